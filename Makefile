@@ -1,0 +1,31 @@
+# A thin front to CMake that also installs what is missing.
+PYTHON := .venv/bin/python
+JOBS ?= $(shell nproc)
+export OMP_NUM_THREADS := 1
+
+.PHONY: build demo test bench configure
+
+build: configure
+	cmake --build build -j $(JOBS) --target flamebrush
+
+demo: build
+	build/bin/flamebrush run pipelines/demo.yaml --output results/demo
+
+test: configure .venv/ready
+	cmake --build build -j $(JOBS)
+	ctest --test-dir build -j $(JOBS) --output-on-failure
+	$(PYTHON) -m pytest -n $(JOBS)
+
+# `make bench ONLY=filter` runs benchmarks/bench_filter.py alone.
+bench: build .venv/ready
+	cmake --build build -j $(JOBS) --target benchmarks
+	set -e; for script in benchmarks/bench_$(or $(ONLY),*).py; do $(PYTHON) $$script; done
+
+configure:
+	@sh cmake/install-packages.sh
+	cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
+
+.venv/ready: tests/requirements.txt | configure
+	$(firstword $(wildcard /usr/bin/python3) python3) -m venv .venv
+	$(PYTHON) -m pip install --quiet -r tests/requirements.txt
+	touch $@

@@ -1,0 +1,10 @@
+# Each <module>_<subject>.cpp here is a timing program, bench_<module>_<subject>, for a bench_*.py script.
+add_custom_target(benchmarks)
+file(GLOB programs CONFIGURE_DEPENDS *.cpp)
+foreach(program IN LISTS programs)
+  cmake_path(GET program STEM name)
+  string(REGEX MATCH "^[a-z]+" module ${name})
+  add_executable(bench_${name} ${program})
+  target_link_libraries(bench_${name} PRIVATE flamebrush_${module})
+  add_dependencies(benchmarks bench_${name})
+endforeach()

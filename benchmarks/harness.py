@@ -1,0 +1,36 @@
+"""What the benchmarks share: timing, running the built programs, and printing a ratio."""
+
+import os
+import subprocess
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BIN = ROOT / "build" / "bin"
+
+
+def public_data() -> Path:
+    """The folder of public test data."""
+    return Path(os.environ.get("FLAMEBRUSH_TEST_DATA", ROOT.parent / "shared" / "data"))
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest wall time [s] of several calls."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def output_of(program: str, *arguments: object) -> str:
+    """The standard output of a program of the build."""
+    command = [str(BIN / program), *map(str, arguments)]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def report(work: str, peer: str, ours: float, theirs: float, target: str, unit: str = "s") -> None:
+    """Prints how many times more the peer needs than we do."""
+    print(f"{work}: {theirs / ours:.2f}x {peer} ({ours:.4g} against {theirs:.4g} {unit}; target {target})")

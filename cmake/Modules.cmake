@@ -1,0 +1,44 @@
+# flamebrush_module(NAME FLOOR n [USES modules...] [LIBRARIES targets...])
+# Makes the library flamebrush_NAME of every source in the current folder. It may use lower floors only.
+function(flamebrush_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 module "" FLOOR "USES;LIBRARIES")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  set(target flamebrush_${name})
+  add_library(${target} STATIC ${sources})
+  set_target_properties(${target} PROPERTIES FLAMEBRUSH_FLOOR ${module_FLOOR})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  target_link_libraries(${target} PUBLIC fmt::fmt PRIVATE ${module_LIBRARIES})
+  foreach(used IN LISTS module_USES)
+    get_target_property(floor flamebrush_${used} FLAMEBRUSH_FLOOR)
+    if(NOT floor LESS module_FLOOR)
+      message(FATAL_ERROR "${name} (floor ${module_FLOOR}) may not use ${used} (floor ${floor})")
+    endif()
+    target_link_libraries(${target} PUBLIC flamebrush_${used})
+  endforeach()
+endfunction()
+
+# flamebrush_hot(sources...): full optimisation for the files that hold inner loops.
+function(flamebrush_hot)
+  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endfunction()
+
+# flamebrush_unit_tests(MODULE [libraries...]): one GoogleTest program of the folder's *_test.cpp files.
+# They compile as one unit and unoptimised, because parsing GoogleTest dominates their build time.
+function(flamebrush_unit_tests module)
+  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  add_executable(test_${module} ${sources})
+  set_target_properties(test_${module} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_options(test_${module} PRIVATE -O0)
+  target_link_libraries(test_${module} PRIVATE flamebrush_${module} flamebrush_test_support ${ARGN})
+  add_test(NAME ${module} COMMAND test_${module} --gtest_brief=1)
+  set_tests_properties(${module} PROPERTIES ENVIRONMENT RC_PARAMS=seed=1)
+endfunction()
+
+# flamebrush_subfolders(): adds every folder below the current one that has a CMakeLists.txt.
+function(flamebrush_subfolders)
+  file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+  foreach(list IN LISTS lists)
+    cmake_path(GET list PARENT_PATH folder)
+    add_subdirectory(${folder})
+  endforeach()
+endfunction()

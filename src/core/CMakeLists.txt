@@ -1,0 +1,5 @@
+find_package(yaml-cpp REQUIRED)
+find_package(spdlog REQUIRED)
+flamebrush_module(core FLOOR 0 LIBRARIES MPI::MPI_CXX TBB::tbb yaml-cpp spdlog::spdlog)
+flamebrush_hot(view.cpp)
+set_property(SOURCE version.cpp PROPERTY COMPILE_DEFINITIONS FLAMEBRUSH_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,94 @@
+#include "flamebrush/core/grid.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+
+#include "flamebrush/core/error.hpp"
+
+namespace flamebrush {
+namespace {
+
+/// Published "uniform" coordinates jitter by up to 0.7 % of a cell from rounding.
+constexpr double uniform_tolerance_in_cells = 0.02;
+
+}  // namespace
+
+Axis Axis::uniform(Index n_points, double first, double spacing, bool periodic) {
+  assert(n_points >= 1 && (n_points == 1 || spacing > 0));
+  Axis axis;
+  axis.points_.assign(n_points, first);
+  for (Index i = 1; i < n_points; ++i) axis.points_[i] = first + static_cast<double>(i) * spacing;
+  axis.spacing_ = n_points > 1 ? spacing : 1;
+  axis.periodic_ = periodic;
+  return axis;
+}
+
+Axis Axis::from_points(std::vector<double> points, bool periodic, double rounding) {
+  const auto n = static_cast<Index>(points.size());
+  if (n == 0) throw InputError("an axis needs at least one point");
+  for (Index i = 0; i < n; ++i) {
+    if (!std::isfinite(points[i]) || (i > 0 && points[i] <= points[i - 1])) {
+      throw InputError(
+          fmt::format("coordinates must be finite and increase, but point {} is at {}", i, points[i]));
+    }
+  }
+  if (n == 1) return uniform(1, points[0], 1, periodic);
+
+  const double mean_spacing = (points.back() - points.front()) / static_cast<double>(n - 1);
+  double departure = 0;
+  double smallest = mean_spacing;
+  for (Index i = 1; i < n; ++i) {
+    departure = std::max(departure, std::abs(points[i] - points[0] - static_cast<double>(i) * mean_spacing));
+    smallest = std::min(smallest, points[i] - points[i - 1]);
+  }
+  if (departure <= uniform_tolerance_in_cells * mean_spacing + rounding) {
+    return uniform(n, points[0], mean_spacing, periodic);
+  }
+  Axis axis;
+  axis.points_ = std::move(points);
+  axis.spacing_ = smallest;
+  axis.uniform_ = false;
+  return axis.with_periodic(periodic);
+}
+
+Axis Axis::with_periodic(bool periodic) const {
+  if (periodic && !uniform_)
+    throw InputError("a stretched axis cannot be periodic, since its period is unknown");
+  Axis axis = *this;
+  axis.periodic_ = periodic;
+  return axis;
+}
+
+Axis Axis::subset(Range range, Index stride) const {
+  assert(!range.empty() && range.begin >= 0 && range.end <= size() && stride >= 1);
+  const Index n = (range.size() + stride - 1) / stride;
+  if (uniform_ || n == 1) {
+    return uniform(n, points_[range.begin], spacing_ * static_cast<double>(stride),
+                   periodic_ && n * stride == size());
+  }
+  Axis axis = *this;
+  axis.points_.resize(n);
+  axis.spacing_ = length();
+  for (Index i = 0; i < n; ++i) {
+    axis.points_[i] = points_[range.begin + i * stride];
+    if (i > 0) axis.spacing_ = std::min(axis.spacing_, axis.points_[i] - axis.points_[i - 1]);
+  }
+  return axis;
+}
+
+double Axis::cell_width(Index i) const {
+  if (uniform_) return spacing_;
+  const Index below = std::max<Index>(i - 1, 0);
+  const Index above = std::min(i + 1, size() - 1);
+  return (points_[above] - points_[below]) / static_cast<double>(above - below);
+}
+
+double Axis::length() const {
+  if (uniform_) return spacing_ * static_cast<double>(size());
+  return points_.back() - points_.front() + (cell_width(0) + cell_width(size() - 1)) / 2;
+}
+
+}  // namespace flamebrush

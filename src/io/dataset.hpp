@@ -1,0 +1,51 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/chemistry_source.hpp"
+#include "core/settings.hpp"
+#include "flamebrush/core/snapshot.hpp"
+
+namespace flamebrush::io {
+
+/// What a dataset says of itself.
+struct DatasetInfo {
+  std::string format;  ///< Its name among formats().
+  std::filesystem::path path;
+  /// One label for each snapshot, in order, which stays the same when snapshots are added: "id007",
+  /// "plt00100".
+  std::vector<std::string> labels;
+  bool periodicity_known =
+      false;  ///< Recorded by the files or given by the user. If not, no axis is periodic.
+  ChemistrySource chemistry;
+  std::optional<double> ambient_pressure;  ///< [Pa], for data that stores no pressure field.
+};
+
+/// A series of snapshots on one grid, read-only. Opening it reads no field.
+class Dataset {
+ public:
+  virtual ~Dataset() = default;
+
+  virtual const DatasetInfo& info() const = 0;
+  /// Throws InputError if the snapshot is damaged. The snapshot must not outlive the dataset.
+  virtual std::unique_ptr<Snapshot> snapshot(std::size_t index) const = 0;
+  /// Text that changes when this snapshot's variable does, such as "data/T_K_id000.dat, 1340000 bytes,
+  /// modified 2026-01-05 10:00:00.123", but not when other snapshots are added. Reads no whole field.
+  virtual std::string fingerprint(std::size_t index, const std::string& variable) const = 0;
+};
+
+/// Opens the dataset of an `input:` map: `path`, and optional keys such as `periodic`. The format is
+/// detected. Refuses keys that are unknown, except `mechanism`, which is the caller's.
+std::unique_ptr<Dataset> open_dataset(const Setting& input);
+
+struct FormatSummary {
+  std::string name;
+  std::string about;
+};
+std::vector<FormatSummary> formats();
+
+}  // namespace flamebrush::io

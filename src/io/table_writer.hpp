@@ -1,0 +1,15 @@
+#pragma once
+
+#include <filesystem>
+
+#include "core/table.hpp"
+
+namespace flamebrush::io {
+
+/// One header row, then numbers that read back exactly. No text becomes a formula in a spreadsheet.
+void write_csv(const std::filesystem::path& file, const Table& table);
+
+/// A versioned HDF5 file with a group for each table, and in it a dataset for each column, with its unit.
+void write_tables(const std::filesystem::path& file, const std::vector<Table>& tables);
+
+}  // namespace flamebrush::io

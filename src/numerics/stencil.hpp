@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "flamebrush/core/grid.hpp"
+#include "flamebrush/core/view.hpp"
+
+namespace flamebrush::numerics {
+
+/// Face i lies between points i and i + 1. On an open axis, the last face lies beyond the last point.
+enum class StencilKind {
+  first,            ///< d/dx at the points.
+  second,           ///< d2/dx2 at the points.
+  to_face,          ///< Interpolation from points to faces.
+  first_at_face,    ///< d/dx at the faces, from points.
+  first_from_face,  ///< d/dx at the points, from faces: the divergence of a face flux.
+};
+
+/// A finite-difference operator along one axis of two or more points, uniform or stretched.
+/// Central where it fits, and one-sided of the same order at open ends. On a periodic axis it is central
+/// throughout and reads ghost cells. The derivative of a constant is exactly zero.
+class Stencil {
+ public:
+  /// `order` is 2, 4, 6 or 8; it drops to what an open axis has points for.
+  Stencil(const Axis& axis, StencilKind kind, int order);
+  /// The `first` or `second` derivative as an LES would take it: second order, on points `spacing` [m] apart,
+  /// interpolated where they fall between the axis's own.
+  static Stencil coarse(const Axis& axis, StencilKind kind, double spacing);
+
+  /// The indices read to compute `range`; beyond the axis only if it is periodic.
+  Range reach(Range range) const;
+
+  /// Computes the cells of `out` from `in`, which covers their reach along `axis`. Both have z fastest.
+  /// Runs on the calling thread, and a cell's result does not depend on the box that it is computed in.
+  void apply(int axis, ConstView in, View out) const;
+
+ private:
+  struct Weights;
+  std::shared_ptr<const Weights> weights_;
+};
+
+}  // namespace flamebrush::numerics
