@@ -12,7 +12,8 @@ namespace flamebrush::numerics {
 enum class FilterKernel { gaussian, box, sharp };
 
 /// A separable low-pass filter on a grid: periodic on periodic axes, and mirrored on the others.
-/// Making one is cheap enough to do for each snapshot.
+/// Making one is cheap enough to do for each snapshot. Along each axis, a non-finite value turns the cells
+/// within filter_reach into NaN, or its whole line if there is no such reach.
 class Filter {
  public:
   /// `widths` [m] by axis. An axis of one point, or of width 0, is left alone.

@@ -7,7 +7,8 @@
 
 namespace flamebrush::numerics {
 
-/// Face i lies between points i and i + 1. On an open axis, the last face lies beyond the last point.
+/// Face i lies between points i and i + 1. On an open axis, the last face lies beyond the last point:
+/// values there are extrapolated, and `first_from_face` never reads them.
 enum class StencilKind {
   first,            ///< d/dx at the points.
   second,           ///< d2/dx2 at the points.
@@ -15,6 +16,8 @@ enum class StencilKind {
   first_at_face,    ///< d/dx at the faces, from points.
   first_from_face,  ///< d/dx at the points, from faces: the divergence of a face flux.
 };
+
+struct StencilTable;
 
 /// A finite-difference operator along one axis of two or more points, uniform or stretched.
 /// Central where it fits, and one-sided of the same order at open ends. On a periodic axis it is central
@@ -24,10 +27,10 @@ class Stencil {
   /// `order` is 2, 4, 6 or 8; it drops to what an open axis has points for.
   Stencil(const Axis& axis, StencilKind kind, int order);
   /// The `first` or `second` derivative as an LES would take it: second order, on points `spacing` [m] apart,
-  /// interpolated where they fall between the axis's own.
+  /// interpolated where they fall between the axis's own. The spacing is at least the axis's smallest.
   static Stencil coarse(const Axis& axis, StencilKind kind, double spacing);
 
-  /// The indices read to compute `range`; beyond the axis only if it is periodic.
+  /// `range` and the indices read to compute it; beyond the axis only if it is periodic.
   Range reach(Range range) const;
 
   /// Computes the cells of `out` from `in`, which covers their reach along `axis`. Both have z fastest.
@@ -35,8 +38,9 @@ class Stencil {
   void apply(int axis, ConstView in, View out) const;
 
  private:
-  struct Weights;
-  std::shared_ptr<const Weights> weights_;
+  explicit Stencil(StencilTable table);
+
+  std::shared_ptr<const StencilTable> table_;
 };
 
 }  // namespace flamebrush::numerics

@@ -1,0 +1,341 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/boxes.hpp"
+#include "numerics/line_filter.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "numerics/line_filter_simd.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace flamebrush::numerics::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// Half of a group's lines are real parts and half are imaginary parts. Wider vectors would push the slots of
+/// common lengths out of the first cache.
+constexpr Index slot_size = lines_per_group;
+constexpr Index half = slot_size / 2;
+constexpr hn::CappedTag<double, half> tag;
+constexpr auto n_lanes = static_cast<Index>(hn::MaxLanes(tag));
+using Vector = hn::Vec<decltype(tag)>;
+
+struct Pair {
+  Vector re;
+  Vector im;
+};
+template <int radix>
+using Pairs = std::array<Pair, radix>;
+
+HWY_INLINE Pair load(const double* slot) { return {hn::LoadU(tag, slot), hn::LoadU(tag, slot + half)}; }
+HWY_INLINE void store(Pair z, double* slot) {
+  hn::StoreU(z.re, tag, slot);
+  hn::StoreU(z.im, tag, slot + half);
+}
+HWY_INLINE Pair add(Pair a, Pair b) { return {hn::Add(a.re, b.re), hn::Add(a.im, b.im)}; }
+HWY_INLINE Pair subtract(Pair a, Pair b) { return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)}; }
+/// a + ib and a - ib.
+HWY_INLINE Pair add_i(Pair a, Pair b) { return {hn::Sub(a.re, b.im), hn::Add(a.im, b.re)}; }
+HWY_INLINE Pair subtract_i(Pair a, Pair b) { return {hn::Add(a.re, b.im), hn::Sub(a.im, b.re)}; }
+HWY_INLINE Pair times(double factor, Pair z) {
+  return {hn::Mul(hn::Set(tag, factor), z.re), hn::Mul(hn::Set(tag, factor), z.im)};
+}
+HWY_INLINE Pair times_plus(double factor, Pair z, Pair sum) {
+  return {hn::MulAdd(hn::Set(tag, factor), z.re, sum.re), hn::MulAdd(hn::Set(tag, factor), z.im, sum.im)};
+}
+HWY_INLINE Pair times(const std::complex<double>& factor, Pair z) {
+  const Vector re = hn::Set(tag, factor.real());
+  const Vector im = hn::Set(tag, factor.imag());
+  return {hn::NegMulAdd(im, z.im, hn::Mul(re, z.re)), hn::MulAdd(im, z.re, hn::Mul(re, z.im))};
+}
+/// Swapping the parts before and after a forward transform makes it the inverse.
+HWY_INLINE Pair swapped(Pair z) { return {z.im, z.re}; }
+
+/// The discrete Fourier transform of 2, 3, 4 or 5 values.
+template <int radix>
+HWY_INLINE Pairs<radix> butterfly(const Pairs<radix>& x) {
+  if constexpr (radix == 2) {
+    return {add(x[0], x[1]), subtract(x[0], x[1])};
+  } else if constexpr (radix == 3) {
+    constexpr double sin_60 = 0.86602540378443864676;
+    const Pair sum = add(x[1], x[2]);
+    const Pair even = times_plus(-0.5, sum, x[0]);
+    const Pair odd = times(sin_60, subtract(x[1], x[2]));
+    return {add(x[0], sum), subtract_i(even, odd), add_i(even, odd)};
+  } else if constexpr (radix == 4) {
+    const Pair sum_02 = add(x[0], x[2]);
+    const Pair sum_13 = add(x[1], x[3]);
+    const Pair gap_02 = subtract(x[0], x[2]);
+    const Pair gap_13 = subtract(x[1], x[3]);
+    return {add(sum_02, sum_13), subtract_i(gap_02, gap_13), subtract(sum_02, sum_13), add_i(gap_02, gap_13)};
+  } else {
+    constexpr double cos_72 = 0.30901699437494742410;
+    constexpr double cos_144 = -0.80901699437494742410;
+    constexpr double sin_72 = 0.95105651629515357212;
+    constexpr double sin_144 = 0.58778525229247312917;
+    const Pair sum_14 = add(x[1], x[4]);
+    const Pair sum_23 = add(x[2], x[3]);
+    const Pair gap_14 = subtract(x[1], x[4]);
+    const Pair gap_23 = subtract(x[2], x[3]);
+    const Pair even_1 = times_plus(cos_72, sum_14, times_plus(cos_144, sum_23, x[0]));
+    const Pair even_2 = times_plus(cos_144, sum_14, times_plus(cos_72, sum_23, x[0]));
+    const Pair odd_1 = times_plus(sin_72, gap_14, times(sin_144, gap_23));
+    const Pair odd_2 = times_plus(sin_144, gap_14, times(-sin_72, gap_23));
+    return {add(x[0], add(sum_14, sum_23)), subtract_i(even_1, odd_1), subtract_i(even_2, odd_2),
+            add_i(even_2, odd_2), add_i(even_1, odd_1)};
+  }
+}
+
+template <int radix, bool inverse>
+void run_butterflies(const Convolution::Stage& stage, double* slots, Index n_slots) {
+  const Index step = stage.span * slot_size;
+  const std::complex<double>* first_twiddles = stage.twiddles.data();
+  for (double* block = slots; block < slots + n_slots * slot_size; block += radix * step) {
+    const std::complex<double>* twiddles = first_twiddles;
+    for (double* slot = block; slot < block + step; slot += slot_size, twiddles += radix - 1) {
+      Pairs<radix> x;
+      for (int q = 0; q < radix; ++q) x[q] = inverse ? swapped(load(slot + q * step)) : load(slot + q * step);
+      if (!inverse) x = butterfly<radix>(x);
+      for (int q = 1; q < radix; ++q) x[q] = times(twiddles[q - 1], x[q]);
+      if (inverse) x = butterfly<radix>(x);
+      for (int q = 0; q < radix; ++q) store(inverse ? swapped(x[q]) : x[q], slot + q * step);
+    }
+  }
+}
+
+template <bool inverse>
+void run_stage(const Convolution::Stage& stage, double* slots, Index n_slots) {
+  switch (stage.radix) {
+    case 2:
+      return run_butterflies<2, inverse>(stage, slots, n_slots);
+    case 3:
+      return run_butterflies<3, inverse>(stage, slots, n_slots);
+    case 4:
+      return run_butterflies<4, inverse>(stage, slots, n_slots);
+    default:
+      return run_butterflies<5, inverse>(stage, slots, n_slots);
+  }
+}
+
+HWY_INLINE Pairs<4> load_modes(const double* block) {
+  return butterfly<4>(
+      {load(block), load(block + slot_size), load(block + 2 * slot_size), load(block + 3 * slot_size)});
+}
+
+HWY_INLINE void store_modes(const Pairs<4>& modes, double* block) {
+  const Pairs<4> x = butterfly<4>(modes);
+  for (int q = 0; q < 4; ++q) store(x[(4 - q) % 4], block + q * slot_size);
+}
+
+/// The last forward stage, the gains and the first inverse stage, in one pass.
+void apply_gains(const Convolution& convolution, double* slots) {
+  const auto n_blocks = static_cast<Index>(convolution.opposite_blocks.size());
+  const double* gains = convolution.gains.data();
+  const std::complex<double>* cross_gains = convolution.cross_gains.data();
+  if (convolution.cross_gains.empty()) {
+    for (Index block = 0; block < n_blocks; ++block) {
+      Pairs<4> modes = load_modes(slots + 4 * block * slot_size);
+      for (int q = 0; q < 4; ++q) modes[q] = times(gains[4 * block + q], modes[q]);
+      store_modes(modes, slots + 4 * block * slot_size);
+    }
+    return;
+  }
+  const auto mix = [&](Index block, const Pairs<4>& modes, const Pairs<4>& opposite) HWY_ATTR {
+    Pairs<4> mixed;
+    for (int q = 0; q < 4; ++q) {
+      mixed[q] =
+          times_plus(gains[4 * block + q], modes[q], times(cross_gains[4 * block + q], opposite[3 - q]));
+    }
+    store_modes(mixed, slots + 4 * block * slot_size);
+  };
+  const Pairs<4> first = load_modes(slots);
+  mix(0, first, {first[1], first[2], first[3], first[0]});
+  for (Index block = 1; block < n_blocks; ++block) {
+    const Index other = convolution.opposite_blocks[block];
+    if (other < block) continue;
+    const Pairs<4> modes = load_modes(slots + 4 * block * slot_size);
+    const Pairs<4> opposite = load_modes(slots + 4 * other * slot_size);
+    mix(block, modes, opposite);
+    mix(other, opposite, modes);
+  }
+}
+
+HWY_INLINE bool is_finite(Pair z) {
+  return hn::AllTrue(tag, hn::And(hn::IsFinite(z.re), hn::IsFinite(z.im)));
+}
+
+/// Returns whether all values are finite, as does the next function.
+bool filter_slots(const Convolution& convolution, Index n_points, double* slots) {
+  Index n_slots = n_points;
+  for (const Index source : convolution.padding) {
+    const Pair zero{hn::Zero(tag), hn::Zero(tag)};
+    store(source == Convolution::zero ? zero : load(slots + source * slot_size),
+          slots + n_slots++ * slot_size);
+  }
+  const std::vector<Convolution::Stage>& stages = convolution.stages;
+  for (const Convolution::Stage& stage : stages) run_stage<false>(stage, slots, n_slots);
+  apply_gains(convolution, slots);
+  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) run_stage<true>(*stage, slots, n_slots);
+  return is_finite(load(slots));
+}
+
+bool filter_slots(const Quadrature& quadrature, Index n_points, double* slots) {
+  const Pair zero{hn::Zero(tag), hn::Zero(tag)};
+  const double* weight = quadrature.weights.data();
+  double* sums = slots + n_points * slot_size;
+  for (Index i = 0; i < n_points; ++i) {
+    const double* slot = slots + quadrature.sources[i].begin * slot_size;
+    Index n_left = quadrature.sources[i].size();
+    Pairs<4> parts{zero, zero, zero, zero};
+    for (; n_left >= 4; n_left -= 4) {
+      for (int q = 0; q < 4; ++q, slot += slot_size) parts[q] = times_plus(*weight++, load(slot), parts[q]);
+    }
+    for (; n_left > 0; --n_left, slot += slot_size) parts[0] = times_plus(*weight++, load(slot), parts[0]);
+    store(add(add(parts[0], parts[1]), add(parts[2], parts[3])), sums + i * slot_size);
+  }
+  Pair total = zero;
+  for (Index i = 0; i < n_points; ++i) {
+    const Pair sum = load(sums + i * slot_size);
+    store(sum, slots + i * slot_size);
+    total = add(total, sum);
+  }
+  return is_finite(total);
+}
+
+/// Moves values between lines and slots. Slots hold them relative to the line's first value, which waits in
+/// the spare slot: so rounding scales with a line's range, and a constant field comes back exactly.
+template <bool to_slots>
+class Mover {
+ public:
+  Mover(const LineFilter& filter, const Lines& lines, double* work)
+      : lines_(lines),
+        work_(work),
+        slot_of_(filter.slot_of_point.data()),
+        n_points_(filter.n_points),
+        group_size_(group_size(filter)) {}
+
+  void move_all() const {
+    if (to_slots) {
+      for (Index line = 0; line < lines_.count; ++line) *origin(line) = lines_(line, 0);
+    }
+    Index n_done = 0;
+    if (lines_.line_stride == 1) {
+      n_done = lines_.count / half * half;
+      move_adjacent_lines(n_done);
+    } else if (lines_.point_stride == 1 && n_lanes == 4) {
+      for (; n_done + 4 <= lines_.count; n_done += 4) move_four_rows(n_done);
+    }
+    for (; n_done < lines_.count; ++n_done) move_line(n_done, 0);
+    for (; to_slots && n_done % slot_size != 0; ++n_done) {
+      for (Index point = 0; point < n_points_; ++point) lane(n_done)[point * slot_size] = 0;
+    }
+  }
+
+ private:
+  double* lane(Index line) const { return work_ + line / slot_size * group_size_ + line % slot_size; }
+  double* origin(Index line) const { return lane(line) + group_size_ - slot_size; }
+
+  void move_line(Index line, Index first_point) const {
+    double* slots = lane(line);
+    const double first = *origin(line);
+    for (Index point = first_point; point < n_points_; ++point) {
+      if (to_slots) {
+        slots[slot_of_[point] * slot_size] = lines_(line, point) - first;
+      } else {
+        lines_(line, point) = slots[slot_of_[point] * slot_size] + first;
+      }
+    }
+  }
+
+  void move_adjacent_lines(Index n_lines) const {
+    const Mover self = *this;  // A local copy, which the stores cannot alias.
+    for (Index point = 0; point < self.n_points_; ++point) {
+      double* values = &self.lines_(0, point);
+      const Index slot = self.slot_of_[point] * slot_size;
+      for (Index line = 0; line < n_lines; line += n_lanes) {
+        const Vector first = hn::LoadU(tag, self.origin(line));
+        if (to_slots) {
+          hn::StoreU(hn::Sub(hn::LoadU(tag, values + line), first), tag, self.lane(line) + slot);
+        } else {
+          hn::StoreU(hn::Add(hn::LoadU(tag, self.lane(line) + slot), first), tag, values + line);
+        }
+      }
+    }
+  }
+
+  void move_four_rows(Index line) const {
+    Index point = 0;
+#if HWY_TARGET != HWY_SCALAR
+    double* rows = &lines_(line, 0);
+    double* slots = lane(line);
+    const Index stride = lines_.line_stride;
+    const Index* slot_of = slot_of_;
+    const Vector first = hn::LoadU(tag, origin(line));
+    for (const Index end = n_points_; point + 4 <= end; point += 4) {
+      Vector x[4];
+      for (int q = 0; q < 4; ++q) {
+        x[q] = to_slots ? hn::LoadU(tag, rows + q * stride + point)
+                        : hn::Add(hn::LoadU(tag, slots + slot_of[point + q] * slot_size), first);
+      }
+      const Vector even_01 = hn::InterleaveLower(tag, x[0], x[1]);
+      const Vector odd_01 = hn::InterleaveUpper(tag, x[0], x[1]);
+      const Vector even_23 = hn::InterleaveLower(tag, x[2], x[3]);
+      const Vector odd_23 = hn::InterleaveUpper(tag, x[2], x[3]);
+      const Vector transposed[4] = {
+          hn::ConcatLowerLower(tag, even_23, even_01), hn::ConcatLowerLower(tag, odd_23, odd_01),
+          hn::ConcatUpperUpper(tag, even_23, even_01), hn::ConcatUpperUpper(tag, odd_23, odd_01)};
+      for (int q = 0; q < 4; ++q) {
+        if (to_slots) {
+          hn::StoreU(hn::Sub(transposed[q], first), tag, slots + slot_of[point + q] * slot_size);
+        } else {
+          hn::StoreU(transposed[q], tag, rows + q * stride + point);
+        }
+      }
+    }
+#endif
+    for (int q = 0; q < 4; ++q) move_line(line + q, point);
+  }
+
+  Lines lines_;
+  double* work_;
+  const Index* slot_of_;
+  Index n_points_;
+  Index group_size_;
+};
+
+}  // namespace
+
+bool filter_groups(const LineFilter& filter, const Lines& lines, double* work, IfNotFinite if_not_finite) {
+  Mover<true>(filter, lines, work).move_all();
+  const auto* convolution = std::get_if<Convolution>(&filter.method);
+  for (Index group = 0; group < divide_up(lines.count, lines_per_group); ++group) {
+    for (Index lane = 0; lane < half; lane += n_lanes) {
+      double* slots = work + group * group_size(filter) + lane;
+      const bool finite = convolution != nullptr
+                              ? filter_slots(*convolution, filter.n_points, slots)
+                              : filter_slots(std::get<Quadrature>(filter.method), filter.n_points, slots);
+      if (!finite && if_not_finite == IfNotFinite::leave_lines) return false;
+    }
+  }
+  Mover<false>(filter, lines, work).move_all();
+  return true;
+}
+
+}  // namespace flamebrush::numerics::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace flamebrush::numerics {
+
+HWY_EXPORT(filter_groups);
+
+bool filter_lines(const LineFilter& filter, const Lines& lines, double* work, IfNotFinite if_not_finite) {
+  return HWY_DYNAMIC_DISPATCH(filter_groups)(filter, lines, work, if_not_finite);
+}
+
+}  // namespace flamebrush::numerics
+#endif
