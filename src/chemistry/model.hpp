@@ -13,6 +13,9 @@ namespace flamebrush::chemistry {
 /// One array for each species or reaction. A null table, or a null array in it, is an output not wanted.
 using Rows = double* const*;
 
+/// The array that `rows` holds at `position`, if any.
+inline double* wanted(Rows rows, std::size_t position) { return rows != nullptr ? rows[position] : nullptr; }
+
 /// The states of `size` cells. Arrays need no alignment or padding.
 struct StateBatch {
   std::size_t size = 0;
@@ -100,5 +103,8 @@ class Model {
 /// The model that `settings` (a `chemistry:` map, or absent) describes, with `fallback` supplying what it
 /// leaves out. Null if neither names a model.
 std::shared_ptr<const Model> make_model(const Setting& settings, const ChemistrySource& fallback = {});
+
+/// Lets this process convert .cti mechanisms, which runs them as Python programs. For the flag --trust-cti.
+void trust_cti_files();
 
 }  // namespace flamebrush::chemistry

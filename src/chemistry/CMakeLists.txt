@@ -1,0 +1,3 @@
+flamebrush_module(chemistry FLOOR 1 USES core LIBRARIES PkgConfig::Highway)
+# Without contraction, wide and narrow kernels round alike, so a result does not depend on the batch.
+target_compile_options(flamebrush_chemistry PRIVATE -ffp-contract=off)

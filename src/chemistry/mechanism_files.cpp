@@ -1,0 +1,150 @@
+#include "chemistry/mechanism_files.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <cstring>
+
+#include "chemistry/cantera_python.hpp"
+#include "chemistry/model.hpp"
+#include "core/file.hpp"
+#include "core/log.hpp"
+#include "core/text.hpp"
+
+namespace flamebrush::chemistry {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::atomic<bool> cti_is_trusted = false;
+
+bool is_file(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
+}
+
+/// A private folder that is removed with its contents.
+class WorkFolder {
+ public:
+  WorkFolder() {
+    std::error_code error;
+    std::string name = fs::temp_directory_path(error) / "flamebrush-XXXXXX";
+    if (error || ::mkdtemp(name.data()) == nullptr)
+      throw RunError(
+          "cannot make a temporary folder for the converted mechanism. Set TMPDIR to a writable folder.");
+    path_ = fs::absolute(name);
+  }
+  WorkFolder(const WorkFolder&) = delete;
+  WorkFolder& operator=(const WorkFolder&) = delete;
+  ~WorkFolder() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+  const fs::path& path() const { return path_; }
+
+ private:
+  fs::path path_;
+};
+
+/// The Cantera module that converts this file; empty for YAML. Chemkin files have no settled extension.
+std::string converter_for(const fs::path& file, const std::string& text) {
+  const std::string extension = to_lower(file.extension().string());
+  if (extension == ".yaml" || extension == ".yml") return "";
+  if (extension == ".cti") return "cti2yaml";
+  if (extension == ".xml" || extension == ".ctml") return "ctml2yaml";
+  for (const std::string& line : split(to_lower(text), '\n')) {
+    if (trim(line).starts_with("elem") && line.find(':') == std::string::npos) return "ck2yaml";
+  }
+  return "";
+}
+
+/// The last lines of a converter's output, which hold the cause.
+std::string last_lines(const std::string& output) {
+  constexpr std::size_t n_shown = 20;
+  std::vector<std::string> lines = split(trim(output), '\n');
+  if (lines.size() > n_shown) lines.erase(lines.begin(), lines.end() - n_shown);
+  return "  " + join(lines, "\n  ");
+}
+
+std::string convert(const MechanismFiles& files, const std::string& converter) {
+  const Place place{files.mechanism.string()};
+  if (converter == "cti2yaml" && !cti_is_trusted) {
+    place.fail(
+        "converting a .cti file runs it as a Python program. If you trust its author, pass --trust-cti; "
+        "otherwise use a YAML, Chemkin or XML form of the mechanism.");
+  }
+  const auto cantera = find_cantera();
+  if (!cantera)
+    place.fail(fmt::format("reading this format needs Cantera for Python. {}", how_to_get_cantera));
+
+  // The converter gets decoded copies, so that it sees plain UTF-8 and can leave nothing beside the input.
+  const WorkFolder folder;
+  const auto copy_of = [&](const fs::path& file, const char* role) {
+    const fs::path copy = folder.path() / role / file.filename();
+    create_folder(copy.parent_path());
+    const std::string text = read_text(file);
+    File::create(copy).write(0, text.data(), text.size());
+    return copy.string();
+  };
+  const fs::path output = folder.path() / "converted.yaml";
+  // Unlike -m, this imports nothing from the working folder.
+  std::vector<std::string> command{
+      cantera->program, "-X", "utf8", "-c",
+      fmt::format("import sys; sys.path = [p for p in sys.path if p]; from cantera.{} import main; main()",
+                  converter)};
+  if (converter == "ck2yaml") {
+    command.insert(command.end(), {"--permissive", "--no-validate", "--output=" + output.string(),
+                                   "--input=" + copy_of(files.mechanism, "mechanism")});
+    if (!files.thermo.empty()) command.push_back("--thermo=" + copy_of(files.thermo, "thermo"));
+    if (!files.transport.empty()) command.push_back("--transport=" + copy_of(files.transport, "transport"));
+  } else {
+    command.insert(command.end(), {copy_of(files.mechanism, "mechanism"), output.string()});
+    if (converter == "cti2yaml") command.emplace_back("--no-validate");
+  }
+  const Finished finished = run_process(command);
+  if (!finished.succeeded || !is_file(output)) {
+    place.fail(fmt::format("Cantera's {} cannot convert it. {}It says:\n{}", converter,
+                           converter == "ck2yaml" && files.thermo.empty()
+                               ? "If the thermodynamic data are in another file, name that with 'thermo'. "
+                               : "",
+                           last_lines(finished.output)));
+  }
+  log::note(fmt::format("converted {} with Cantera's {}.", files.mechanism.filename().string(), converter));
+  return read_text(output);
+}
+
+}  // namespace
+
+void trust_cti_files() { cti_is_trusted = true; }
+
+fs::path find_mechanism_file(const fs::path& name, const fs::path& folder, const Place& place) {
+  if (is_file(folder / name)) return folder / name;
+  const auto elsewhere = [&](const fs::path& other) {
+    if (!is_file(other / name)) return false;
+    log::note(fmt::format("using {}.", (other / name).string()));
+    return true;
+  };
+  if (name.is_absolute()) place.fail(fmt::format("cannot find the file {}. Check the path.", name.string()));
+  const char* listed = std::getenv("CANTERA_DATA");
+  for (const std::string& other : split(listed != nullptr ? listed : "", ':')) {
+    if (!other.empty() && elsewhere(other)) return other / name;
+  }
+  const auto cantera = find_cantera();
+  if (cantera && elsewhere(cantera->package / "data")) return cantera->package / "data" / name;
+  place.fail(fmt::format(
+      "cannot find the file '{}' in {}, in CANTERA_DATA or in an installed Cantera. Check the path.{}",
+      name.string(), folder.empty() ? "the working folder" : folder.string(),
+      cantera ? "" : fmt::format(" Cantera was not found. {}", how_to_get_cantera)));
+}
+
+std::string mechanism_yaml(const MechanismFiles& files) {
+  std::string text = read_text(files.mechanism);
+  const std::string converter = converter_for(files.mechanism, text);
+  if (converter != "ck2yaml" && !(files.thermo.empty() && files.transport.empty()))
+    Place{files.mechanism.string()}.fail(
+        "'thermo' and 'transport_data' go with Chemkin mechanisms only. Remove them.");
+  return converter.empty() ? text : convert(files, converter);
+}
+
+}  // namespace flamebrush::chemistry

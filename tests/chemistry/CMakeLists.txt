@@ -1,0 +1,5 @@
+flamebrush_unit_tests(chemistry PkgConfig::Highway)
+
+add_executable(chemistry_driver driver.cpp)
+target_compile_options(chemistry_driver PRIVATE -O0)
+target_link_libraries(chemistry_driver PRIVATE flamebrush_chemistry)
