@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 
 #include "core/chemistry_source.hpp"
 #include "core/partition.hpp"
@@ -12,6 +13,9 @@ namespace flamebrush::io {
 struct WriteOptions {
   bool single_precision = false;
   Index work_bytes = Index{64} << 20;  ///< A bound on each rank's buffers.
+  // What a native file records of its source, when it is created:
+  bool periodicity_known = true;
+  std::optional<double> ambient_pressure;  ///< [Pa]
 };
 
 /// Writes a snapshot in the native HDF5 format, with an XDMF file beside it. The file is created, or the

@@ -1,0 +1,10 @@
+pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-openmpi hdf5-mpich hdf5)
+find_package(pugixml REQUIRED)
+# Every VTK library adds to each run's start-up time.
+find_package(VTK 9 REQUIRED COMPONENTS CommonMisc IOXML IOXMLParser IOLegacy)
+
+flamebrush_module(io FLOOR 1 USES core LIBRARIES PkgConfig::HDF5 MPI::MPI_CXX nlohmann_json::nlohmann_json
+                  pugixml::pugixml VTK::CommonMisc VTK::IOXML VTK::IOXMLParser VTK::IOLegacy)
+# Most of this module parses headers, where compile time matters more than speed.
+target_compile_options(flamebrush_io PRIVATE $<$<CONFIG:Release>:-O1>)
+flamebrush_hot(transfer.cpp)

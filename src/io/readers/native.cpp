@@ -1,0 +1,76 @@
+// The native format.
+#include "io/native.hpp"
+
+#include <fmt/core.h>
+
+#include "io/binary.hpp"
+#include "io/hdf5_handle.hpp"
+#include "io/source.hpp"
+
+namespace flamebrush::io {
+namespace native {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The file is open only while its headers are read, so that snapshots can be appended meanwhile.
+Frame read_frame(const fs::path& file, Index index) {
+  const hdf5::Group root = open(file);
+  const Grid grid = read_grid(root);
+  const hdf5::Group snapshot = root.group(snapshot_path(index));
+  Frame frame{grid.shape(), {grid[0], grid[1], grid[2]}};
+  frame.units = UnitSystem::si;
+  frame.order = x_fastest;
+  frame.periodicity_known = root.group("grid").integer("periodicity_known") != 0;
+  frame.time = snapshot.number("time");
+  for (const std::string& name : snapshot.texts("variables")) {
+    const hdf5::Dataset dataset = snapshot.dataset(hdf5::link_name(name));
+    const NdArray stored = hdf5::nd_array(dataset);
+    if (stored.extents != std::vector{frame.shape[2], frame.shape[1], frame.shape[0]}) {
+      throw InputError(
+          fmt::format("{} does not have the shape of the grid. Is the file damaged?", dataset.where()));
+    }
+    const ArrayPtr array = stored.slice(Slice::whole(stored.extents, x_fastest));
+    // The sample notices most edits by other programs, which leave the checksum as it was.
+    const auto stamp = [array, checksum = static_cast<std::uint64_t>(dataset.integer("checksum"))] {
+      return fmt::format("checksum {:016x}, {}", checksum, sample_stamp(*array));
+    };
+    const std::string unit = dataset.text("unit");
+    frame.fields.push_back({name, {name, try_unit(unit)}, array, stamp, unit});
+  }
+  return frame;
+}
+
+bool detect(const fs::path& path, std::string_view /*head*/) {
+  if (!hdf5::is_hdf5(path)) return false;
+  try {
+    return hdf5::open_file(path).text("format") == format_name;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+Source open_source(const fs::path& path, const Setting& /*input*/) {
+  const hdf5::Group root = open(path);
+  Source source{{},
+                [path](std::size_t index) { return read_frame(path, static_cast<Index>(index)); },
+                read_chemistry(root)};
+  for (Index index = 0, count = n_snapshots(root); index < count; ++index) {
+    source.labels.push_back(fmt::format("id{:03}", index));
+  }
+  if (root.has_attribute("ambient_pressure")) source.ambient_pressure = root.number("ambient_pressure");
+  return source;
+}
+
+}  // namespace
+}  // namespace native
+
+Format native_format() {
+  return {"native",
+          "flamebrush's own HDF5 format, as `convert` and `simulate` write it",
+          {},
+          native::detect,
+          native::open_source};
+}
+
+}  // namespace flamebrush::io

@@ -1,0 +1,25 @@
+#include "io/source.hpp"
+
+// Each line names a function of src/io/readers that describes a format. The first to detect a path opens it.
+#define FLAMEBRUSH_FORMATS(FORMAT) \
+  FORMAT(blastnet_format)          \
+  FORMAT(native_format)
+
+namespace flamebrush::io {
+
+#define FLAMEBRUSH_DECLARE(function) Format function();
+FLAMEBRUSH_FORMATS(FLAMEBRUSH_DECLARE)
+
+const std::vector<Format>& registry() {
+#define FLAMEBRUSH_CALL(function) function(),
+  static const std::vector<Format> all{FLAMEBRUSH_FORMATS(FLAMEBRUSH_CALL)};
+  return all;
+}
+
+std::vector<FormatSummary> formats() {
+  std::vector<FormatSummary> summaries;
+  for (const Format& format : registry()) summaries.push_back({format.name, format.about});
+  return summaries;
+}
+
+}  // namespace flamebrush::io

@@ -1,0 +1,87 @@
+#include "io/source.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+
+#include <bit>
+#include <cmath>
+#include <ctime>
+
+#include "core/text.hpp"
+
+namespace flamebrush::io {
+
+std::string file_stamp(const std::filesystem::path& file) {
+  struct stat status {};
+  if (::stat(file.c_str(), &status) != 0) return file.filename().string() + ", missing";
+  std::tm moment{};
+  ::gmtime_r(&status.st_mtim.tv_sec, &moment);
+  char date[32];
+  std::strftime(date, sizeof date, "%F %T", &moment);
+  return fmt::format("{}, {} bytes, modified {}.{:09}", file.filename().string(), status.st_size, date,
+                     status.st_mtim.tv_nsec);
+}
+
+std::string sample_stamp(const Array& array) {
+  std::uint64_t checksum = 0;
+  for (const Index eighth : {1, 4, 6}) {
+    Box box;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index n = array.shape()[axis];
+      box[axis] = {n * eighth / 8, std::min(n * eighth / 8 + 4, n)};
+    }
+    for (const double value : read_values(array, box)) {
+      checksum = std::rotl(checksum, 7) * 0x100000001B3 + std::bit_cast<std::uint64_t>(value);
+    }
+  }
+  return fmt::format("{} cells, sample {:016x}", shape_text(array.shape()), checksum);
+}
+
+StoredField field_in_file(const std::string& stored_name, Meaning meaning, ArrayPtr array,
+                          const std::filesystem::path& file) {
+  return {stored_name, std::move(meaning), std::move(array), [file] { return file_stamp(file); }};
+}
+
+Axis axis_through(std::vector<double> points, double precision, const std::string& source) {
+  const double largest = points.empty() ? 0 : std::max(std::abs(points.front()), std::abs(points.back()));
+  return at_place({source}, [&] { return Axis::from_points(std::move(points), false, precision * largest); });
+}
+
+Axis stretched_axis(std::vector<double> points) {
+  return Axis::from_points(std::move(points), false, -std::numeric_limits<double>::infinity());
+}
+
+Index3 read_shape(const Setting& shape) {
+  const std::vector<Setting> counts = shape.items();
+  if (counts.empty() || counts.size() > 3)
+    shape.fail("'shape' needs the points along x, y and z, such as [256, 128, 128].");
+  Index3 result{1, 1, 1};
+  for (std::size_t axis = 0; axis < counts.size(); ++axis)
+    result[axis] = counts[axis].integer(1, Index{1} << 40);
+  check_shape(result, shape.place().to_string() + ": 'shape'");
+  return result;
+}
+
+AxisMap read_axis_order(const Setting& axis_order) {
+  std::string letters;
+  for (const Setting& item : axis_order.items()) letters += to_lower(trim(item.text()));
+  for (const char axis : {'x', 'y', 'z'}) {
+    if (letters.find(axis) == std::string::npos) letters += axis;
+  }
+  if (letters.size() != 3) {
+    axis_order.fail(
+        "'axis_order' needs the stored axes from slowest to fastest, each once, such as xyz or zyx.");
+  }
+  return {letters[0] - 'x', letters[1] - 'x', letters[2] - 'x'};
+}
+
+std::string extension_of(const std::filesystem::path& path) { return to_lower(path.extension().string()); }
+
+std::string brief_list(const std::vector<std::string>& names) {
+  constexpr std::size_t n_shown = 10;
+  if (names.size() <= n_shown) return join(names);
+  return fmt::format("{} and {} more", join({names.begin(), names.begin() + n_shown}),
+                     names.size() - n_shown);
+}
+
+}  // namespace flamebrush::io
