@@ -11,6 +11,7 @@
 #include "core/boxes.hpp"
 #include "core/exchange.hpp"
 #include "core/threads.hpp"
+#include "numerics/batches.hpp"
 #include "numerics/line_filter.hpp"
 
 namespace flamebrush::numerics {
@@ -18,13 +19,8 @@ namespace {
 
 using LineFilters = std::array<std::shared_ptr<const LineFilter>, 3>;
 
-constexpr Index bytes_per_cell = sizeof(double);
 /// Adjacent lines are gathered many at once, for long runs in memory, but within the second cache.
-constexpr Index preferred_work_cells = 20'000;
-/// Lines that pass through other ranks go in batches that stay in the last cache.
-constexpr Index preferred_batch_cells = Index{1} << 19;
-/// for_each_pencil holds a batch, the part of it that was borrowed, and up to twice as much that is lent.
-constexpr Index copies_of_a_batch = 4;
+constexpr Index preferred_work_cells = 34'000;
 
 bool leaves_alone(const Axis& axis, FilterKernel kernel, double width) {
   assert(width >= 0 && std::isfinite(width));
@@ -249,11 +245,7 @@ void Filter::apply(const Partition& partition, const Field& field, Index work_by
     }
   }
   for (const int axis : cut_axes) {
-    Index batch_cells = half_budget / copies_of_a_batch;
-    if (field.in_memory()) batch_cells = std::min(batch_cells, preferred_batch_cells);
-    const auto least_of_all_ranks =
-        static_cast<Index>(-partition.comm.max(-static_cast<double>(batch_cells)));
-    for_each_pencil(partition, axis, field, least_of_all_ranks, true,
+    for_each_pencil(partition, axis, field, batch_cells(partition, field, half_budget), true,
                     [&](View lines) { workers.filter(lines, {axis}); });
   }
 }

@@ -1,3 +1,5 @@
+#include <hwy/cache_control.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -23,6 +25,9 @@ constexpr Index half = slot_size / 2;
 constexpr hn::CappedTag<double, half> tag;
 constexpr auto n_lanes = static_cast<Index>(hn::MaxLanes(tag));
 using Vector = hn::Vec<decltype(tag)>;
+
+/// In points. The processor does not foresee strides this long.
+constexpr Index prefetch_distance = 4;
 
 struct Pair {
   Vector re;
@@ -224,8 +229,8 @@ class Mover {
     }
     Index n_done = 0;
     if (lines_.line_stride == 1) {
-      n_done = lines_.count / half * half;
-      move_adjacent_lines(n_done);
+      n_done = lines_.count / slot_size * slot_size;
+      move_adjacent_lines(n_done / slot_size);
     } else if (lines_.point_stride == 1 && n_lanes == 4) {
       for (; n_done + 4 <= lines_.count; n_done += 4) move_four_rows(n_done);
     }
@@ -251,17 +256,23 @@ class Mover {
     }
   }
 
-  void move_adjacent_lines(Index n_lines) const {
+  void move_adjacent_lines(Index n_groups) const {
     const Mover self = *this;  // A local copy, which the stores cannot alias.
+    const Index group_size = self.group_size_;
     for (Index point = 0; point < self.n_points_; ++point) {
       double* values = &self.lines_(0, point);
-      const Index slot = self.slot_of_[point] * slot_size;
-      for (Index line = 0; line < n_lines; line += n_lanes) {
-        const Vector first = hn::LoadU(tag, self.origin(line));
-        if (to_slots) {
-          hn::StoreU(hn::Sub(hn::LoadU(tag, values + line), first), tag, self.lane(line) + slot);
-        } else {
-          hn::StoreU(hn::Add(hn::LoadU(tag, self.lane(line) + slot), first), tag, values + line);
+      double* slot = self.work_ + self.slot_of_[point] * slot_size;
+      const double* first = self.origin(0);
+      const Index ahead = std::min(prefetch_distance, self.n_points_ - 1 - point) * self.lines_.point_stride;
+      for (Index group = 0; group < n_groups;
+           ++group, values += slot_size, slot += group_size, first += group_size) {
+        hwy::Prefetch(values + ahead);
+        for (Index lane = 0; lane < half; lane += n_lanes) {
+          if (to_slots) {
+            store(subtract(load(values + lane), load(first + lane)), slot + lane);
+          } else {
+            store(add(load(slot + lane), load(first + lane)), values + lane);
+          }
         }
       }
     }

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "core/boxes.hpp"
+#include "numerics/stencil.hpp"
 #include "samples.hpp"
 
 namespace flamebrush::numerics {
@@ -98,6 +99,133 @@ TEST_P(EveryFilter, TreatsEveryLineOfAPaddedFieldAlike) {
       });
     }
   }
+}
+
+double integral(const Axis& axis, const Line& values) {
+  double sum = 0;
+  for (Index i = 0; i < axis.size(); ++i) sum += values[i] * axis.cell_width(i);
+  return sum;
+}
+
+TEST_P(EveryFilter, KeepsTheIntegral) {
+  const Axis axis = unit_axis(203, ends);
+  const Line front = sampled(axis, [](double x) { return std::tanh(20 * (x - 0.3)); });
+  for (const double width : {0.05, 0.3, 30.0}) {
+    // Quadrature is second order, and keeps constants rather than integrals exactly.
+    EXPECT_NEAR(integral(axis, filtered(axis, kernel, width, front)), integral(axis, front),
+                ends == Ends::stretched ? 3e-5 : 1e-13);
+  }
+}
+
+TEST_P(EveryFilter, ApproachesItsTransferFunctionAtSecondOrderOrBetter) {
+  for (const double width : {0.13, 0.7, 2.3}) {
+    for (const Index n : {50, 200}) {
+      const Axis axis = unit_axis(n, ends);
+      const double k = 2 * pi / axis.length();
+      const auto mode = [&](double x) { return std::cos(k * (x - axis[0] + axis.cell_width(0) / 2)); };
+      const Line expected = sampled(axis, [&](double x) { return transfer(kernel, k, width) * mode(x); });
+      // What taking the field as constant in the widest cell can cost: in whole cells, and in the two cut
+      // ones.
+      const double bound = std::pow(axis.cell_width(0), 2) * (k * k / 24 + k / (4 * width));
+      EXPECT_LT(largest_gap(filtered(axis, kernel, width, sampled(axis, mode)), expected), bound);
+    }
+  }
+}
+
+TEST_P(EveryFilter, GivesAPieceWithItsReachAsMarginTheResultOfTheWhole) {
+  const Axis axis = unit_axis(300, ends);
+  const double width = 9.0 / 300;
+  const std::optional<Index> reach = filter_reach(axis, kernel, width);
+  ASSERT_EQ(reach.has_value(),
+            kernel == FilterKernel::gaussian || (kernel == FilterKernel::box && ends == Ends::stretched));
+  if (!reach) return;
+  for (const double special : {0.0, HUGE_VAL}) {
+    Line values = noise_line(300);
+    values[140] = special;
+    const Line whole = filtered(axis, kernel, width, values);
+    const Range piece{150 - *reach, 250 + *reach};
+    const Line part = filtered(axis.subset(piece), kernel, width,
+                               {values.begin() + piece.begin, values.begin() + piece.end});
+    for (Index i = 150; i < 250; ++i) {
+      const double value = part[i - piece.begin];
+      EXPECT_TRUE(std::isnan(whole[i]) ? std::isnan(value) : std::abs(value - whole[i]) < 1e-12) << i;
+    }
+  }
+}
+
+TEST_P(EveryFilter, TurnsIntoNanWhatANonFiniteValueHasWeightIn) {
+  for (const Index n : {96, 97}) {
+    const Axis axis = unit_axis(n, ends);
+    for (const double width : {0.03, 0.1}) {
+      for (const Index cell : {Index{0}, Index{40}, n - 2}) {
+        Line values = noise_line(n);
+        const Line clean = filtered(axis, kernel, width, values);
+        values[cell] += 1;
+        const Line changed = filtered(axis, kernel, width, values);
+        values[cell] = cell == 0 ? -HUGE_VAL : std::nan("");
+        const Line result = filtered(axis, kernel, width, values);
+        EXPECT_TRUE(std::isnan(result[cell]));
+        for (Index i = 0; i < n; ++i) {
+          if (std::isnan(result[i])) continue;
+          EXPECT_NEAR(changed[i], clean[i], 2e-12);
+          EXPECT_NEAR(result[i], clean[i], 2e-12);
+        }
+      }
+    }
+  }
+}
+
+TEST_P(EveryFilter, LeavesAnAxisOfWidthZeroAlone) {
+  const Line values = noise_line(19);
+  EXPECT_EQ(filtered(unit_axis(19, ends), kernel, 0, values), values);
+  EXPECT_EQ(filter_reach(unit_axis(19, ends), kernel, 0), 0);
+}
+
+TEST(Filter, CommutesWithDerivativesOnAPeriodicAxis) {
+  const Axis axis = unit_axis(53, Ends::periodic);
+  const Stencil derivative(axis, StencilKind::first, 6);
+  for (const FilterKernel kernel : {FilterKernel::gaussian, FilterKernel::box, FilterKernel::sharp}) {
+    EXPECT_LT(largest_gap(applied(derivative, filtered(axis, kernel, 0.1, noise_line(53))),
+                          filtered(axis, kernel, 0.1, applied(derivative, noise_line(53)))),
+              1e-13);
+  }
+}
+
+class EveryGaussian : public ::testing::TestWithParam<Ends> {
+ protected:
+  Axis axis = unit_axis(211, GetParam());
+  bool stretched = GetParam() == Ends::stretched;
+
+  Line bar(double width, const Line& values) const {
+    return filtered(axis, FilterKernel::gaussian, width, values);
+  }
+};
+INSTANTIATE_TEST_SUITE_P(, EveryGaussian, ::testing::Values(Ends::periodic, Ends::open, Ends::stretched));
+
+TEST_P(EveryGaussian, HasATwelfthOfTheSquaredWidthAsItsSecondMoment) {
+  const Line result = bar(0.06, sampled(axis, [&](double x) { return std::pow(x - axis[100], 2); }));
+  EXPECT_NEAR(result[100] / (0.06 * 0.06), 1.0 / 12, stretched ? 1e-7 : 1e-10);
+}
+
+TEST_P(EveryGaussian, AppliedTwiceAddsTheSquaresOfTheWidths) {
+  const Line values = noise_line(211);
+  EXPECT_LT(largest_gap(bar(0.06, bar(0.08, values)), bar(0.1, values)), stretched ? 1e-5 : 1e-12);
+}
+
+TEST_P(EveryGaussian, GivesAPositiveSemiDefiniteSubfilterStress) {
+  const std::array velocity{noise_line(211, 1), noise_line(211, 2)};
+  const auto stress = [&](int a, int b) {
+    Line product(211);
+    for (Index i = 0; i < 211; ++i) product[i] = velocity[a][i] * velocity[b][i];
+    Line result = bar(0.04, product);
+    const std::array means{bar(0.04, velocity[a]), bar(0.04, velocity[b])};
+    for (Index i = 0; i < 211; ++i) result[i] -= means[0][i] * means[1][i];
+    return result;
+  };
+  const Line uu = stress(0, 0);
+  const Line uv = stress(0, 1);
+  const Line vv = stress(1, 1);
+  for (Index i = 0; i < 211; ++i) EXPECT_TRUE(uu[i] > 0 && uu[i] * vv[i] > uv[i] * uv[i]) << i;
 }
 
 }  // namespace

@@ -5,8 +5,10 @@
 #include <numbers>
 #include <vector>
 
+#include "core/boxes.hpp"
 #include "core/field.hpp"
 #include "flamebrush/core/grid.hpp"
+#include "numerics/stencil.hpp"
 
 /// Axes and fields that the tests of this module share.
 namespace flamebrush::numerics::samples {
@@ -59,6 +61,18 @@ inline Line noise_line(Index n, Index seed = 0) {
   Line values;
   for (Index i = 0; i < n; ++i) values.push_back(noise(i, seed));
   return values;
+}
+
+/// Applies a stencil to a whole line, with periodic images as its ghost cells.
+inline Line applied(const Stencil& stencil, const Line& values) {
+  const auto n = static_cast<Index>(values.size());
+  const Box box = Box::of_shape({1, 1, n});
+  const Range reach = stencil.reach(box[2]);
+  Line padded;
+  for (Index i = reach.begin; i < reach.end; ++i) padded.push_back(values[wrap(i, n)]);
+  Line result(n);
+  stencil.apply(2, {padded.data(), box.with(2, reach)}, {result.data(), box});
+  return result;
 }
 
 /// NaN if any gap is.

@@ -13,18 +13,6 @@ using namespace samples;
 constexpr std::array all_kinds{StencilKind::first, StencilKind::second, StencilKind::to_face,
                                StencilKind::first_at_face, StencilKind::first_from_face};
 
-/// Applies a stencil to a whole line, with periodic images as its ghost cells.
-Line applied(const Stencil& stencil, const Line& values) {
-  const auto n = static_cast<Index>(values.size());
-  const Box box = Box::of_shape({1, 1, n});
-  const Range reach = stencil.reach(box[2]);
-  Line padded;
-  for (Index i = reach.begin; i < reach.end; ++i) padded.push_back(values[wrap(i, n)]);
-  Line result(n);
-  stencil.apply(2, {padded.data(), box.with(2, reach)}, {result.data(), box});
-  return result;
-}
-
 Line sampled_at_faces(const Axis& axis, const std::function<double(double)>& f) {
   Line values;
   for (Index i = 0; i < axis.size(); ++i) {
