@@ -1,7 +1,7 @@
 """The batched reactor against Cantera's CVODE reactor called cell by cell, on the states of a flame.
 
-Both are scored against CVODE at a tolerance of 1e-11. Cantera is timed at the tightest tolerance at which it is
-still no more accurate than we are, so each ratio is a lower bound.
+Both are scored against CVODE at a tolerance of 1e-11. Cantera is timed at the tightest tolerance at which
+it is still no more accurate than we are, so each ratio is a lower bound.
 """
 
 import json
@@ -84,7 +84,8 @@ def main() -> None:
             ):
                 tolerance /= 3
             runs = [cvode(gas, states, duration, tolerance) for _ in range(3)]
-            work = f"{Path(name).parent}, {duration:g} s, errors {error(result, exact):.0e} and {error(runs[0][0], exact):.0e}"
+            errors = f"{error(result, exact):.0e} and {error(runs[0][0], exact):.0e}"
+            work = f"{Path(name).parent}, {duration:g} s, errors {errors}"
             per_cell = 1e6 / N_CELLS
             report(
                 work, "CVODE", seconds * per_cell, min(run[1] for run in runs) * per_cell, "5x", "us a cell"
