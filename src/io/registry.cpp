@@ -3,7 +3,7 @@
 // Each line names a function of src/io/readers that describes a format. The first to detect a path opens it.
 #define FLAMEBRUSH_FORMATS(FORMAT) \
   FORMAT(blastnet_format)          \
-  FORMAT(native_format)
+  FORMAT(native_format) FORMAT(profile_format)
 
 namespace flamebrush::io {
 
