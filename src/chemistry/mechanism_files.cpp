@@ -4,7 +4,6 @@
 
 #include <atomic>
 #include <cstdlib>
-#include <cstring>
 
 #include "chemistry/cantera_python.hpp"
 #include "chemistry/model.hpp"
@@ -60,11 +59,26 @@ std::string converter_for(const fs::path& file, const std::string& text) {
 }
 
 /// The last lines of a converter's output, which hold the cause.
-std::string last_lines(const std::string& output) {
+std::string last_lines(std::string_view output) {
   constexpr std::size_t n_shown = 20;
   std::vector<std::string> lines = split(trim(output), '\n');
   if (lines.size() > n_shown) lines.erase(lines.begin(), lines.end() - n_shown);
   return "  " + join(lines, "\n  ");
+}
+
+/// PelePhysics heads the transport section of a Chemkin file with words that the converter does not know.
+std::string with_standard_headings(const std::string& text) {
+  std::vector<std::string> lines = split(text, '\n');
+  for (std::string& line : lines) {
+    if (to_lower(trim(line)) == "trans all") line = "TRANSPORT";
+  }
+  return join(lines, "\n");
+}
+
+/// What a converter said of entries that it passed over, such as repeated thermodynamic data.
+std::string remarks(const std::string& output) {
+  const std::string_view before_summary = trim(std::string_view(output).substr(0, output.find("Wrote YAML")));
+  return before_summary.empty() ? "" : " It says:\n" + last_lines(before_summary);
 }
 
 std::string convert(const MechanismFiles& files, const std::string& converter) {
@@ -83,7 +97,7 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
   const auto copy_of = [&](const fs::path& file, const char* role) {
     const fs::path copy = folder.path() / role / file.filename();
     create_folder(copy.parent_path());
-    const std::string text = read_text(file);
+    const std::string text = with_standard_headings(read_text(file));
     File::create(copy).write(0, text.data(), text.size());
     return copy.string();
   };
@@ -110,7 +124,8 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
                                : "",
                            last_lines(finished.output)));
   }
-  log::note(fmt::format("converted {} with Cantera's {}.", files.mechanism.filename().string(), converter));
+  log::note(fmt::format("converted {} with Cantera's {}.{}", files.mechanism.filename().string(), converter,
+                        remarks(finished.output)));
   return read_text(output);
 }
 
@@ -138,13 +153,14 @@ fs::path find_mechanism_file(const fs::path& name, const fs::path& folder, const
       cantera ? "" : fmt::format(" Cantera was not found. {}", how_to_get_cantera)));
 }
 
-std::string mechanism_yaml(const MechanismFiles& files) {
+MechanismYaml mechanism_yaml(const MechanismFiles& files) {
   std::string text = read_text(files.mechanism);
   const std::string converter = converter_for(files.mechanism, text);
   if (converter != "ck2yaml" && !(files.thermo.empty() && files.transport.empty()))
     Place{files.mechanism.string()}.fail(
         "'thermo' and 'transport_data' go with Chemkin mechanisms only. Remove them.");
-  return converter.empty() ? text : convert(files, converter);
+  if (converter.empty()) return {std::move(text), files.mechanism};
+  return {convert(files, converter), files.mechanism.string() + " (as YAML)"};
 }
 
 }  // namespace flamebrush::chemistry

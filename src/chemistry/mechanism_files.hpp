@@ -18,7 +18,12 @@ struct MechanismFiles {
   std::filesystem::path transport;
 };
 
+struct MechanismYaml {
+  std::string text;
+  std::filesystem::path name;  ///< The file, marked if the text is not its own.
+};
+
 /// The mechanism as Cantera YAML: the file's own text, or what Cantera's converters make of it.
-std::string mechanism_yaml(const MechanismFiles& files);
+MechanismYaml mechanism_yaml(const MechanismFiles& files);
 
 }  // namespace flamebrush::chemistry

@@ -72,6 +72,21 @@ const Entry& find_entry(const std::vector<Entry>& entries, const std::string& ke
                           hint.empty() ? " Define it, or check that the file is complete." : hint));
 }
 
+/// A text for each direction of a reaction, which its duplicates share.
+std::vector<std::string> directions(const Reaction& reaction) {
+  const auto listed = [](const SpeciesValues& values) {
+    std::string text;
+    for (const auto& [k, value] : values) text += fmt::format("{}*{} ", k, value);
+    return text + ";";
+  };
+  std::string kind = fmt::format("{};", reaction.rate.index());
+  if (const auto& body = reaction.third_body)
+    kind += body->default_efficiency > 0 ? "M;" : listed(body->efficiencies);
+  std::vector<std::string> texts{kind + listed(reaction.reactants) + listed(reaction.products)};
+  if (reaction.reversible) texts.push_back(kind + listed(reaction.products) + listed(reaction.reactants));
+  return texts;
+}
+
 class MechanismReader {
  public:
   MechanismReader(const std::string& text, const std::filesystem::path& file)
@@ -88,6 +103,7 @@ class MechanismReader {
     read_elements();
     read_species();
     read_reactions();
+    warn_of_unmarked_duplicates();
     if (!imports_.empty()) mechanism_.text = flattened();
     return std::move(mechanism_);
   }
@@ -233,8 +249,7 @@ class MechanismReader {
     enum Rule : std::size_t { all, declared_species, none };
     const std::size_t chosen = rule ? rule.choice({"all", "declared-species", "none"}) : all;
     if (chosen == none) return;
-    const SkipUndeclared skip{chosen == declared_species,
-                              chosen == declared_species || phase_flag("skip-undeclared-third-bodies")};
+    const SkipUndeclared skip{chosen == declared_species, phase_flag("skip-undeclared-third-bodies")};
     for (Entry& entry : section(reference, place)) {
       if (auto reaction = read_reaction(entry.value, entry.units, mechanism_, skip)) {
         mechanism_.reactions.push_back(std::move(*reaction));
@@ -262,6 +277,27 @@ class MechanismReader {
         continue;
       }
       for (const Setting& group : item.entries()) add_reactions(group.key(), group.key_place(), group);
+    }
+  }
+
+  /// Duplicates are summed, so one that was pasted twice doubles a rate.
+  void warn_of_unmarked_duplicates() const {
+    const auto is_marked = [&](std::size_t i) {
+      const Setting& mark = reactions_[i].value["duplicate"];
+      return mark && mark.flag();
+    };
+    std::map<std::string, std::size_t> seen;
+    for (std::size_t i = 0; i < reactions_.size(); ++i) {
+      const Reaction& reaction = mechanism_.reactions[i];
+      for (const std::string& direction : directions(reaction)) {
+        const std::size_t first = seen.try_emplace(direction, i).first->second;
+        if (first == i || (is_marked(i) && is_marked(first))) continue;
+        log::warning(
+            fmt::format("{}: '{}' repeats the reaction at {}, and their rates are summed. If that is meant, "
+                        "mark both 'duplicate: true'.",
+                        reactions_[i].value.place().to_string(), reaction.equation,
+                        reactions_[first].value.place().to_string()));
+      }
     }
   }
 

@@ -148,9 +148,9 @@ Mechanism load_mechanism(const Setting& settings, const ChemistrySource& fallbac
                                          ? find_file(settings.at("mechanism"))
                                          : find_mechanism_file(fallback.mechanism_file.filename(),
                                                                fallback.mechanism_file.parent_path(), {});
-  return read_mechanism(
-      mechanism_yaml({file, find_file(settings["thermo"]), find_file(settings["transport_data"])}), file,
-      settings["phase"]);
+  const MechanismYaml yaml =
+      mechanism_yaml({file, find_file(settings["thermo"]), find_file(settings["transport_data"])});
+  return read_mechanism(yaml.text, yaml.name, settings["phase"]);
 }
 
 void remove_keys(Setting& settings, std::initializer_list<const char*> keys) {

@@ -82,11 +82,15 @@ struct Pack {
     const Pack whole = *this + rounder;
     const Pack r = *this - (whole - rounder);
     // Interpolates (2^r - 1)/r at the Chebyshev nodes of [-1/2, 1/2].
-    Pack p = r.times_plus(1.0203115707778471e-07, 1.3255224878668817e-06);
-    p = p.times_plus(r, 1.5252686876393043e-05).times_plus(r, 0.00015403455852453838);
-    p = p.times_plus(r, 0.0013333558178986627).times_plus(r, 0.009618129159402558);
-    p = p.times_plus(r, 0.05550410866476082).times_plus(r, 0.2402265069581299);
-    p = p.times_plus(r, std::numbers::ln2).times_plus(r, 1.0);
+    // The odd and even terms are two chains, which run side by side.
+    const Pack z = r * r;
+    Pack odd = z.times_plus(1.0203115707778471e-07, 1.5252686876393043e-05);
+    Pack even = z.times_plus(1.3255224878668817e-06, 0.00015403455852453838);
+    odd = odd.times_plus(z, 0.0013333558178986627);
+    even = even.times_plus(z, 0.009618129159402558);
+    odd = odd.times_plus(z, 0.05550410866476082);
+    even = even.times_plus(z, 0.2402265069581299);
+    const Pack p = odd.times_plus(z, std::numbers::ln2).times_plus(r, even.times_plus(z, 1.0));
     FLAMEBRUSH_EACH(as_double(hn::Add(as_bits(p.v[i]), hn::ShiftLeft<52>(as_bits(whole.v[i])))));
   }
   /// 2^x, held between about 1e-301 and 1e301.

@@ -29,7 +29,9 @@ struct Temperature {
   double lowest;
   double highest;
 
-  explicit Temperature(const Pack<n>& given) : flaw(flaw_unless_positive(given - 1e-100)) {
+  // The bounds keep the powers of T finite.
+  explicit Temperature(const Pack<n>& given)
+      : flaw(flaw_unless_positive(given - 1e-100) + flaw_unless_positive(1e6 - given)) {
     value = flaw.if_above(-1.0, given, 1000.0);
     inverse = 1.0 / value;
     log = value.log2() * std::numbers::ln2;

@@ -1,4 +1,5 @@
 flamebrush_unit_tests(chemistry PkgConfig::Highway)
+target_compile_definitions(test_chemistry PRIVATE EVERY_FORM="${CMAKE_CURRENT_SOURCE_DIR}/every_form.yaml")
 
 add_executable(chemistry_driver driver.cpp)
 target_compile_options(chemistry_driver PRIVATE -O0)

@@ -1,5 +1,7 @@
 """Thermodynamics, rates and transport against Cantera."""
 
+from pathlib import Path
+
 import cantera as ct
 import numpy as np
 import pytest
@@ -41,6 +43,12 @@ def test_mechanisms_that_cantera_ships(tmp_path, name, phase):
     check(SHIPPED / name, tmp_path, ct.Solution(SHIPPED / name, phase))
 
 
+@pytest.mark.parametrize("phase", ["gas", "oxygen", "lone"])
+def test_every_form_of_rate(tmp_path, phase):
+    file = Path(__file__).parent / "every_form.yaml"
+    check(file, tmp_path, ct.Solution(file, phase))
+
+
 def test_every_public_mechanism_that_cantera_loads(tmp_path, data, subtests):
     n_checked = 0
     for file in sorted((data / "mechanisms").rglob("*.yaml")):
@@ -62,10 +70,11 @@ def test_rates_at_extreme_temperatures_and_without_renormalising(tmp_path, tempe
     assert_same_thermo_and_rates(result, gas, states)
 
 
-def test_soret_coefficients(tmp_path):
-    gas = ct.Solution("h2o2.yaml")
+@pytest.mark.parametrize("name", ["h2o2.yaml", "gri30.yaml"])
+def test_soret_coefficients(tmp_path, name):
+    gas = ct.Solution(name)
     states = random_states(gas)
-    result = ours({"mechanism": SHIPPED / "h2o2.yaml", "soret": True}, tmp_path, gas, states, "--transport")
+    result = ours({"mechanism": SHIPPED / name, "soret": True}, tmp_path, gas, states, "--transport")
     expected = theirs(gas, states, lambda: gas.thermal_diff_coeffs)
     # Its natural size is rho D Y, of which it is a small and sometimes vanishing share.
     scale = result["rho_d"] * np.maximum(states[2:], 0)
