@@ -126,7 +126,10 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
   }
   log::note(fmt::format("converted {} with Cantera's {}.{}", files.mechanism.filename().string(), converter,
                         remarks(finished.output)));
-  return read_text(output);
+  // Without its date the text is the same on every rank and in every run.
+  std::vector<std::string> lines = split(read_text(output), '\n');
+  std::erase_if(lines, [](const std::string& line) { return line.starts_with("date: "); });
+  return join(lines, "\n");
 }
 
 }  // namespace

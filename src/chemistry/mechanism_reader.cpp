@@ -72,6 +72,15 @@ const Entry& find_entry(const std::vector<Entry>& entries, const std::string& ke
                           hint.empty() ? " Define it, or check that the file is complete." : hint));
 }
 
+/// A file may have sections of any name, but to pass over this one would change every rate.
+void refuse_misspelt_units(const Setting& root) {
+  if (root["units"]) return;
+  for (const Setting& entry : root.entries()) {
+    const std::string hint = did_you_mean(entry.key(), {"units"});
+    if (!hint.empty()) entry.key_place().fail(fmt::format("unknown key '{}'.{}", entry.key(), hint));
+  }
+}
+
 /// A text for each direction of a reaction, which its duplicates share.
 std::vector<std::string> directions(const Reaction& reaction) {
   const auto listed = [](const SpeciesValues& values) {
@@ -124,6 +133,7 @@ class MechanismReader {
       place.fail(fmt::format("{} has no section '{}'. Add it, or check that the file is complete.",
                              root->place().source, key));
     }
+    refuse_misspelt_units(*root);
     FileUnits units = FileUnits().within(*root);
     std::vector<Entry> entries;
     for (Setting& item : (*root)[key].items()) {

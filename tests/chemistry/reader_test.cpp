@@ -84,6 +84,7 @@ TEST(MechanismFile, IsRefusedWithThePlaceAndTheCause) {
       {"negative-A: true", "note: x", "add 'negative-A: true'"},
       {"negative-orders: true", "note: x", "add 'negative-orders: true'"},
       {"nonreactant-orders: true", "note: x", "'Q' is not a reactant"},
+      {"units: {length: cm", "unit: {length: cm", "Did you mean 'units'?"},
       {"length: cm", "length: s", "cannot be converted"},
       {"NO + N\n", "N0 + N\n", "Did you mean 'NO'?"},
       {"NO + N\n", "NO + O\n", "has 1 O on the left and 2 on the right"},

@@ -154,6 +154,9 @@ def test_older_cantera_formats(tmp_path, name, text):
     run_driver({"mechanism": name}, tmp_path, np.array([0.015999, 1000, 1, 0]), "--trust-cti")
     *_, forward, reverse = np.fromfile(tmp_path / "results")
     assert (forward, reverse) == (pytest.approx(1e6, rel=1e-12), 0)
+    stored = (tmp_path / "stored.yaml").read_text()
+    assert "date:" not in stored
+    assert "flamebrush-" not in stored, "the temporary folder's name differs from run to run"
 
 
 def test_a_cti_file_is_not_run_unless_it_is_trusted(tmp_path):
