@@ -126,8 +126,11 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
   }
   log::note(fmt::format("converted {} with Cantera's {}.{}", files.mechanism.filename().string(), converter,
                         remarks(finished.output)));
-  // Without its date the text is the same on every rank and in every run.
-  std::vector<std::string> lines = split(read_text(output), '\n');
+  // Without its date and our folder's name, the text is the same on every rank and in every run.
+  std::string text = read_text(output);
+  const std::string name = folder.path().filename().string();
+  if (const std::size_t at = text.find(name); at != std::string::npos) text.replace(at, name.size(), "copy");
+  std::vector<std::string> lines = split(text, '\n');
   std::erase_if(lines, [](const std::string& line) { return line.starts_with("date: "); });
   return join(lines, "\n");
 }
