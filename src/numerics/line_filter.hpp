@@ -1,11 +1,11 @@
 #pragma once
 
-#include <complex>
 #include <optional>
 #include <variant>
 #include <vector>
 
 #include "numerics/filter.hpp"
+#include "numerics/fourier.hpp"
 
 /// The filter along one axis, as tables for the SIMD kernel.
 ///
@@ -13,38 +13,64 @@
 /// is a row of slots, each with one value of every line in the group.
 namespace flamebrush::numerics {
 
-/// A circular convolution by fast Fourier transforms, Y_k = gain_k X_k + cross_gain_k X_-k.
+/// A circular convolution by fast Fourier transforms, or one half of it.
 /// The forward transform leaves the modes in digit-reversed order, and the inverse takes them so.
 struct Convolution {
   /// Splits blocks of `radix * span` slots into blocks of `span`.
   struct Stage {
     int radix;
     Index span;
-    std::vector<std::complex<double>> twiddles;  ///< radix - 1 for each of `span` butterflies.
+    std::vector<Complex> twiddles;  ///< radix - 1 for each of `span` butterflies.
+  };
+  /// A slot that takes no input, and the slot that it repeats, or `zero`.
+  struct Filler {
+    Index slot;
+    Index source;
   };
   static constexpr Index zero = -1;
 
-  std::vector<Index> padding;  ///< For each slot beyond the points, the slot that it repeats, or `zero`.
+  std::vector<Filler> fillers;
   std::vector<Stage>
       stages;  ///< Down to blocks of four slots, which are transformed as the gains are applied.
-  std::vector<double> gains;                      ///< By slot.
-  std::vector<std::complex<double>> cross_gains;  ///< By slot; none if all are zero.
-  std::vector<Index> opposite_blocks;             ///< For each block of four, the one with the modes -k.
+  /// By slot: Y_k = gain X_k + cross_gain X_-k. Without cross gains, the gains are real.
+  std::vector<Complex> gains;
+  std::vector<Complex> cross_gains;
+  std::vector<Index> opposite_blocks;  ///< For each block of four, the one with the modes -k.
 };
 
-/// A weighted sum of a range of points, for each point. It needs as many slots again for the sums.
+/// A weighted sum of a range of points, for each point. The sums go to the slots after the points.
 struct Quadrature {
   std::vector<Range> sources;
   std::vector<double> weights;  ///< Of all sources of the first point, then of the second, and so on.
 };
 
-struct LineFilter {
-  Index n_points = 0;
+/// What the start of a line holds: its points, or the real amplitudes of its lowest modes, the mean first.
+enum class Holds { points, modes };
+
+/// One linear operation on lines, in place.
+struct LinePass {
+  struct Side {
+    Holds holds = Holds::points;
+    std::vector<Index> slots;  ///< Of each value of the line.
+  };
+  Side input;
+  Side output;
   Index n_slots = 0;
+  std::variant<Convolution, Quadrature> method;
+};
+
+struct LineFilter {
+  /// A wide kernel leaves few modes. While lines hold only those, the other axes have less to filter.
+  struct Halves {
+    LinePass to_modes;
+    LinePass to_points;
+  };
+  LinePass whole;
+  std::optional<Halves> halves;
   bool periodic = false;
   std::optional<Index> reach;
-  std::vector<Index> slot_of_point;
-  std::variant<Convolution, Quadrature> method;
+
+  Index n_points() const { return std::ssize(whole.input.slots); }
 };
 
 /// `width` [m] is positive.
@@ -70,13 +96,14 @@ struct Lines {
 
 inline constexpr Index lines_per_group = 8;
 
-/// Doubles of work for each group. The spare slot keeps the groups in different cache sets.
-inline Index group_size(const LineFilter& filter) { return (filter.n_slots + 1) * lines_per_group; }
+/// Doubles of work for each group. A spare slot holds the lines' levels, and staggers the groups in the
+/// cache.
+inline Index group_size(const LinePass& pass) { return (pass.n_slots + 1) * lines_per_group; }
 
 enum class IfNotFinite { leave_lines, write_anyway };
 
-/// Filters lines in place, and returns whether it did. `work` is aligned to a cache line and has room for all
-/// their groups.
-bool filter_lines(const LineFilter& filter, const Lines& lines, double* work, IfNotFinite if_not_finite);
+/// Applies a pass to lines, and returns whether it did. `work` is aligned to a cache line and has room for
+/// all their groups.
+bool apply_pass(const LinePass& pass, const Lines& lines, double* work, IfNotFinite if_not_finite);
 
 }  // namespace flamebrush::numerics

@@ -41,6 +41,7 @@ HWY_INLINE void store(Pair z, double* slot) {
   hn::StoreU(z.re, tag, slot);
   hn::StoreU(z.im, tag, slot + half);
 }
+HWY_INLINE Pair zeros() { return {hn::Zero(tag), hn::Zero(tag)}; }
 HWY_INLINE Pair add(Pair a, Pair b) { return {hn::Add(a.re, b.re), hn::Add(a.im, b.im)}; }
 HWY_INLINE Pair subtract(Pair a, Pair b) { return {hn::Sub(a.re, b.re), hn::Sub(a.im, b.im)}; }
 /// a + ib and a - ib.
@@ -52,7 +53,10 @@ HWY_INLINE Pair times(double factor, Pair z) {
 HWY_INLINE Pair times_plus(double factor, Pair z, Pair sum) {
   return {hn::MulAdd(hn::Set(tag, factor), z.re, sum.re), hn::MulAdd(hn::Set(tag, factor), z.im, sum.im)};
 }
-HWY_INLINE Pair times(const std::complex<double>& factor, Pair z) {
+HWY_INLINE Pair i_times_plus(double factor, Pair z, Pair sum) {
+  return {hn::NegMulAdd(hn::Set(tag, factor), z.im, sum.re), hn::MulAdd(hn::Set(tag, factor), z.re, sum.im)};
+}
+HWY_INLINE Pair times(const Complex& factor, Pair z) {
   const Vector re = hn::Set(tag, factor.real());
   const Vector im = hn::Set(tag, factor.imag());
   return {hn::NegMulAdd(im, z.im, hn::Mul(re, z.re)), hn::MulAdd(im, z.re, hn::Mul(re, z.im))};
@@ -98,9 +102,9 @@ HWY_INLINE Pairs<radix> butterfly(const Pairs<radix>& x) {
 template <int radix, bool inverse>
 void run_butterflies(const Convolution::Stage& stage, double* slots, Index n_slots) {
   const Index step = stage.span * slot_size;
-  const std::complex<double>* first_twiddles = stage.twiddles.data();
+  const Complex* first_twiddles = stage.twiddles.data();
   for (double* block = slots; block < slots + n_slots * slot_size; block += radix * step) {
-    const std::complex<double>* twiddles = first_twiddles;
+    const Complex* twiddles = first_twiddles;
     for (double* slot = block; slot < block + step; slot += slot_size, twiddles += radix - 1) {
       Pairs<radix> x;
       for (int q = 0; q < radix; ++q) x[q] = inverse ? swapped(load(slot + q * step)) : load(slot + q * step);
@@ -126,107 +130,129 @@ void run_stage(const Convolution::Stage& stage, double* slots, Index n_slots) {
   }
 }
 
+template <Holds input>
 HWY_INLINE Pairs<4> load_modes(const double* block) {
-  return butterfly<4>(
-      {load(block), load(block + slot_size), load(block + 2 * slot_size), load(block + 3 * slot_size)});
+  const Pairs<4> x{load(block), load(block + slot_size), load(block + 2 * slot_size),
+                   load(block + 3 * slot_size)};
+  return input == Holds::points ? butterfly<4>(x) : x;
 }
 
+template <Holds output>
 HWY_INLINE void store_modes(const Pairs<4>& modes, double* block) {
-  const Pairs<4> x = butterfly<4>(modes);
-  for (int q = 0; q < 4; ++q) store(x[(4 - q) % 4], block + q * slot_size);
+  const Pairs<4> x = output == Holds::points ? butterfly<4>(modes) : modes;
+  for (int q = 0; q < 4; ++q) store(x[output == Holds::points ? (4 - q) % 4 : q], block + q * slot_size);
 }
 
 /// The last forward stage, the gains and the first inverse stage, in one pass.
-void apply_gains(const Convolution& convolution, double* slots) {
-  const auto n_blocks = static_cast<Index>(convolution.opposite_blocks.size());
-  const double* gains = convolution.gains.data();
-  const std::complex<double>* cross_gains = convolution.cross_gains.data();
-  if (convolution.cross_gains.empty()) {
-    for (Index block = 0; block < n_blocks; ++block) {
-      Pairs<4> modes = load_modes(slots + 4 * block * slot_size);
-      for (int q = 0; q < 4; ++q) modes[q] = times(gains[4 * block + q], modes[q]);
-      store_modes(modes, slots + 4 * block * slot_size);
-    }
-    return;
-  }
-  const auto mix = [&](Index block, const Pairs<4>& modes, const Pairs<4>& opposite) HWY_ATTR {
-    Pairs<4> mixed;
-    for (int q = 0; q < 4; ++q) {
-      mixed[q] =
-          times_plus(gains[4 * block + q], modes[q], times(cross_gains[4 * block + q], opposite[3 - q]));
-    }
-    store_modes(mixed, slots + 4 * block * slot_size);
-  };
-  const Pairs<4> first = load_modes(slots);
-  mix(0, first, {first[1], first[2], first[3], first[0]});
-  for (Index block = 1; block < n_blocks; ++block) {
-    const Index other = convolution.opposite_blocks[block];
-    if (other < block) continue;
-    const Pairs<4> modes = load_modes(slots + 4 * block * slot_size);
-    const Pairs<4> opposite = load_modes(slots + 4 * other * slot_size);
-    mix(block, modes, opposite);
-    mix(other, opposite, modes);
+void apply_real_gains(const Convolution& convolution, double* slots) {
+  const Complex* gains = convolution.gains.data();
+  for (const Complex* end = gains + convolution.gains.size(); gains < end;
+       gains += 4, slots += 4 * slot_size) {
+    Pairs<4> modes = load_modes<Holds::points>(slots);
+    for (int q = 0; q < 4; ++q) modes[q] = times(gains[q].real(), modes[q]);
+    store_modes<Holds::points>(modes, slots);
   }
 }
 
-HWY_INLINE bool is_finite(Pair z) {
-  return hn::AllTrue(tag, hn::And(hn::IsFinite(z.re), hn::IsFinite(z.im)));
+template <Holds input, Holds output>
+HWY_INLINE void store_mixed(const Pairs<4>& modes, const Pairs<4>& opposite, const Complex* gains,
+                            const Complex* cross_gains, double* block) {
+  Pairs<4> mixed;
+  for (int q = 0; q < 4; ++q) {
+    mixed[q] = times_plus(gains[q].real(), modes[q], times(cross_gains[q], opposite[3 - q]));
+    if (input != output) mixed[q] = i_times_plus(gains[q].imag(), modes[q], mixed[q]);
+  }
+  store_modes<output>(mixed, block);
 }
 
-/// Returns whether all values are finite, as does the next function.
-bool filter_slots(const Convolution& convolution, Index n_points, double* slots) {
-  Index n_slots = n_points;
-  for (const Index source : convolution.padding) {
-    const Pair zero{hn::Zero(tag), hn::Zero(tag)};
-    store(source == Convolution::zero ? zero : load(slots + source * slot_size),
-          slots + n_slots++ * slot_size);
+/// The same with cross gains, leaving out the stage on a side that holds modes.
+template <Holds input, Holds output>
+void apply_cross_gains(const Convolution& convolution, double* slots) {
+  const Index* opposite_blocks = convolution.opposite_blocks.data();
+  const Complex* gains = convolution.gains.data();
+  const Complex* cross_gains = convolution.cross_gains.data();
+  const Pairs<4> first = load_modes<input>(slots);
+  store_mixed<input, output>(first, {first[1], first[2], first[3], first[0]}, gains, cross_gains, slots);
+  for (Index own = 4, end = std::ssize(convolution.gains); own < end; own += 4) {
+    const Index other = 4 * opposite_blocks[own / 4];
+    if (other < own) continue;
+    const Pairs<4> modes = load_modes<input>(slots + own * slot_size);
+    const Pairs<4> opposite = load_modes<input>(slots + other * slot_size);
+    store_mixed<input, output>(modes, opposite, gains + own, cross_gains + own, slots + own * slot_size);
+    store_mixed<input, output>(opposite, modes, gains + other, cross_gains + other,
+                               slots + other * slot_size);
+  }
+}
+
+/// Returns values that are finite only if all inputs were, as does the next function.
+Pair transform(const LinePass& pass, const Convolution& convolution, double* slots) {
+  for (const auto [slot, source] : convolution.fillers) {
+    store(source == Convolution::zero ? zeros() : load(slots + source * slot_size), slots + slot * slot_size);
   }
   const std::vector<Convolution::Stage>& stages = convolution.stages;
-  for (const Convolution::Stage& stage : stages) run_stage<false>(stage, slots, n_slots);
-  apply_gains(convolution, slots);
-  for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage) run_stage<true>(*stage, slots, n_slots);
-  return is_finite(load(slots));
+  double* level = slots + pass.n_slots * slot_size;
+  if (pass.input.holds == Holds::points) {
+    for (const Convolution::Stage& stage : stages) run_stage<false>(stage, slots, pass.n_slots);
+  }
+  if (pass.input.holds == Holds::modes) {
+    store(load(slots), level);
+    store(zeros(), slots);
+    apply_cross_gains<Holds::modes, Holds::points>(convolution, slots);
+  } else if (pass.output.holds == Holds::modes) {
+    apply_cross_gains<Holds::points, Holds::modes>(convolution, slots);
+    store(add(load(slots), load(level)), slots);
+    store(zeros(), level);
+  } else if (convolution.cross_gains.empty()) {
+    apply_real_gains(convolution, slots);
+  } else {
+    apply_cross_gains<Holds::points, Holds::points>(convolution, slots);
+  }
+  if (pass.output.holds == Holds::points) {
+    for (auto stage = stages.rbegin(); stage != stages.rend(); ++stage)
+      run_stage<true>(*stage, slots, pass.n_slots);
+  }
+  return load(slots);
 }
 
-bool filter_slots(const Quadrature& quadrature, Index n_points, double* slots) {
-  const Pair zero{hn::Zero(tag), hn::Zero(tag)};
+Pair sum_up(const Quadrature& quadrature, double* slots) {
   const double* weight = quadrature.weights.data();
-  double* sums = slots + n_points * slot_size;
-  for (Index i = 0; i < n_points; ++i) {
-    const double* slot = slots + quadrature.sources[i].begin * slot_size;
-    Index n_left = quadrature.sources[i].size();
-    Pairs<4> parts{zero, zero, zero, zero};
+  double* sums = slots + quadrature.sources.size() * slot_size;
+  Pair total = zeros();
+  for (const Range sources : quadrature.sources) {
+    const double* slot = slots + sources.begin * slot_size;
+    Index n_left = sources.size();
+    Pairs<4> parts{zeros(), zeros(), zeros(), zeros()};
     for (; n_left >= 4; n_left -= 4) {
       for (int q = 0; q < 4; ++q, slot += slot_size) parts[q] = times_plus(*weight++, load(slot), parts[q]);
     }
     for (; n_left > 0; --n_left, slot += slot_size) parts[0] = times_plus(*weight++, load(slot), parts[0]);
-    store(add(add(parts[0], parts[1]), add(parts[2], parts[3])), sums + i * slot_size);
-  }
-  Pair total = zero;
-  for (Index i = 0; i < n_points; ++i) {
-    const Pair sum = load(sums + i * slot_size);
-    store(sum, slots + i * slot_size);
+    const Pair sum = add(add(parts[0], parts[1]), add(parts[2], parts[3]));
+    store(sum, sums);
+    sums += slot_size;
     total = add(total, sum);
   }
-  return is_finite(total);
+  return total;
 }
 
-/// Moves values between lines and slots. Slots hold them relative to the line's first value, which waits in
-/// the spare slot: so rounding scales with a line's range, and a constant field comes back exactly.
+/// Moves values between lines and slots. Slots hold points relative to a level, the line's first value, which
+/// waits in the spare slot: so rounding scales with a line's range, and a constant field comes back exactly.
 template <bool to_slots>
 class Mover {
  public:
-  Mover(const LineFilter& filter, const Lines& lines, double* work)
+  Mover(const LinePass& pass, const Lines& lines, double* work)
       : lines_(lines),
         work_(work),
-        slot_of_(filter.slot_of_point.data()),
-        n_points_(filter.n_points),
-        group_size_(group_size(filter)) {}
+        slot_of_((to_slots ? pass.input : pass.output).slots.data()),
+        n_points_(std::ssize((to_slots ? pass.input : pass.output).slots)),
+        group_size_(group_size(pass)) {}
+
+  void set_levels(Holds input) const {
+    for (Index line = 0; line < divide_up(lines_.count, slot_size) * slot_size; ++line) {
+      *level(line) = input == Holds::points && line < lines_.count ? lines_(line, 0) : 0;
+    }
+  }
 
   void move_all() const {
-    if (to_slots) {
-      for (Index line = 0; line < lines_.count; ++line) *origin(line) = lines_(line, 0);
-    }
     Index n_done = 0;
     if (lines_.line_stride == 1) {
       n_done = lines_.count / slot_size * slot_size;
@@ -236,17 +262,17 @@ class Mover {
     }
     for (; n_done < lines_.count; ++n_done) move_line(n_done, 0);
     for (; to_slots && n_done % slot_size != 0; ++n_done) {
-      for (Index point = 0; point < n_points_; ++point) lane(n_done)[point * slot_size] = 0;
+      for (Index point = 0; point < n_points_; ++point) lane(n_done)[slot_of_[point] * slot_size] = 0;
     }
   }
 
  private:
   double* lane(Index line) const { return work_ + line / slot_size * group_size_ + line % slot_size; }
-  double* origin(Index line) const { return lane(line) + group_size_ - slot_size; }
+  double* level(Index line) const { return lane(line) + group_size_ - slot_size; }
 
   void move_line(Index line, Index first_point) const {
     double* slots = lane(line);
-    const double first = *origin(line);
+    const double first = *level(line);
     for (Index point = first_point; point < n_points_; ++point) {
       if (to_slots) {
         slots[slot_of_[point] * slot_size] = lines_(line, point) - first;
@@ -262,7 +288,7 @@ class Mover {
     for (Index point = 0; point < self.n_points_; ++point) {
       double* values = &self.lines_(0, point);
       double* slot = self.work_ + self.slot_of_[point] * slot_size;
-      const double* first = self.origin(0);
+      const double* first = self.level(0);
       const Index ahead = std::min(prefetch_distance, self.n_points_ - 1 - point) * self.lines_.point_stride;
       for (Index group = 0; group < n_groups;
            ++group, values += slot_size, slot += group_size, first += group_size) {
@@ -285,7 +311,7 @@ class Mover {
     double* slots = lane(line);
     const Index stride = lines_.line_stride;
     const Index* slot_of = slot_of_;
-    const Vector first = hn::LoadU(tag, origin(line));
+    const Vector first = hn::LoadU(tag, level(line));
     for (const Index end = n_points_; point + 4 <= end; point += 4) {
       Vector x[4];
       for (int q = 0; q < 4; ++q) {
@@ -320,19 +346,21 @@ class Mover {
 
 }  // namespace
 
-bool filter_groups(const LineFilter& filter, const Lines& lines, double* work, IfNotFinite if_not_finite) {
-  Mover<true>(filter, lines, work).move_all();
-  const auto* convolution = std::get_if<Convolution>(&filter.method);
+bool apply_to_groups(const LinePass& pass, const Lines& lines, double* work, IfNotFinite if_not_finite) {
+  const Mover<true> gatherer(pass, lines, work);
+  gatherer.set_levels(pass.input.holds);
+  gatherer.move_all();
+  const auto* convolution = std::get_if<Convolution>(&pass.method);
   for (Index group = 0; group < divide_up(lines.count, lines_per_group); ++group) {
     for (Index lane = 0; lane < half; lane += n_lanes) {
-      double* slots = work + group * group_size(filter) + lane;
-      const bool finite = convolution != nullptr
-                              ? filter_slots(*convolution, filter.n_points, slots)
-                              : filter_slots(std::get<Quadrature>(filter.method), filter.n_points, slots);
+      double* slots = work + group * group_size(pass) + lane;
+      const Pair check = convolution != nullptr ? transform(pass, *convolution, slots)
+                                                : sum_up(std::get<Quadrature>(pass.method), slots);
+      const bool finite = hn::AllTrue(tag, hn::And(hn::IsFinite(check.re), hn::IsFinite(check.im)));
       if (!finite && if_not_finite == IfNotFinite::leave_lines) return false;
     }
   }
-  Mover<false>(filter, lines, work).move_all();
+  Mover<false>(pass, lines, work).move_all();
   return true;
 }
 
@@ -342,10 +370,10 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace flamebrush::numerics {
 
-HWY_EXPORT(filter_groups);
+HWY_EXPORT(apply_to_groups);
 
-bool filter_lines(const LineFilter& filter, const Lines& lines, double* work, IfNotFinite if_not_finite) {
-  return HWY_DYNAMIC_DISPATCH(filter_groups)(filter, lines, work, if_not_finite);
+bool apply_pass(const LinePass& pass, const Lines& lines, double* work, IfNotFinite if_not_finite) {
+  return HWY_DYNAMIC_DISPATCH(apply_to_groups)(pass, lines, work, if_not_finite);
 }
 
 }  // namespace flamebrush::numerics

@@ -123,13 +123,12 @@ LineFilter quadrature_filter(const Axis& axis, FilterKernel kernel, double width
     const double total = std::accumulate(weight, end, 0.0);
     for (; weight != end; ++weight) *weight /= total;
   }
-  std::vector<Index> slots(n);
-  std::iota(slots.begin(), slots.end(), 0);
-  return {.n_points = n,
-          .n_slots = 2 * n,
-          .reach = quadrature_reach(axis, kernel, width),
-          .slot_of_point = std::move(slots),
-          .method = std::move(quadrature)};
+  LinePass pass{.n_slots = 2 * n, .method = std::move(quadrature)};
+  for (Index i = 0; i < n; ++i) {
+    pass.input.slots.push_back(i);
+    pass.output.slots.push_back(n + i);
+  }
+  return {.whole = std::move(pass), .reach = quadrature_reach(axis, kernel, width)};
 }
 
 }  // namespace flamebrush::numerics

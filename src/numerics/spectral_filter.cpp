@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "core/boxes.hpp"
 #include "numerics/fourier.hpp"
@@ -14,6 +13,8 @@ namespace {
 using std::numbers::pi;
 
 constexpr double neglected_weight = 2e-12;
+/// Dropping a mode with this gain changes a field by at most 1e-13 of its range.
+constexpr double neglected_gain = 2e-13;
 
 double ratio(Index numerator, Index denominator) {
   return static_cast<double>(numerator) / static_cast<double>(denominator);
@@ -37,13 +38,13 @@ struct Transfer {
 
 /// The gains of a convolution, by mode.
 struct Gains {
-  std::vector<double> direct;
+  std::vector<Complex> direct;
   std::vector<Complex> cross;
 };
 
 Gains periodic_gains(const Transfer& transfer, Index length) {
   Gains gains;
-  for (Index mode = 0; mode < length; ++mode) gains.direct.push_back(transfer(mode, length));
+  for (Index mode = 0; mode < length; ++mode) gains.direct.emplace_back(transfer(mode, length));
   return gains;
 }
 
@@ -54,7 +55,7 @@ Gains cosine_gains(const Transfer& transfer, Index n) {
   for (Index mode = 0; mode < n; ++mode) {
     const double own = transfer(mode, 2 * n);
     const double other = transfer(n - mode, 2 * n);
-    gains.direct.push_back((own + other) / 2);
+    gains.direct.emplace_back((own + other) / 2);
     gains.cross.push_back((own - other) / 2 * std::polar(1.0, pi * ratio(mode, n)));
   }
   return gains;
@@ -74,7 +75,7 @@ Gains zero_padded_gains(const Transfer& transfer, Index n, bool periodic, Index 
   const FourierTransform to_modes(length);
   const std::span weights = to_modes.input();
   for (Index gap = 1 - n; gap < n; ++gap) weights[wrap(gap, length)] = kernel[std::abs(gap)].real();
-  for (const Complex gain : to_modes.run()) gains.direct.push_back(gain.real());
+  for (const Complex gain : to_modes.run()) gains.direct.emplace_back(gain.real());
   if (periodic) return gains;
   for (Index sum = 0; sum < length; ++sum) weights[sum] = sum + 1 < period ? kernel[sum + 1].real() : 0;
   for (const Complex gain : to_modes.run()) gains.cross.push_back(gain);
@@ -96,39 +97,70 @@ std::vector<Convolution::Stage> stages_of(Index length) {
   return stages;
 }
 
-Convolution convolution_of(const Gains& gains, std::vector<Index> padding) {
-  const auto length = static_cast<Index>(gains.direct.size());
-  Convolution convolution{.padding = std::move(padding), .stages = stages_of(length)};
-  const Index n_blocks = length / 4;
-  std::vector<Index> first_modes(n_blocks);
-  std::vector<Index> block_of_mode(n_blocks);
-  for (Index block = 0; block < n_blocks; ++block) {
-    Index digit_value = 1;
-    for (const Convolution::Stage& stage : convolution.stages) {
-      first_modes[block] += 4 * block / stage.span % stage.radix * digit_value;
-      digit_value *= stage.radix;
+/// Where the forward transform leaves each mode.
+std::vector<Index> slots_of_modes(const std::vector<Convolution::Stage>& stages, Index length) {
+  std::vector<Index> slots(length);
+  for (Index mode = 0; mode < length; ++mode) {
+    Index digits = mode;
+    for (const Convolution::Stage& stage : stages) {
+      slots[mode] += digits % stage.radix * stage.span;
+      digits /= stage.radix;
     }
-    block_of_mode[first_modes[block]] = block;
+    slots[mode] += digits;
   }
-  const double scale = ratio(1, length);
-  for (const Index first : first_modes) {
-    convolution.opposite_blocks.push_back(block_of_mode[wrap(-first, n_blocks)]);
-    for (Index mode = first; mode < length; mode += n_blocks) {
-      convolution.gains.push_back(scale * gains.direct[mode]);
-      if (!gains.cross.empty()) convolution.cross_gains.push_back(scale * gains.cross[mode]);
-    }
+  return slots;
+}
+
+/// `convolution` with these gains, times `scale`.
+Convolution with_gains(Convolution convolution, const Gains& gains, double scale) {
+  const Index length = std::ssize(gains.direct);
+  const std::vector<Index> slots = slots_of_modes(convolution.stages, length);
+  convolution.gains.resize(length);
+  convolution.cross_gains.resize(gains.cross.size());
+  convolution.opposite_blocks.resize(length / 4);
+  for (Index mode = 0; mode < length; ++mode) {
+    convolution.gains[slots[mode]] = scale * gains.direct[mode];
+    if (!gains.cross.empty()) convolution.cross_gains[slots[mode]] = scale * gains.cross[mode];
+    convolution.opposite_blocks[slots[mode] / 4] = slots[wrap(-mode, length)] / 4;
   }
   return convolution;
 }
 
 /// Continues the line beyond its last point, and before its first at the far end of the circle.
-std::vector<Index> images(Index n, bool periodic, Index length) {
-  std::vector<Index> padding;
-  for (Index slot = n; slot < length; ++slot) {
-    const Index point = wrap(slot < (n + length) / 2 ? slot : slot - length, periodic ? n : 2 * n);
-    padding.push_back(point < n ? point : 2 * n - 1 - point);
+Index image_in(Index slot, Index n, bool periodic, Index length) {
+  const Index point = wrap(slot < (n + length) / 2 ? slot : slot - length, periodic ? n : 2 * n);
+  return point < n ? point : 2 * n - 1 - point;
+}
+
+/// Splits a pass where it holds the cosine or Hartley transforms of its lines, if few of their modes matter.
+/// Both are real, so the two lines that share a complex transform come apart.
+std::optional<LineFilter::Halves> halves_of(const LinePass& whole, const Transfer& transfer, bool cosine) {
+  const Index length = whole.n_slots;
+  const auto gain = [&](Index mode) { return transfer(mode, cosine ? 2 * length : length); };
+  const auto nth_lowest = [&](Index i) { return cosine ? i : wrap(i % 2 == 0 ? -i / 2 : i / 2 + 1, length); };
+  Index n_kept = length;
+  while (std::abs(gain(nth_lowest(n_kept - 1))) < neglected_gain) --n_kept;
+  n_kept = divide_up(n_kept, lines_per_group) * lines_per_group;
+  if (5 * n_kept > 4 * std::ssize(whole.input.slots)) return std::nullopt;
+
+  Gains to_modes;
+  Gains to_points;
+  for (Index mode = 0; mode < length; ++mode) {
+    const Complex turn = cosine ? std::polar(1.0, -pi / 2 * ratio(mode, length)) : Complex(1, 1);
+    to_modes.direct.push_back(gain(mode) / 2 * turn);
+    to_modes.cross.push_back(gain(mode) / 2 * std::conj(turn));
+    to_points.direct.push_back(cosine ? std::conj(turn) : std::conj(turn) / 2.0);
+    to_points.cross.push_back(cosine ? Complex(0, mode == 0 ? 0 : -1) * std::conj(turn) : turn / 2.0);
   }
-  return padding;
+  const auto& forward = std::get<Convolution>(whole.method);
+  Convolution inverse{.stages = forward.stages};
+  const std::vector<Index> slots = slots_of_modes(forward.stages, length);
+  LinePass::Side modes{Holds::modes};
+  for (Index i = 0; i < n_kept; ++i) modes.slots.push_back(slots[nth_lowest(i)]);
+  for (Index i = n_kept; i < length; ++i)
+    inverse.fillers.push_back({slots[nth_lowest(i)], Convolution::zero});
+  return {{{whole.input, modes, length, with_gains(forward, to_modes, ratio(1, length))},
+           {modes, whole.output, length, with_gains(inverse, to_points, 1)}}};
 }
 
 }  // namespace
@@ -152,23 +184,28 @@ LineFilter spectral_filter(const Axis& axis, FilterKernel kernel, double width) 
   const Index n = axis.size();
   const bool periodic = axis.is_periodic();
   const Transfer transfer{kernel, width / axis.spacing()};
-  LineFilter filter{.n_points = n, .periodic = periodic, .reach = spectral_reach(axis, kernel, width)};
-  filter.slot_of_point.resize(n);
-  std::iota(filter.slot_of_point.begin(), filter.slot_of_point.end(), 0);
+  const std::optional<Index> reach = spectral_reach(axis, kernel, width);
 
-  if (smooth_length(n) == n) {
-    filter.n_slots = n;
-    for (Index i = 0; i < n && !periodic; ++i) filter.slot_of_point[i] = i % 2 == 0 ? i / 2 : n - 1 - i / 2;
-    filter.method = convolution_of(periodic ? periodic_gains(transfer, n) : cosine_gains(transfer, n), {});
-  } else if (filter.reach && 2 * *filter.reach < n) {
-    filter.n_slots = smooth_length(n + 2 * *filter.reach);
-    filter.method =
-        convolution_of(periodic_gains(transfer, filter.n_slots), images(n, periodic, filter.n_slots));
-  } else {
-    filter.n_slots = smooth_length(2 * n - 1);
-    filter.method = convolution_of(zero_padded_gains(transfer, n, periodic, filter.n_slots),
-                                   std::vector<Index>(filter.n_slots - n, Convolution::zero));
+  // A line of an awkward length is padded: with its images if the kernel is short, and else with zeros.
+  const bool padded = smooth_length(n) != n;
+  const bool with_zeros = padded && !(reach && 2 * *reach < n);
+  const bool cosine = !padded && !periodic;
+  const Index length = padded ? smooth_length(with_zeros ? 2 * n - 1 : n + 2 * *reach) : n;
+  Convolution convolution{.stages = stages_of(length)};
+  for (Index slot = n; slot < length; ++slot) {
+    convolution.fillers.push_back(
+        {slot, with_zeros ? Convolution::zero : image_in(slot, n, periodic, length)});
   }
+  LinePass::Side points;
+  for (Index i = 0; i < n; ++i) points.slots.push_back(!cosine ? i : (i % 2 == 0 ? i / 2 : n - 1 - i / 2));
+  const Gains gains = with_zeros ? zero_padded_gains(transfer, n, periodic, length)
+                                 : (cosine ? cosine_gains : periodic_gains)(transfer, length);
+
+  LineFilter filter{
+      .whole = {points, points, length, with_gains(std::move(convolution), gains, ratio(1, length))},
+      .periodic = periodic,
+      .reach = reach};
+  if (!with_zeros) filter.halves = halves_of(filter.whole, transfer, cosine);
   return filter;
 }
 

@@ -109,7 +109,7 @@ def filter_cases():
         Case("filter", *grid, kernel=k, widths=widths[k]) for grid, k in itertools.product(GRIDS, KERNELS)
     ]
     # Wide enough for the spectrum to be truncated, in two and in three dimensions.
-    for shape, periodic in [((12, 16, 48), "yz"), ((12, 16, 48), "x"), ((24, 67, 1), ""), ((9, 3, 131), "z")]:
+    for shape, periodic in [((13, 32, 48), "yz"), ((13, 32, 48), "x"), ((24, 67, 1), ""), ((9, 3, 131), "z")]:
         cases.append(Case("filter", shape, periodic, kernel="gaussian", widths=(3.0, 5.0, 7.0)))
     return cases
 
@@ -134,14 +134,15 @@ def test_layout_changes_only_rounding_even_with_missing_values(tmp_path, ranks):
     cases += [Case("filter", (23, 9, 12), "z", "xy", kernel=k, widths=(2.0, 0.7, 1.0)) for k in KERNELS]
     spoilt = [
         Case("filter", (53, 16, 48), "z", kernel="gaussian", widths=(4.0, 0, 3.3)),
-        Case("filter", (53, 6, 96), "z", kernel="gaussian", widths=(4.0, 0, 7.0)),
+        Case("filter", (53, 12, 96), "z", kernel="gaussian", widths=(4.0, 0, 7.0)),
+        Case("filter", (53, 32, 48), "", kernel="gaussian", widths=(4.0, 5.0, 7.0)),
         Case("filter", (23, 9, 12), "", "x", kernel="box", widths=(2.0, 0.7, 0)),
     ]
     for case in spoilt:
         case.values[0, 3, 2] = np.inf
-        case.values[20, 4, 11] = np.nan
+        case.values[20, 8, 11] = np.nan
     expected = dict(run(tmp_path, cases + spoilt, layouts=[ROOMY]))
-    assert all(0 < np.isnan(expected[case]).mean() < 0.5 for case in spoilt)
+    assert all(0 < np.isnan(expected[case]).mean() < 0.8 for case in spoilt)
     results = run(tmp_path, cases + spoilt, ranks, layouts=LAYOUTS + LAYOUTS[1:2])
     for case, result in results:
         np.testing.assert_allclose(result, expected[case], rtol=0, atol=1e-13, equal_nan=True)
