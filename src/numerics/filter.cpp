@@ -94,17 +94,35 @@ void Filter::apply(const Partition& partition, const Field& field, Index work_by
     (partition.is_whole(axis) ? whole_axes : cut_axes).push_back(axis);
   }
 
-  if (const Box& block = partition.block(); !block.empty()) {
-    if (field.in_memory()) {
-      view_filter.apply(field.view().part(block), whole_axes);
-    } else {
+  const Box& block = partition.block();
+  std::optional<ViewFilter::Reduced> reduced;
+  if (!block.empty() && !whole_axes.empty()) {
+    if (!field.in_memory()) {
       filter_on_disk(view_filter, field, block, whole_axes, half_budget);
+    } else if (!cut_axes.empty() && cut_axes.back() < whole_axes.back() &&
+               view_filter.has_slabs(block, cut_axes.back())) {
+      reduced = view_filter.reduce(field.view().part(block), whole_axes, cut_axes.back());
+    } else {
+      view_filter.apply(field.view().part(block), whole_axes);
     }
   }
-  for (const int axis : cut_axes) {
-    for_each_pencil(partition, axis, field, batch_cells(partition, field, half_budget), true,
-                    [&](View lines) { view_filter.apply(lines, {axis}); });
+  if (cut_axes.empty()) return;
+
+  // If every rank holds only the low modes of its whole axes, only those need to travel.
+  const bool holds_points = !block.empty() && !(reduced && reduced->holds_only_modes());
+  const bool modes_travel = partition.comm.max(holds_points ? 1.0 : 0.0) == 0;
+  Partition travelling = partition;
+  if (modes_travel) {
+    travelling.domain = view_filter.kept_modes(partition.domain, whole_axes);
+    for (Box& box : travelling.blocks) box = intersect(box, travelling.domain);
   }
+  if (reduced && !modes_travel) view_filter.restore(*reduced);
+  const Index max_cells = batch_cells(partition, field, half_budget);
+  for (const int axis : cut_axes) {
+    for_each_pencil(travelling, axis, field, max_cells, true,
+                    [&](View lines) { view_filter.apply(lines, std::array{axis}); });
+  }
+  if (reduced && modes_travel) view_filter.restore(*reduced);
 }
 
 std::optional<Index> filter_reach(const Axis& axis, FilterKernel kernel, double width) {

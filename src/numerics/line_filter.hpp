@@ -28,14 +28,16 @@ struct Convolution {
     Index source;
   };
   static constexpr Index zero = -1;
+  /// Replaces the modes k and -k by `gains` times them.
+  struct Mix {
+    std::array<Index, 2> slots;
+    std::array<std::array<Complex, 2>, 2> gains;
+  };
 
   std::vector<Filler> fillers;
-  std::vector<Stage>
-      stages;  ///< Down to blocks of four slots, which are transformed as the gains are applied.
-  /// By slot: Y_k = gain X_k + cross_gain X_-k. Without cross gains, the gains are real.
-  std::vector<Complex> gains;
-  std::vector<Complex> cross_gains;
-  std::vector<Index> opposite_blocks;  ///< For each block of four, the one with the modes -k.
+  std::vector<Stage> stages;  ///< Down to blocks of four slots, whose transform needs no twiddles.
+  std::vector<double> gains;  ///< By slot, if no modes mix.
+  std::vector<Mix> mixes;
 };
 
 /// A weighted sum of a range of points, for each point. The sums go to the slots after the points.

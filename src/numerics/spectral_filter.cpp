@@ -36,7 +36,8 @@ struct Transfer {
   }
 };
 
-/// The gains of a convolution, by mode.
+/// The gains of a convolution, by mode: Y_k = direct_k X_k + cross_k X_-k. Without cross gains, they are
+/// real.
 struct Gains {
   std::vector<Complex> direct;
   std::vector<Complex> cross;
@@ -111,17 +112,21 @@ std::vector<Index> slots_of_modes(const std::vector<Convolution::Stage>& stages,
   return slots;
 }
 
-/// `convolution` with these gains, times `scale`.
-Convolution with_gains(Convolution convolution, const Gains& gains, double scale) {
+/// `convolution` with these gains, times `scale`, for the modes up to `last_mode` and their opposites.
+Convolution with_gains(Convolution convolution, const Gains& gains, double scale, Index last_mode) {
   const Index length = std::ssize(gains.direct);
   const std::vector<Index> slots = slots_of_modes(convolution.stages, length);
-  convolution.gains.resize(length);
-  convolution.cross_gains.resize(gains.cross.size());
-  convolution.opposite_blocks.resize(length / 4);
-  for (Index mode = 0; mode < length; ++mode) {
-    convolution.gains[slots[mode]] = scale * gains.direct[mode];
-    if (!gains.cross.empty()) convolution.cross_gains[slots[mode]] = scale * gains.cross[mode];
-    convolution.opposite_blocks[slots[mode] / 4] = slots[wrap(-mode, length)] / 4;
+  convolution.gains.assign(gains.cross.empty() ? length : 0, 0);
+  convolution.mixes.clear();
+  for (Index mode = 0; mode <= std::min(last_mode, length / 2); ++mode) {
+    const Index opposite = wrap(-mode, length);
+    if (gains.cross.empty()) {
+      for (const Index k : {mode, opposite}) convolution.gains[slots[k]] = scale * gains.direct[k].real();
+    } else {
+      convolution.mixes.push_back({{slots[mode], slots[opposite]},
+                                   {{{scale * gains.direct[mode], scale * gains.cross[mode]},
+                                     {scale * gains.cross[opposite], scale * gains.direct[opposite]}}}});
+    }
   }
   return convolution;
 }
@@ -159,8 +164,9 @@ std::optional<LineFilter::Halves> halves_of(const LinePass& whole, const Transfe
   for (Index i = 0; i < n_kept; ++i) modes.slots.push_back(slots[nth_lowest(i)]);
   for (Index i = n_kept; i < length; ++i)
     inverse.fillers.push_back({slots[nth_lowest(i)], Convolution::zero});
-  return {{{whole.input, modes, length, with_gains(forward, to_modes, ratio(1, length))},
-           {modes, whole.output, length, with_gains(inverse, to_points, 1)}}};
+  const Index last_mode = cosine ? n_kept - 1 : n_kept / 2;
+  return {{{whole.input, modes, length, with_gains(forward, to_modes, ratio(1, length), last_mode)},
+           {modes, whole.output, length, with_gains(inverse, to_points, 1, last_mode)}}};
 }
 
 }  // namespace
@@ -202,7 +208,7 @@ LineFilter spectral_filter(const Axis& axis, FilterKernel kernel, double width) 
                                  : (cosine ? cosine_gains : periodic_gains)(transfer, length);
 
   LineFilter filter{
-      .whole = {points, points, length, with_gains(std::move(convolution), gains, ratio(1, length))},
+      .whole = {points, points, length, with_gains(std::move(convolution), gains, ratio(1, length), length)},
       .periodic = periodic,
       .reach = reach};
   if (!with_zeros) filter.halves = halves_of(filter.whole, transfer, cosine);

@@ -5,14 +5,13 @@
 #include <limits>
 #include <utility>
 
-#include "core/boxes.hpp"
 #include "core/threads.hpp"
 
 namespace flamebrush::numerics {
 namespace {
 
 /// Adjacent lines are gathered many at once, for long runs in memory, but within the second cache.
-constexpr Index preferred_work_cells = 34'000;
+constexpr Index preferred_work_cells = 17'000;
 /// Enough to even out the threads' loads.
 constexpr Index tasks_per_worker = 4;
 
@@ -105,10 +104,10 @@ Index ViewFilter::min_cells(const LineFilters& filters) {
   return size;
 }
 
-void ViewFilter::apply(const View& view, const std::vector<int>& axes) const {
+void ViewFilter::apply(const View& view, Axes axes) const {
   if (axes.empty()) return;
   const Range planes = view.box[0];
-  if (axes == std::vector{2, 1} && planes.size() >= tasks_per_worker * n_workers_) {
+  if (axes.size() == 2 && axes.back() == 1 && has_slabs(view.box, 0)) {
     run(planes.size(), nullptr, [&](Index plane, double* work) {
       filter_axes(view.part(view.box.with(0, share(planes, plane, planes.size()))), axes, work);
     });
@@ -117,7 +116,7 @@ void ViewFilter::apply(const View& view, const std::vector<int>& axes) const {
   }
 }
 
-void ViewFilter::run(Index n_tasks, double* work, const Task& task) const {
+void ViewFilter::run(Index n_tasks, double* work, const std::function<void(Index, double*)>& task) const {
   std::atomic<Index> next{0};
   // No result depends on which thread takes a task.
   const auto take_tasks = [&](double* own_work) {
@@ -137,33 +136,43 @@ void ViewFilter::filter_axis(const View& view, int axis, double* work) const {
   });
 }
 
-/// Takes the inner axes slab by slab, while a slab is in the cache, and then the outermost axis.
 void ViewFilter::filter_axes(const View& view, Axes axes, double* work) const {
   const int outer = axes.back();
   const Axes inner = axes.first(axes.size() - 1);
   if (inner.empty()) return filter_axis(view, outer, work);
-  if (work == nullptr && view.box[outer].size() < tasks_per_worker * n_workers_) {
-    filter_axes(view, inner, work);
+  if (work == nullptr && !has_slabs(view.box, outer)) {
+    apply(view, inner);
     return filter_axis(view, outer, work);
   }
-  Index3 shape = view.box.shape();
-  const Index lines_per_layer = view.box.n_cells() / shape[outer] / shape[inner[0]];
-  shape[outer] = lines_per_layer >= 8 * lines_per_group ? 1 : lines_per_group;
-  const Tiling slabs(view.box, shape);
-
-  std::vector<char> holds_modes(slabs.size());
-  run(slabs.size(), work, [&](Index slab, double* own_work) {
-    holds_modes[slab] = static_cast<char>(filter_to_modes(view.part(slabs[slab]), inner, own_work));
-  });
-  const bool all_hold_modes = std::count(holds_modes.begin(), holds_modes.end(), 0) == 0;
-  if (all_hold_modes) filter_axis(view.part(kept_modes(view.box, inner)), outer, work);
-  run(slabs.size(), work, [&](Index slab, double* own_work) {
-    if (holds_modes[slab] != 0) return_to_points(view.part(slabs[slab]), inner, own_work);
-  });
-  if (!all_hold_modes) filter_axis(view, outer, work);
+  const Reduced reduced = reduce(view, inner, outer, work);
+  if (reduced.holds_only_modes()) filter_axis(view.part(kept_modes(view.box, inner)), outer, work);
+  restore(reduced, work);
+  if (!reduced.holds_only_modes()) filter_axis(view, outer, work);
 }
 
-/// The part of a box that holds values after filter_to_modes.
+bool ViewFilter::has_slabs(const Box& box, int across) const {
+  return box[across].size() >= tasks_per_worker * n_workers_;
+}
+
+ViewFilter::Reduced ViewFilter::reduce(const View& view, Axes axes, int across, double* work) const {
+  Index3 shape = view.box.shape();
+  const Index lines_per_layer = view.box.n_cells() / shape[across] / shape[axes[0]];
+  shape[across] = lines_per_layer >= 8 * lines_per_group ? 1 : lines_per_group;
+  const Tiling slabs(view.box, shape);
+  std::vector<char> holds_modes(slabs.size());
+  run(slabs.size(), work, [&](Index slab, double* own_work) {
+    holds_modes[slab] = static_cast<char>(reduce_slab(view.part(slabs[slab]), axes, own_work));
+  });
+  return {view, axes, slabs, std::move(holds_modes)};
+}
+
+void ViewFilter::restore(const Reduced& reduced, double* work) const {
+  run(reduced.slabs.size(), work, [&](Index slab, double* own_work) {
+    if (reduced.holds_modes[slab] != 0)
+      restore_slab(reduced.view.part(reduced.slabs[slab]), reduced.axes, own_work);
+  });
+}
+
 Box ViewFilter::kept_modes(Box box, Axes axes) const {
   for (const int axis : axes) {
     const auto& halves = filters_[axis]->halves;
@@ -172,9 +181,9 @@ Box ViewFilter::kept_modes(Box box, Axes axes) const {
   return box;
 }
 
-/// Filters, and leaves only the modes along the axes that allow it. Modes cannot say where a NaN belongs, so
-/// a view with non-finite values is filtered to points instead, and the result is false.
-bool ViewFilter::filter_to_modes(const View& view, Axes axes, double* work) const {
+/// Modes cannot say where a NaN belongs, so a slab with non-finite values is filtered to points instead, and
+/// the result is false.
+bool ViewFilter::reduce_slab(const View& view, Axes axes, double* work) const {
   for (std::size_t n_done = 0; n_done < axes.size(); ++n_done) {
     const LineFilter& filter = *filters_[axes[n_done]];
     const Bundles bundles(view.part(kept_modes(view.box, axes.first(n_done))), axes[n_done], filter,
@@ -195,7 +204,7 @@ bool ViewFilter::filter_to_modes(const View& view, Axes axes, double* work) cons
   return true;
 }
 
-void ViewFilter::return_to_points(const View& view, Axes axes, double* work) const {
+void ViewFilter::restore_slab(const View& view, Axes axes, double* work) const {
   for (; !axes.empty(); axes = axes.first(axes.size() - 1)) {
     const LineFilter& filter = *filters_[axes.back()];
     if (!filter.halves) continue;

@@ -1,4 +1,4 @@
-flamebrush_unit_tests(numerics)
+flamebrush_unit_tests(numerics PkgConfig::Highway)
 
 add_executable(numerics_driver driver.cpp)
 target_compile_options(numerics_driver PRIVATE -O0)

@@ -109,7 +109,7 @@ def filter_cases():
         Case("filter", *grid, kernel=k, widths=widths[k]) for grid, k in itertools.product(GRIDS, KERNELS)
     ]
     # Wide enough for the spectrum to be truncated, in two and in three dimensions.
-    for shape, periodic in [((13, 32, 48), "yz"), ((13, 32, 48), "x"), ((24, 67, 1), ""), ((9, 3, 131), "z")]:
+    for shape, periodic in [((41, 32, 24), "yz"), ((13, 32, 48), "x"), ((83, 67, 1), ""), ((9, 3, 131), "z")]:
         cases.append(Case("filter", shape, periodic, kernel="gaussian", widths=(3.0, 5.0, 7.0)))
     return cases
 
@@ -135,7 +135,7 @@ def test_layout_changes_only_rounding_even_with_missing_values(tmp_path, ranks):
     spoilt = [
         Case("filter", (53, 16, 48), "z", kernel="gaussian", widths=(4.0, 0, 3.3)),
         Case("filter", (53, 12, 96), "z", kernel="gaussian", widths=(4.0, 0, 7.0)),
-        Case("filter", (53, 32, 48), "", kernel="gaussian", widths=(4.0, 5.0, 7.0)),
+        Case("filter", (61, 24, 24), "", kernel="gaussian", widths=(4.0, 5.0, 7.0)),
         Case("filter", (23, 9, 12), "", "x", kernel="box", widths=(2.0, 0.7, 0)),
     ]
     for case in spoilt:
