@@ -1,0 +1,11 @@
+#pragma once
+
+#include "flamelet/mixture.hpp"
+
+namespace flamebrush::flamelet {
+
+/// The state of chemical equilibrium with the same elements, enthalpy and pressure.
+/// For a single-step model it is the burnt gas. Throws RunError if the iteration fails.
+Mixture equilibrate(const Mixture& fresh);
+
+}  // namespace flamebrush::flamelet

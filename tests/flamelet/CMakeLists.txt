@@ -1,0 +1,4 @@
+flamebrush_unit_tests(flamelet)
+
+add_executable(flamelet_driver driver.cpp)
+target_link_libraries(flamelet_driver PRIVATE flamebrush_flamelet)
