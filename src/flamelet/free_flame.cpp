@@ -39,7 +39,7 @@ class FreeFlameProblem : public Problem {
         components_(inlet_.size(), {0, 1, 1e-9}) {
     inlet_.push_back(fresh.temperature);
     outlet_.push_back(burnt.temperature);
-    components_.push_back({0.7 * fresh.temperature, 1.3 * burnt.temperature, 1e-7});
+    components_.push_back({0.7 * fresh.temperature, 2 * burnt.temperature, 1e-7});
     components_.push_back({-infinity, infinity, 1e-12});
   }
 
@@ -266,7 +266,14 @@ Flamelet solve_free_flame(const Mixture& fresh, double tolerance) {
                     fresh.temperature, burnt.temperature));
   }
   Flamelet flame = FreeFlameSolver(fresh, burnt).solve(tolerance);
-  if (!fresh.model->description().single_step) warn_of_autoignition(flame, fresh);
+  if (fresh.model->description().single_step) return flame;
+  warn_of_autoignition(flame, fresh);
+  if (std::abs(flame.temperature.back() - burnt.temperature) >
+      0.05 * (burnt.temperature - fresh.temperature)) {
+    log::warning(fmt::format(
+        "the flame ends at {:.0f} K, but equilibrium is at {:.0f} K. Is {} meant for this mixture?",
+        flame.temperature.back(), burnt.temperature, fresh.model->description().name));
+  }
   return flame;
 }
 
