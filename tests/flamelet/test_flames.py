@@ -135,3 +135,8 @@ def test_a_mixture_that_cannot_burn_or_ignites_by_itself_is_reported(tabulate, m
         chemistry={"transport": "unity_lewis"},
     )
     assert "the fresh gas heats itself" in hot.messages
+
+
+def test_a_mechanism_that_overshoots_equilibrium_is_reported(tabulate, mixture):
+    keys = mixture("smooke", "CH4", 0.84, 700, 5e5, "O2:1")[0]  # Irreversible steps, made for flames in air.
+    assert "but equilibrium is at 32" in tabulate(type="free_flame", mixture=keys).messages

@@ -108,6 +108,7 @@ def test_cold_gas_has_no_ignition_delay(tabulate, mixture):
     result = tabulate(type="reactor", mixture=mixture("li", "H2", 1, 300)[0])
     assert np.isnan(result.ignition_delay)
     assert "does not ignite" in result.messages
+    assert "releases no heat" in tabulate(type="reactor", chemistry={"model": "wave"}, status=2).messages
 
 
 @pytest.mark.parametrize(

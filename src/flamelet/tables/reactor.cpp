@@ -11,6 +11,11 @@ namespace {
 
 Tabulation compute(const Setting& table) {
   const Mixture fresh = read_mixture(table);
+  if (const auto& single = fresh.model->description().single_step;
+      single && single->burnt_temperature == single->unburnt_temperature) {
+    table["chemistry"].fail(
+        "this model releases no heat, so it has no ignition delay. Choose another model.");
+  }
   const Ignition course = ignite(fresh);
   if (std::isnan(course.delay)) {
     log::warning(fmt::format("the mixture does not ignite within {:g} s, so ignition_delay is empty.",
