@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+/// The SIMD loops under the accumulators. A non-finite input makes a sum non-finite.
+namespace flamebrush::statistics {
+
+/// Sets each bin to 0 where the weight is positive and finite, else to -1. Returns whether all were.
+bool mark_weighted(std::size_t size, const double* weights, std::int32_t* bins);
+/// Turns each bin b >= 0 into b * count + (the value's bin), or -1 if out of range. Returns whether all are
+/// >= 0. Values within rounding (1e-9 of the range) of an outer edge count as inside, as a filtered 0 or 1
+/// should.
+bool refine_bins(std::size_t size, const double* values, double low, double high, std::int32_t count,
+                 std::int32_t* bins);
+
+struct FirstSums {
+  double weight;
+  double mean;
+  double min;
+  double max;
+};
+/// The mean is exact for equal values.
+FirstSums first_sums(std::size_t size, const double* weights, const double* values);
+/// The sum of w (a - mean_a) (b - mean_b).
+double centred_product(std::size_t size, const double* weights, const double* a, double mean_a,
+                       const double* b, double mean_b);
+
+/// Weighted means and centred sums of squares and products of an exact value e and a model m.
+struct PairSums {
+  double weight = 0;
+  double mean_e = 0;
+  double mean_m = 0;
+  double ee = 0;
+  double mm = 0;
+  double em = 0;
+};
+struct AgreementSums {
+  PairSums plain;     ///< With weights w.
+  PairSums weighted;  ///< With weights w |e|.
+  double absolute_model = 0;
+  double absolute_error = 0;
+  double squared_error = 0;
+};
+AgreementSums agreement_sums(std::size_t size, const double* weights, const double* exact,
+                             const double* model);
+
+}  // namespace flamebrush::statistics
