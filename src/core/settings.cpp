@@ -34,6 +34,14 @@ void Place::fail(std::string_view message) const {
   throw InputError(source.empty() ? std::string(message) : fmt::format("{}: {}", to_string(), message));
 }
 
+Setting Setting::scalar(std::string text, Place place) {
+  Setting setting;
+  setting.kind_ = Kind::scalar;
+  setting.text_ = std::move(text);
+  setting.place_ = std::move(place);
+  return setting;
+}
+
 void Setting::expected(std::string_view what) const {
   const std::string found = is_scalar() ? fmt::format("'{}'", text_)
                             : is_list() ? "a list"

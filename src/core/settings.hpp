@@ -32,6 +32,9 @@ class Setting {
   static Setting parse(const std::string& yaml, const std::string& source,
                        const std::filesystem::path& folder = {});
 
+  /// Text that YAML must not interpret, such as a path from the command line.
+  static Setting scalar(std::string text, Place place);
+
   explicit operator bool() const { return kind_ != Kind::absent; }
   bool is_scalar() const { return kind_ == Kind::scalar; }
   bool is_list() const { return kind_ == Kind::list; }

@@ -138,6 +138,20 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
   return text;
 }
 
+std::string wrap_list(std::string head, const std::vector<std::string>& items) {
+  constexpr std::size_t line_size = 100;
+  std::size_t line_start = 0;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (i > 0) {
+      const bool fits = head.size() - line_start + items[i].size() < line_size;
+      if (!fits) line_start = head.size();
+      head += fits ? ", " : ",\n  ";
+    }
+    head += items[i];
+  }
+  return head + (items.empty() ? "none\n" : "\n");
+}
+
 std::optional<double> parse_number(std::string_view text) {
   text = trim(text);
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);

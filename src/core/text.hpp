@@ -17,6 +17,9 @@ std::string_view trim(std::string_view text);
 std::vector<std::string> split(std::string_view text, char separator);
 std::string join(const std::vector<std::string>& parts, std::string_view separator = ", ");
 
+/// `head` and then the items with commas, in lines of about 100 characters.
+std::string wrap_list(std::string head, const std::vector<std::string>& items);
+
 /// The whole of `text` as a number, Fortran's 1.0D-3 included.
 std::optional<double> parse_number(std::string_view text);
 

@@ -146,19 +146,6 @@ class UnitParser {
   std::string_view rest_;
 };
 
-/// The longest leading number of `text`, and what follows it.
-std::pair<double, std::string_view> split_number(std::string_view text) {
-  text = trim(text);
-  for (std::size_t end = std::min(text.find_first_not_of("+-.0123456789eEdD"), text.size()); end > 0; --end) {
-    const auto value = parse_number(text.substr(0, end));
-    if (!value) continue;
-    if (text.substr(end).starts_with(','))
-      throw InputError(fmt::format("'{}' has a comma. Use a decimal point.", text));
-    return {*value, trim(text.substr(end))};
-  }
-  throw InputError(fmt::format("'{}' does not start with a number.", text));
-}
-
 }  // namespace
 
 Dimension Dimension::operator*(const Dimension& other) const {
@@ -181,8 +168,14 @@ bool Dimension::operator==(const Dimension& other) const {
 }
 
 std::string Dimension::to_string() const {
-  for (const char* familiar : {"Pa", "Pa*s", "W/m^3", "W/m^2", "W/m/K", "J/kg/K"}) {
-    if (*this == parse_unit(familiar).dimension) return familiar;
+  static const std::vector<NamedUnit> familiar_units = [] {
+    std::vector<NamedUnit> units;
+    for (const char* name : {"Pa", "W/m^3", "W/m^2", "W/m/K", "J/kg/K"})
+      units.push_back({name, parse_unit(name)});
+    return units;
+  }();
+  for (const NamedUnit& familiar : familiar_units) {
+    if (*this == familiar.unit.dimension) return std::string(familiar.name);
   }
   constexpr std::array<const char*, 5> bases{"kg", "m", "s", "K", "mol"};
   std::string above;
@@ -198,6 +191,18 @@ std::string Dimension::to_string() const {
     }
   }
   return (above.empty() ? "1" : above) + below;
+}
+
+std::pair<double, std::string_view> split_number(std::string_view text) {
+  text = trim(text);
+  for (std::size_t end = std::min(text.find_first_not_of("+-.0123456789eEdD"), text.size()); end > 0; --end) {
+    const auto value = parse_number(text.substr(0, end));
+    if (!value) continue;
+    if (text.substr(end).starts_with(','))
+      throw InputError(fmt::format("'{}' has a comma. Use a decimal point.", text));
+    return {*value, trim(text.substr(end))};
+  }
+  throw InputError(fmt::format("'{}' does not start with a number.", text));
 }
 
 Unit parse_unit(std::string_view text) { return UnitParser(text).parse(); }

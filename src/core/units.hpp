@@ -27,6 +27,9 @@ struct Unit {
 /// tells units apart. Throws InputError.
 Unit parse_unit(std::string_view text);
 
+/// The number that text starts with, and the rest of the text. Throws InputError.
+std::pair<double, std::string_view> split_number(std::string_view text);
+
 /// Reads "0.5 mm" as a value in `unit`. A bare number is taken to be in `unit`. Throws InputError.
 double parse_quantity(std::string_view text, std::string_view unit);
 

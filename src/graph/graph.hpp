@@ -1,0 +1,135 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <variant>
+#include <vector>
+
+#include "graph/operations.hpp"
+#include "numerics/filter.hpp"
+#include "numerics/stencil.hpp"
+
+namespace flamebrush::graph {
+
+/// A node's inputs have lower ids than itself.
+using NodeId = std::uint32_t;
+
+/// What each kind of node computes. Every node but a Kernel is one scalar field.
+namespace nodes {
+
+struct Constant {
+  double value;
+};
+/// The snapshot's time.
+struct Time {};
+/// A field that depends on a statistic which a later pass over the snapshots will provide.
+struct Pending {};
+/// Values that vary along one axis only, such as a coordinate.
+struct Profile {
+  int axis;
+  std::vector<double> values;
+};
+struct Read {
+  std::string variable;
+};
+struct Pointwise {
+  Operation operation;
+};
+struct Stencil {
+  int axis;
+  numerics::StencilKind kind;
+  int order;
+  double coarse_spacing = 0;  ///< [m]; if positive, an LES's second-order stencil of this spacing.
+
+  numerics::Stencil on(const Grid& grid) const;
+};
+struct Filter {
+  numerics::FilterKernel kernel;
+  std::array<double, 3> widths;  ///< [m]
+};
+/// A function of several fields to several others on batches of cells: chemistry, a table lookup.
+struct Kernel {
+  std::string name;       ///< For the profile, such as "kinetics".
+  std::string signature;  ///< With the name, equal only for kernels that compute the same, in any run.
+  std::size_t n_outputs;
+  /// Called from several threads. Outputs that nothing uses are null.
+  std::function<void(std::size_t size, const double* const* inputs, double* const* outputs)> run;
+  bool expensive = true;  ///< Whether storing an output beats computing it again in a later pass.
+};
+/// One output of the Kernel that is its input.
+struct Output {
+  std::size_t index;
+};
+/// The weighted mean over one snapshot, or over each of its planes across `axis`.
+/// Inputs: the weight, the index along the axis if there is one, and the value.
+struct Average {
+  std::optional<int> axis;
+};
+
+}  // namespace nodes
+
+struct Node {
+  std::variant<nodes::Constant, nodes::Time, nodes::Pending, nodes::Profile, nodes::Read, nodes::Pointwise,
+               nodes::Stencil, nodes::Filter, nodes::Kernel, nodes::Output, nodes::Average>
+      kind;
+  std::vector<NodeId> inputs;
+  std::uint64_t fingerprint = 0;  ///< Equal, from run to run, for nodes that compute the same.
+  int depth = 0;
+
+  template <class Kind>
+  const Kind* as() const {
+    return std::get_if<Kind>(&kind);
+  }
+};
+
+/// The scalar fields that expressions lower to. Equal nodes are made once, and constants are folded.
+class Graph {
+ public:
+  explicit Graph(Grid grid) : grid_(std::move(grid)) {}
+
+  const Grid& grid() const { return grid_; }
+  std::size_t size() const { return nodes_.size(); }
+  const Node& operator[](NodeId id) const { return nodes_[id]; }
+  std::optional<double> constant_value(NodeId id) const;
+  /// Whatever has a pending input is itself pending.
+  bool is_pending(NodeId id) const { return nodes_[id].as<nodes::Pending>() != nullptr; }
+  /// The nodes that these depend on, themselves included, in increasing order.
+  std::vector<NodeId> ancestry(const std::vector<NodeId>& roots) const;
+  /// The stored variables that these depend on.
+  std::vector<std::string> variables(const std::vector<NodeId>& roots) const;
+
+  NodeId constant(double value);
+  NodeId time();
+  NodeId pending();
+  NodeId profile(int axis, std::vector<double> values);
+  NodeId coordinate(int axis) { return profile(axis, grid_[axis].points()); }
+  /// A cell's index along an axis.
+  NodeId index(int axis);
+  /// [m^3], with a depth of 1 m along axes of one point.
+  NodeId cell_volume();
+  NodeId read(const std::string& variable);
+  NodeId pointwise(Operation operation, std::vector<NodeId> operands);
+  NodeId stencil(const nodes::Stencil& stencil, NodeId input);
+  NodeId filter(const nodes::Filter& filter, NodeId input);
+  /// One output of a kernel. The kernel runs once for all its outputs.
+  NodeId kernel(const nodes::Kernel& kernel, const std::vector<NodeId>& inputs, std::size_t output);
+  NodeId average(std::optional<int> axis, NodeId weight, NodeId value);
+
+  NodeId add(NodeId a, NodeId b) { return pointwise(Operation::add, {a, b}); }
+  NodeId subtract(NodeId a, NodeId b) { return pointwise(Operation::subtract, {a, b}); }
+  NodeId multiply(NodeId a, NodeId b) { return pointwise(Operation::multiply, {a, b}); }
+  NodeId divide(NodeId a, NodeId b) { return pointwise(Operation::divide, {a, b}); }
+
+ private:
+  NodeId insert(const std::string& description, Node node);
+  std::optional<NodeId> simplify(Operation operation, const std::vector<NodeId>& operands);
+  std::optional<NodeId> simplify_power(NodeId base, double exponent);
+
+  Grid grid_;
+  std::vector<Node> nodes_;
+  std::unordered_map<std::string, NodeId> ids_;
+};
+
+}  // namespace flamebrush::graph

@@ -1,0 +1,273 @@
+#include "graph/value.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/log.hpp"
+#include "flamebrush/core/error.hpp"
+
+namespace flamebrush::graph {
+namespace {
+
+using numerics::StencilKind;
+
+constexpr int max_rank = 3;
+
+std::optional<Dimension> product(const std::optional<Dimension>& a, const std::optional<Dimension>& b,
+                                 double power_of_b = 1) {
+  return a && b ? std::optional(*a * b->pow(power_of_b)) : std::nullopt;
+}
+
+/// The components whose last index is `axis`.
+Value column(const Value& a, int axis) {
+  Value result{{}, a.dimension};
+  for (std::size_t i = axis; i < a.components.size(); i += 3) result.components.push_back(a.components[i]);
+  return result;
+}
+
+Value row(const Value& a, int axis) { return *a.part(axis_names[axis]); }
+
+template <class Term>
+Value sum_over_axes(const Algebra& algebra, const Term& term) {
+  return algebra.add(algebra.add(term(0), term(1)), term(2));
+}
+
+}  // namespace
+
+int Value::rank() const {
+  int rank = 0;
+  for (std::size_t size = components.size(); size > 1; size /= 3) ++rank;
+  return rank;
+}
+
+std::string Value::rank_name() const {
+  constexpr std::array names{"a scalar", "a vector", "a tensor", "a tensor of rank 3"};
+  return names[rank()];
+}
+
+std::string Value::suffix(std::size_t component) const {
+  std::string axes;
+  for (int i = 0; i < rank(); ++i, component /= 3) axes.insert(0, axis_names[component % 3]);
+  return axes;
+}
+
+std::optional<Value> Value::part(std::string_view axes) const {
+  if (axes.empty() || static_cast<int>(axes.size()) > rank() ||
+      axes.find_first_not_of("xyz") != std::string_view::npos) {
+    return std::nullopt;
+  }
+  auto first = components.begin();
+  auto size = static_cast<std::ptrdiff_t>(components.size());
+  for (const char axis : axes) first += (axis - 'x') * (size /= 3);
+  return Value{{first, first + size}, dimension};
+}
+
+std::optional<Dimension> dimension_of(std::string_view unit) {
+  if (unit.empty()) return std::nullopt;
+  try {
+    return parse_unit(unit).dimension;
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+void require_rank(const Value& value, int lowest, int highest, std::string_view needs) {
+  if (value.rank() >= lowest && value.rank() <= highest) return;
+  throw InputError(
+      fmt::format("{}, but this is {}.{}", needs, value.rank_name(),
+                  value.rank() > highest ? " Take a component, such as u_x, or norm(...)." : ""));
+}
+
+std::optional<Dimension> Algebra::common_dimension(const std::vector<Value>& terms) const {
+  std::optional<Dimension> common;
+  for (const Value& term : terms) {
+    const auto is_constant = [&](NodeId id) { return graph_->constant_value(id).has_value(); };
+    if (term.dimension == Dimension{} &&
+        std::all_of(term.components.begin(), term.components.end(), is_constant))
+      continue;
+    if (!term.dimension || (common && common != term.dimension)) return std::nullopt;
+    common = term.dimension;
+  }
+  return common.value_or(Dimension{});
+}
+
+std::optional<Dimension> Algebra::dimension_after(Operation operation,
+                                                  const std::vector<Value>& operands) const {
+  const std::optional<Dimension>& first = operands[0].dimension;
+  switch (operation) {
+    case Operation::negate:
+    case Operation::abs:
+    case Operation::floor:
+      return first;
+    case Operation::add:
+    case Operation::subtract:
+    case Operation::min:
+    case Operation::max:
+      return common_dimension(operands);
+    case Operation::where:
+      return common_dimension({operands[1], operands[2]});
+    case Operation::multiply:
+      return product(first, operands[1].dimension);
+    case Operation::divide:
+      return product(first, operands[1].dimension, -1);
+    case Operation::sqrt:
+      return product(Dimension{}, first, 0.5);
+    case Operation::power: {
+      const auto exponent = graph_->constant_value(operands[1].node());
+      return exponent || first == Dimension{} ? product(Dimension{}, first, exponent.value_or(1))
+                                              : std::nullopt;
+    }
+    default:
+      return Dimension{};
+  }
+}
+
+Value Algebra::pointwise(Operation operation, const std::vector<Value>& operands) const {
+  const Value* widest = &operands[0];
+  for (const Value& operand : operands) widest = operand.rank() > widest->rank() ? &operand : widest;
+  const bool is_sum = operation == Operation::add || operation == Operation::subtract;
+  for (const Value& operand : operands) {
+    if (operand.rank() != widest->rank() && (is_sum || operand.rank() > 0)) {
+      throw InputError(
+          fmt::format("cannot combine {} with {}. Give both the same rank, or take a component such as u_x.",
+                      widest->rank_name(), operand.rank_name()));
+    }
+  }
+  if (operation == Operation::multiply && operands[0].rank() > 0 && operands[1].rank() > 0) {
+    throw InputError(
+        fmt::format("'*' cannot multiply {0} by {0}. Write dot(a, b), outer(a, b) or contract(a, b).",
+                    widest->rank_name()));
+  }
+  if (operation == Operation::divide) require_rank(operands[1], 0, 0, "a divisor must be a scalar");
+  if (operation == Operation::power) require_rank(*widest, 0, 0, "'^' needs scalars");
+
+  Value result{{}, dimension_after(operation, operands)};
+  for (std::size_t i = 0; i < widest->components.size(); ++i) {
+    std::vector<NodeId> inputs;
+    for (const Value& operand : operands) inputs.push_back(operand.components[operand.rank() > 0 ? i : 0]);
+    result.components.push_back(graph_->pointwise(operation, std::move(inputs)));
+  }
+  return result;
+}
+
+Value Algebra::map(const Value& a, const std::function<NodeId(NodeId)>& function) {
+  Value result = a;
+  for (NodeId& component : result.components) component = function(component);
+  return result;
+}
+
+Value Algebra::stack(const std::vector<Value>& rows) const {
+  Value result{{}, common_dimension(rows)};
+  for (const Value& part : rows) {
+    require_rank(part, rows[0].rank(), std::min(rows[0].rank(), max_rank - 1),
+                 "vector needs three scalars or three vectors");
+    result.components.insert(result.components.end(), part.components.begin(), part.components.end());
+  }
+  return result;
+}
+
+Value Algebra::outer(const Value& a, const Value& b) const {
+  require_rank(b, 0, max_rank - a.rank(), "outer can make a tensor of rank 3 at most");
+  Value result{{}, product(a.dimension, b.dimension)};
+  for (const NodeId left : a.components) {
+    for (const NodeId right : b.components) result.components.push_back(graph_->multiply(left, right));
+  }
+  return result;
+}
+
+Value Algebra::dot(const Value& a, const Value& b) const {
+  for (const Value* operand : {&a, &b}) require_rank(*operand, 1, max_rank, "dot needs vectors or tensors");
+  Value result = sum_over_axes(*this, [&](int axis) { return outer(column(a, axis), row(b, axis)); });
+  result.dimension = product(a.dimension, b.dimension);
+  return result;
+}
+
+Value Algebra::contract(const Value& a, const Value& b) const {
+  require_rank(b, a.rank(), a.rank(), fmt::format("contract needs {} here too", a.rank_name()));
+  NodeId sum = graph_->constant(0);
+  for (std::size_t i = 0; i < a.components.size(); ++i)
+    sum = graph_->add(sum, graph_->multiply(a.components[i], b.components[i]));
+  return {{sum}, product(a.dimension, b.dimension)};
+}
+
+Value Algebra::cross(const Value& a, const Value& b) const {
+  for (const Value* operand : {&a, &b}) require_rank(*operand, 1, 1, "cross needs vectors");
+  const auto minor = [&](int i, int j) {
+    return subtract(multiply(row(a, i), row(b, j)), multiply(row(a, j), row(b, i)));
+  };
+  return stack({minor(1, 2), minor(2, 0), minor(0, 1)});
+}
+
+Value Algebra::transpose(const Value& a) const {
+  require_rank(a, 2, 2, "transpose needs a tensor");
+  return stack({column(a, 0), column(a, 1), column(a, 2)});
+}
+
+Value Algebra::trace(const Value& a) const {
+  require_rank(a, 2, 2, "trace needs a tensor");
+  return sum_over_axes(*this, [&](int axis) { return row(row(a, axis), axis); });
+}
+
+Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
+  if (graph_->grid()[axis].size() == 1) {
+    log::note(fmt::format(
+        "the data has one point along {0}, so derivatives across it (along {0}) are taken as zero.",
+        axis_names[axis]));
+  }
+  const bool has_coarse_form = kind == StencilKind::first || kind == StencilKind::second;
+  const nodes::Stencil along{axis, kind, order_, has_coarse_form ? coarse_spacing_[axis] : 0};
+  Value result = map(a, [&](NodeId input) { return graph_->stencil(along, input); });
+  const int n_derivatives = kind == StencilKind::to_face ? 0 : (kind == StencilKind::second ? 2 : 1);
+  result.dimension = product(a.dimension, dimension_of("m"), -n_derivatives);
+  return result;
+}
+
+Value Algebra::grad(const Value& a) const {
+  require_rank(a, 0, max_rank - 1, "grad needs a scalar, a vector or a tensor");
+  const std::array along{stencil(StencilKind::first, 0, a), stencil(StencilKind::first, 1, a),
+                         stencil(StencilKind::first, 2, a)};
+  Value result{{}, along[0].dimension};
+  for (std::size_t i = 0; i < a.components.size(); ++i) {
+    for (const Value& derivative : along) result.components.push_back(derivative.components[i]);
+  }
+  return result;
+}
+
+Value Algebra::div(const Value& a) const {
+  require_rank(a, 1, max_rank, "div needs a vector or a tensor");
+  return sum_over_axes(*this, [&](int axis) { return stencil(StencilKind::first, axis, column(a, axis)); });
+}
+
+Value Algebra::curl(const Value& a) const {
+  require_rank(a, 1, 1, "curl needs a vector");
+  const auto minor = [&](int i, int j) {
+    return subtract(stencil(StencilKind::first, i, row(a, j)), stencil(StencilKind::first, j, row(a, i)));
+  };
+  return stack({minor(1, 2), minor(2, 0), minor(0, 1)});
+}
+
+Value Algebra::laplacian(const Value& a) const {
+  return sum_over_axes(*this, [&](int axis) { return stencil(StencilKind::second, axis, a); });
+}
+
+Value Algebra::hessian(const Value& a) const {
+  require_rank(a, 0, 0, "hessian needs a scalar");
+  const auto entry = [&](int i, int j) {
+    if (i == j) return stencil(StencilKind::second, i, a);
+    return stencil(StencilKind::first, std::max(i, j), stencil(StencilKind::first, std::min(i, j), a));
+  };
+  const auto line = [&](int i) { return stack({entry(i, 0), entry(i, 1), entry(i, 2)}); };
+  return stack({line(0), line(1), line(2)});
+}
+
+Value Algebra::diffusion(const Value& coefficient, const Value& a) const {
+  require_rank(coefficient, 0, 0, "diffusion needs a scalar coefficient");
+  return sum_over_axes(*this, [&](int axis) {
+    const Value flux = multiply(stencil(StencilKind::to_face, axis, coefficient),
+                                stencil(StencilKind::first_at_face, axis, a));
+    return stencil(StencilKind::first_from_face, axis, flux);
+  });
+}
+
+}  // namespace flamebrush::graph
