@@ -8,6 +8,7 @@ option(FLAMEBRUSH_WERROR "Treat compiler warnings as errors" OFF)
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
+include(cmake/Embed.cmake)
 
 foreach(module core io statistics chemistry numerics flamelet graph physics solver analysis pipeline)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)

@@ -1,0 +1,15 @@
+# flamebrush_embed(TARGET NAME files...): builds text files into TARGET. The source that defines them includes
+# "NAME.inc", a list of {"file name", "contents"} pairs.
+function(flamebrush_embed target name)
+  set(pairs "")
+  foreach(file IN LISTS ARGN)
+    file(READ ${file} contents)
+    cmake_path(GET file FILENAME file_name)
+    string(APPEND pairs "{\"${file_name}\", R\"embedded(${contents})embedded\"},\n")
+  endforeach()
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.inc)
+  file(WRITE ${output}.new "${pairs}")
+  file(COPY_FILE ${output}.new ${output} ONLY_IF_DIFFERENT)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()

@@ -1,0 +1,18 @@
+#include "physics/builtins/builtins.hpp"
+
+namespace flamebrush::physics {
+
+const Builtins& builtins() {
+  static const Builtins registry = [] {
+    Builtins all;
+    add_grid_builtins(all);
+    add_filter_builtins(all);
+    add_state_builtins(all);
+    add_chemistry_builtins(all);
+    add_progress_builtins(all);
+    return all;
+  }();
+  return registry;
+}
+
+}  // namespace flamebrush::physics

@@ -1,0 +1,33 @@
+// Coordinates, time and averages over a snapshot.
+#include "physics/builtins/builtins.hpp"
+
+namespace flamebrush::physics {
+namespace {
+
+Value average(Frame& frame, std::optional<int> axis) {
+  const graph::NodeId weight = frame("cell_volume * fluid_fraction").node();
+  return graph::Algebra::map(frame("f"),
+                             [&](graph::NodeId value) { return frame.graph().average(axis, weight, value); });
+}
+
+Value plane_mean(Frame& frame) {
+  const graph::NodeId coordinate = frame("along").node();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (coordinate == frame.graph().coordinate(axis)) return average(frame, axis);
+  }
+  throw InputError("the second argument must be x, y or z.");
+}
+
+}  // namespace
+
+void add_grid_builtins(Builtins& all) {
+  for (int axis = 0; axis < 3; ++axis) {
+    all[axis_names[axis]] = [axis](Frame& frame) { return scalar(frame.graph().coordinate(axis)); };
+  }
+  all["t"] = [](Frame& frame) { return scalar(frame.graph().time()); };
+  all["cell_volume"] = [](Frame& frame) { return scalar(frame.graph().cell_volume()); };
+  all["mean"] = [](Frame& frame) { return average(frame, std::nullopt); };
+  all["plane_mean"] = plane_mean;
+}
+
+}  // namespace flamebrush::physics

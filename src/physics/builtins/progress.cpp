@@ -1,0 +1,86 @@
+// The progress variable, and the terms of its equation from those of the species and the temperature.
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "physics/builtins/builtins.hpp"
+
+namespace flamebrush::physics {
+namespace {
+
+constexpr const char* no_progress =
+    "it needs a progress variable. Add, for example, `progress: {of: Y_H2O, unburnt: 0, burnt: 0.187}`.";
+
+Value progress_variable(Frame& frame) {
+  if (const std::optional<Progress>& progress = frame.setup().progress) {
+    const Value of = frame.of_user(progress->of);
+    at_place(progress->of.place,
+             [&] { graph::require_rank(of, 0, 0, "a progress variable must be a scalar"); });
+    graph::Graph& graph = frame.graph();
+    return scalar(graph.divide(graph.subtract(of.node(), graph.constant(progress->unburnt)),
+                               graph.constant(progress->burnt - progress->unburnt)));
+  }
+  const auto step = frame.setup().model ? frame.model().description().single_step : std::nullopt;
+  if (step && frame.for_species(1).is_given("Y_<k>")) return frame.for_species(1)("Y_<k>");
+  if (!step || !frame.is_given("T") || step->burnt_temperature == step->unburnt_temperature)
+    throw InputError(no_progress);
+  return scalar(frame(fmt::format("(T - {}) / {}", step->unburnt_temperature,
+                                  step->burnt_temperature - step->unburnt_temperature))
+                    .node());
+}
+
+/// dc/dY_k for each species, and then dc/dT, found by evaluating progress.of on numbers.
+std::vector<double> slopes_of_progress(const Frame& frame) {
+  if (frame.model().description().single_step) return {0, 1, 0};
+  if (!frame.setup().progress) throw InputError(no_progress);
+  const Progress& progress = *frame.setup().progress;
+  const std::size_t n_variables = frame.all_species().size() + 1;
+  const auto value_at = [&](const std::function<double(std::size_t)>& state) {
+    std::map<std::string, Value> bindings{{"T", frame.algebra().number(state(n_variables - 1))}};
+    for (std::size_t k = 0; k + 1 < n_variables; ++k)
+      bindings["Y_" + frame.all_species()[k]] = frame.algebra().number(state(k));
+    return frame.graph().constant_value(frame.of_user(progress.of, bindings).node()).value_or(NAN);
+  };
+  const auto probe = [](std::size_t i) { return 1 / (static_cast<double>(i) + 2.7); };
+  const double origin = value_at([](std::size_t) { return 0.0; });
+  std::vector<double> slopes;
+  double misfit = value_at(probe) - origin;
+  double size = std::abs(origin);
+  for (std::size_t i = 0; i < n_variables; ++i) {
+    const double slope = value_at([i](std::size_t j) { return i == j ? 1.0 : 0.0; }) - origin;
+    misfit -= slope * probe(i);
+    size += std::abs(slope);
+    slopes.push_back(slope / (progress.burnt - progress.unburnt));
+  }
+  if (!(std::abs(misfit) <= 1e-12 * size)) {
+    progress.of.fail(
+        "the terms of c's equation follow only if `of` is linear in the mass fractions and T. "
+        "Make it so, or set omega_c and diffusion_c under `define`.");
+  }
+  return slopes;
+}
+
+Value along_progress(Frame& frame) {
+  const std::vector<double> slopes = slopes_of_progress(frame);
+  std::optional<Value> sum;
+  for (std::size_t i = 0; i < slopes.size(); ++i) {
+    if (slopes[i] == 0) continue;
+    const bool of_temperature = i + 1 == slopes.size();
+    Value slope = frame.algebra().number(slopes[i]);
+    if (of_temperature) slope.dimension = graph::dimension_of("1/K");
+    const Value term = frame.algebra().multiply(
+        slope, of_temperature ? frame("for_T") : frame.for_species(i)("for_species"));
+    sum = sum ? frame.algebra().add(*sum, term) : term;
+  }
+  if (!sum) frame.setup().progress->of.fail("`of` depends on no mass fraction and not on T. Name one.");
+  return *sum;
+}
+
+}  // namespace
+
+void add_progress_builtins(Builtins& all) {
+  all["c"] = progress_variable;
+  all["along_progress"] = along_progress;
+}
+
+}  // namespace flamebrush::physics

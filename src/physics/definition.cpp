@@ -1,0 +1,105 @@
+#include "physics/definition.hpp"
+
+#include <fmt/core.h>
+
+#include "core/text.hpp"
+#include "core/units.hpp"
+
+namespace flamebrush::physics {
+namespace {
+
+using graph::Expression;
+
+constexpr std::string_view placeholder = "<k>";
+
+void parse_signature(const Setting& entry, Definition& definition) {
+  const Expression head = graph::parse_expression(entry.key(), entry.key_place());
+  const auto refuse = [&] {
+    entry.key_place().fail(fmt::format(
+        "'{}' cannot be defined. Use a name such as flux, or flux(f) for a function.", entry.key()));
+  };
+  if (head.kind != Expression::Kind::name && head.kind != Expression::Kind::call) refuse();
+  definition.name = head.text;
+  for (const Expression& parameter : head.arguments) {
+    if (parameter.kind != Expression::Kind::name && parameter.kind != Expression::Kind::keyword) refuse();
+    definition.parameters.push_back({parameter.text});
+    if (!parameter.arguments.empty()) definition.parameters.back().fallback = parameter.arguments[0];
+  }
+}
+
+/// Reads "0.5 mm" as a constant with a unit.
+bool parse_measure(const Setting& formula, Definition& definition) {
+  const std::string_view text = trim(formula.text());
+  const std::size_t gap = text.find(' ');
+  const auto number = gap == std::string_view::npos ? std::nullopt : parse_number(text.substr(0, gap));
+  if (!number) return false;
+  try {
+    const Unit unit = parse_unit(text.substr(gap));
+    definition.formula = Expression{Expression::Kind::number, "", *number * unit.to_si, {}, formula.place()};
+    definition.unit = unit.dimension.to_string();
+    return true;
+  } catch (const InputError&) {
+    return false;  // It is a formula that starts with a number.
+  }
+}
+
+}  // namespace
+
+Expression expression_of(const Setting& setting) {
+  return graph::parse_expression(setting.text(), setting.place());
+}
+
+Definition parse_definition(const Setting& entry) {
+  Definition definition;
+  parse_signature(entry, definition);
+  definition.usage = entry.key();
+  definition.place = entry.key_place();
+  const Setting& formula = entry.is_map() ? entry["formula"] : entry;
+  if (entry.is_map()) {
+    entry.allow_only({"formula", "about", "unit", "reference", "kind", "resolved", "inputs"});
+    for (const Setting& input : entry["inputs"].items()) definition.inputs.push_back(input.text());
+    const auto text = [&](const char* key) { return entry[key] ? std::string(trim(entry[key].text())) : ""; };
+    definition.about = text("about");
+    definition.unit = text("unit");
+    definition.reference = text("reference");
+    if (entry["unit"] &&
+        at_place(entry["unit"].place(), [&] { return parse_unit(definition.unit); }).to_si != 1) {
+      entry["unit"].fail("formulas give SI values, so 'unit' must be an SI unit, such as m or kg/m^3.");
+    }
+    if (entry["kind"]) {
+      definition.kind = static_cast<Definition::Kind>(
+          entry["kind"].choice({"quantity", "closure", "function", "input", "constant"}));
+    }
+    if (entry["resolved"])
+      definition.resolved =
+          static_cast<Definition::Resolved>(entry["resolved"].choice({"recomputed", "bar", "tilde"}));
+  }
+  if (formula) {
+    definition.formula_text = trim(formula.text());
+    if (!parse_measure(formula, definition)) definition.formula = expression_of(formula);
+  }
+  return definition;
+}
+
+std::string with_species(std::string name, std::string_view species) {
+  const std::size_t at = name.find(placeholder);
+  return at == std::string::npos ? name : name.replace(at, placeholder.size(), species);
+}
+
+void Definitions::add(Definition definition) {
+  const std::string name = definition.name;
+  by_name_.insert_or_assign(name, std::move(definition));
+}
+
+Definitions::Match Definitions::find(std::string_view name, const std::vector<std::string>& species) const {
+  if (const auto exact = by_name_.find(name); exact != by_name_.end()) return {&exact->second};
+  for (std::size_t k = 0; k < species.size(); ++k) {
+    if (!name.ends_with(species[k])) continue;
+    const auto pattern =
+        by_name_.find(std::string(name.substr(0, name.size() - species[k].size())).append(placeholder));
+    if (pattern != by_name_.end()) return {&pattern->second, k};
+  }
+  return {};
+}
+
+}  // namespace flamebrush::physics

@@ -1,0 +1,69 @@
+#include "physics/quantities.hpp"
+
+#include <fmt/core.h>
+
+#include "core/log.hpp"
+#include "physics/frame.hpp"
+
+namespace flamebrush::physics {
+
+Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.grid) {
+  if (setup_.model) {
+    for (const chemistry::Species& species : setup_.model->description().species)
+      species_.push_back(species.name);
+  } else {
+    for (const Variable& variable : setup_.variables) {
+      if (variable.name.starts_with("Y_")) species_.push_back(variable.name.substr(2));
+    }
+  }
+  if (!setup_.progress) return;
+  std::erase_if(setup_.variables, [](const Variable& variable) {
+    const bool outdated =
+        variable.name == "c" || variable.name == "omega_c" || variable.name == "diffusion_c";
+    if (outdated)
+      log::note(fmt::format("the stored {} is not used, since `progress` defines c.", variable.name));
+    return outdated;
+  });
+}
+
+Quantities::~Quantities() = default;
+
+Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
+                           bool in_catalogue) {
+  std::unique_ptr<Layer>& root = roots_[width ? std::optional(width->by_axis) : std::nullopt];
+  if (!root) root = std::make_unique<Layer>();
+  Frame frame(*this, *root, width, in_catalogue);
+  const std::size_t n_uses_before = n_width_uses_;
+  n_steps_ = 0;
+  depth_ = 0;
+  Value value = graph::evaluate(expression, frame);
+  return {std::move(value), n_width_uses_ > n_uses_before};
+}
+
+Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width) {
+  return lower(expression, width, false);
+}
+
+Quantity Quantities::lower_internal(std::string_view formula, const std::optional<FilterWidth>& width) {
+  return lower(graph::parse_expression(formula, {}), width, true);
+}
+
+void Quantities::provide(const std::string& name, std::function<Value(Frame&)> compute) {
+  provided_[name] = std::move(compute);
+  roots_.clear();
+}
+
+std::vector<std::string> Quantities::known_names() const {
+  std::set<std::string> names;
+  for (const Variable& variable : setup_.variables) names.insert(variable.name);
+  for (const auto& [name, compute] : provided_) names.insert(name);
+  for (const Definitions* definitions : {&setup_.definitions, &catalogue()}) {
+    for (const auto& [name, definition] : definitions->all()) {
+      if (with_species(name, "") == name) names.insert(name);
+      for (const std::string& species : species_) names.insert(with_species(name, species));
+    }
+  }
+  return {names.begin(), names.end()};
+}
+
+}  // namespace flamebrush::physics

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "chemistry/model.hpp"
+#include "flamebrush/core/snapshot.hpp"
+#include "numerics/filter.hpp"
+#include "physics/definition.hpp"
+
+namespace flamebrush::physics {
+
+/// One width of the filter. The default stands for no filtering.
+struct FilterWidth {
+  double metres = 0;                ///< Delta: the geometric mean over the axes that have several points.
+  std::array<double, 3> by_axis{};  ///< [m]
+  std::string label;                ///< As the user wrote it.
+};
+
+struct FilterSetup {
+  numerics::FilterKernel kernel = numerics::FilterKernel::gaussian;
+  bool les_gradients =
+      false;  ///< Whether derivatives inside resolved(...) use a second-order stencil of spacing Delta.
+  bool margin = false;  ///< Whether statistics leave out the cells within Delta of a mirrored boundary.
+};
+
+/// c = (of - unburnt) / (burnt - unburnt)
+struct Progress {
+  graph::Expression of;
+  double unburnt = 0;
+  double burnt = 1;
+};
+
+/// All that gives names their meaning: the data, the models and the user's definitions.
+struct Setup {
+  Grid grid;
+  std::vector<Variable> variables;
+  std::optional<double> ambient_pressure;  ///< [Pa]
+  std::shared_ptr<const chemistry::Model> model;
+  std::string model_problem;  ///< Why the model that the dataset names could not be loaded.
+  std::optional<Progress> progress;
+  Definitions definitions;
+  FilterSetup filter;
+  int derivative_order = 6;
+};
+
+}  // namespace flamebrush::physics
