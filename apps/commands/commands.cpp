@@ -1,0 +1,86 @@
+#include "commands/commands.hpp"
+
+#include <atomic>
+#include <csignal>
+
+#include "core/machine.hpp"
+#include "core/threads.hpp"
+#include "core/units.hpp"
+
+namespace flamebrush::apps {
+namespace {
+
+using Kind = Parameter::Kind;
+
+std::atomic<bool> stop_requested = false;
+
+void request_stop(int signal) {
+  stop_requested = true;
+  if (signal == SIGINT) std::signal(SIGINT, SIG_DFL);  // A second Ctrl-C ends the process at once.
+}
+
+}  // namespace
+
+const std::vector<Command>& commands() {
+  static const std::vector<Command> all{
+      inspect_command(),  //
+      run_command(),      //
+      convert_command(),  //
+      list_command(),     //
+      explain_command(),  //
+  };
+  return all;
+}
+
+std::vector<Parameter> with_settings_options(std::vector<Parameter> parameters) {
+  parameters.push_back(
+      {"--set", "Set a key, such as input.periodic=[y,z]; may be repeated", Kind::repeated, "KEY=VALUE"});
+  parameters.push_back(
+      {"--trust-cti", "Allow .cti mechanisms, which are Python programs, to run", Kind::flag});
+  return parameters;
+}
+
+Setting apply_settings_options(Setting settings, const Arguments& arguments) {
+  if (arguments.has("--trust-cti")) chemistry::trust_cti_files();
+  pipeline::apply_overrides(settings, arguments.all("--set"));
+  return settings;
+}
+
+Setting pipeline_of_dataset(const Arguments& arguments) {
+  Setting pipeline;
+  pipeline.set("input.path", Setting::scalar(arguments.text("DATASET"), {}));
+  return apply_settings_options(std::move(pipeline), arguments);
+}
+
+std::vector<Parameter> with_run_options(std::vector<Parameter> parameters) {
+  parameters.push_back(
+      {"--threads", "Threads for each process; by default its share of the cores", Kind::optional, "N"});
+  parameters.push_back({"--memory", "Memory budget of each process, such as 4GiB", Kind::optional, "SIZE"});
+  parameters.push_back({"--scratch", "Folder for what exceeds the budget; by default in the output folder",
+                        Kind::optional, "DIR"});
+  parameters.push_back({"--resume", "Continue from the checkpoint in the output folder", Kind::flag});
+  return parameters;
+}
+
+pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communicator& comm) {
+  constexpr Index max_threads = 4096;
+  set_n_threads(arguments.has("--threads")
+                    ? static_cast<int>(arguments.setting("--threads").integer(1, max_threads))
+                    : default_n_threads(comm));
+  pipeline::RunOptions options{arguments.text("--output"), comm, std::nullopt, arguments.text("--scratch"),
+                               arguments.has("--resume")};
+  if (arguments.has("--memory")) {
+    options.memory_bytes = static_cast<Index>(
+        std::min(at_place({"--memory"}, [&] { return parse_bytes(arguments.text("--memory")); }), 0x1p60));
+  }
+  options.poll = [] {
+    if (stop_requested)
+      throw RunError("stopped by a signal. The work so far is saved; continue with --resume.");
+  };
+  std::signal(SIGTERM, request_stop);
+  std::signal(SIGINT, request_stop);
+  std::signal(SIGXFSZ, SIG_IGN);  // A limit on file sizes then reads as a full disk.
+  return options;
+}
+
+}  // namespace flamebrush::apps

@@ -1,0 +1,69 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "commands/commands.hpp"
+#include "core/progress.hpp"
+#include "pipeline/stored_run.hpp"
+#include "pipeline/tables.hpp"
+
+namespace flamebrush::apps {
+namespace {
+
+namespace fs = std::filesystem;
+using Kind = Parameter::Kind;
+
+std::string format_profile(const pipeline::Results& results) {
+  std::vector<std::pair<double, std::string>> by_time;
+  double rest = results.seconds;
+  for (const auto& [activity, seconds] : results.timings) {
+    by_time.emplace_back(seconds, activity);
+    rest -= seconds;
+  }
+  by_time.emplace_back(std::max(rest, 0.0), "other");
+  std::sort(by_time.rbegin(), by_time.rend());
+  std::string text = "\nwhere the time went:\n";
+  for (const auto& [seconds, activity] : by_time)
+    text += fmt::format("  {:<20} {:9.3f} s {:5.1f} %\n", activity, seconds, 100 * seconds / results.seconds);
+  return text;
+}
+
+std::string run(const Arguments& arguments, const Communicator& comm) {
+  const fs::path file = arguments.text("PIPELINE");
+  Setting pipeline = Setting::load(file);
+  if (arguments.has("--input")) pipeline.set("input.path", arguments.setting("--input"));
+  pipeline = apply_settings_options(std::move(pipeline), arguments);
+
+  pipeline::StoredRunOptions options{apply_run_options(arguments, comm)};
+  if (options.output.empty()) options.output = "results" / file.stem();
+  if (arguments.has("--groups"))
+    options.n_groups = static_cast<int>(arguments.setting("--groups").integer(1, 1'000'000));
+  options.skip_damaged = arguments.has("--skip-damaged");
+
+  const std::unique_ptr<io::Dataset> dataset = pipeline::open_input(pipeline);
+  if (arguments.has("--dry-run")) return pipeline::dry_run(pipeline, *dataset, options);
+  const pipeline::Results results = pipeline::run_stored(pipeline, *dataset, options);
+  return pipeline::format_tables(results.tables) +
+         (arguments.has("--profile") ? format_profile(results) : "") +
+         fmt::format("\nresults in {} after {}\n", options.output.string(), format_duration(results.seconds));
+}
+
+}  // namespace
+
+Command run_command() {
+  return {
+      "run", "Run a pipeline on stored data",
+      with_run_options(with_settings_options({
+          {"PIPELINE", "The pipeline file", Kind::required},
+          {"--input", "The dataset, instead of input.path", Kind::optional, "DATASET"},
+          {"--output", "The results folder; by default results/<pipeline>", Kind::optional, "DIR"},
+          {"--dry-run", "Check everything, and print the reads, passes, memory and scratch space",
+           Kind::flag},
+          {"--groups", "Split the MPI ranks into groups that take different snapshots", Kind::optional, "N"},
+          {"--skip-damaged", "List snapshots that cannot be read and leave them out", Kind::flag},
+          {"--profile", "Print where the time went", Kind::flag},
+      })),
+      run};
+}
+
+}  // namespace flamebrush::apps

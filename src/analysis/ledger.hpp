@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <map>
+
+#include "core/table.hpp"
+#include "graph/sink.hpp"
+
+namespace flamebrush::analysis {
+
+/// Tells statistics apart: equal, from run to run, for the same fields into the same accumulator.
+using Key = std::uint64_t;
+/// Finished statistics; null for sinks without an accumulator.
+using Totals = std::map<Key, std::shared_ptr<const statistics::Accumulator>>;
+
+struct SnapshotInfo {
+  std::string label;
+  double time = 0;  ///< [s]; NaN if unknown.
+};
+
+/// Where a sink's consumer writes while a snapshot is under way.
+struct Staging {
+  std::filesystem::path folder;  ///< Its subfolders become the results' when the run succeeds.
+  SnapshotInfo snapshot;
+};
+
+/// What the analyses have to say.
+struct Findings {
+  std::vector<Table> tables;  ///< Named <analysis> or <analysis>.<part>.
+  std::vector<std::string> warnings;
+  /// Write further files into the results folder, given the snapshots that went in.
+  std::vector<std::function<void(const std::filesystem::path& folder, const std::vector<SnapshotInfo>&)>>
+      writers;
+};
+
+/// The accounts between analyses and whoever runs them. Analyses ask for statistics; those not finished
+/// become wishes. The runner fulfils the wishes in one pass over the snapshots and asks again, until none is
+/// left.
+struct Ledger {
+  Totals finished;
+  /// If set, results come from these, which hold only some of the snapshots. Surveys still come from
+  /// `finished`.
+  const Totals* subset = nullptr;
+  std::size_t n_snapshots = 0;  ///< That the results come from.
+  std::vector<Key> wished_keys;
+  std::vector<graph::Sink> wishes;
+  std::vector<std::string> folders;  ///< The subfolders that consumers write to.
+  std::shared_ptr<Staging> staging = std::make_shared<Staging>();
+  Findings* findings = nullptr;  ///< Null until all statistics are finished, and on all ranks but the first.
+};
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,43 @@
+#include "analysis/registry.hpp"
+
+namespace flamebrush::analysis {
+
+// Each is defined in the file of its name, in types/.
+AnalysisType summary_type();
+AnalysisType compare_type();
+AnalysisType conditional_type();
+AnalysisType pdf_type();
+AnalysisType joint_pdf_type();
+AnalysisType plane_average_type();
+AnalysisType fields_type();
+
+const std::vector<AnalysisType>& analysis_types() {
+  static const std::vector<AnalysisType> types{
+      summary_type(),        //
+      compare_type(),        //
+      conditional_type(),    //
+      pdf_type(),            //
+      joint_pdf_type(),      //
+      plane_average_type(),  //
+      fields_type(),         //
+  };
+  return types;
+}
+
+std::vector<std::string> AnalysisType::all_keys() const {
+  std::vector<std::string> all = keys;
+  if (statistical) all.insert(all.end(), {"where", "weight", "per_snapshot"});
+  return all;
+}
+
+const AnalysisType& type_of(const Setting& settings) {
+  std::vector<std::string> names;
+  std::vector<std::string> keys{"type"};
+  for (const AnalysisType& type : analysis_types()) names.push_back(type.name);
+  const AnalysisType& type = analysis_types()[settings.at("type").choice(names)];
+  for (const std::string& key : type.all_keys()) keys.push_back(key);
+  settings.allow_only(keys);
+  return type;
+}
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,244 @@
+#include "analysis/sampling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/text.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+using graph::NodeId;
+using graph::Operation;
+
+constexpr Index max_bins = 1'000'000;
+constexpr std::int32_t default_bins = 50;
+
+void parse_range(const Setting& range, Condition& condition) {
+  const std::vector<Setting> ends = range.items();
+  if (ends.size() != 2) range.fail("a range is two numbers, such as [0, 1], with decimal points.");
+  const std::string unit = condition.quantity.unit();
+  const auto value = [&](const Setting& end) { return unit.empty() ? end.number() : end.quantity(unit); };
+  statistics::Bins& bins = condition.bins;
+  bins.low = value(ends[0]);
+  bins.high = value(ends[1]);
+  if (!(bins.low < bins.high) || !std::isfinite(bins.high - bins.low))
+    range.fail("a range must rise. Put its lower end first.");
+  if (bins.logarithmic && bins.low <= 0)
+    range.fail("logarithmic bins need a range above 0. Raise its lower end.");
+  condition.has_range = true;
+}
+
+/// 1 in the cells that lie at least the filter's width from every mirrored boundary.
+NodeId away_from_mirrors(const Study& study) {
+  NodeId inside = study.graph().constant(1);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = study.grid()[axis];
+    if (points.is_periodic() || points.size() == 1) continue;
+    const double margin = study.width().by_axis[axis];
+    const double low = points[0] - points.cell_width(0) / 2;
+    std::vector<double> mask;
+    for (const double x : points.points())
+      mask.push_back(x - low >= margin && low + points.length() - x >= margin ? 1 : 0);
+    inside = study.graph().multiply(inside, study.graph().profile(axis, std::move(mask)));
+  }
+  return inside;
+}
+
+}  // namespace
+
+std::vector<Condition> parse_conditions(const Setting& setting, const Study& study, std::size_t fewest,
+                                        std::size_t most) {
+  std::vector<Condition> conditions;
+  for (const Setting& item : setting.items()) {
+    if (!item.is_map())
+      conditions.push_back(
+          {study.lower_scalar(item.text(), item.place(), "a condition"), {0, 1, default_bins}});
+    for (std::size_t i = 0; item.is_map() && i < item.entries().size(); ++i) {
+      const Setting& entry = item.entries()[i];
+      Condition condition{study.lower_scalar(entry.key(), entry.key_place(), "a condition"),
+                          {0, 1, default_bins}};
+      entry.allow_only({"range", "bins", "scale"});
+      if (entry["bins"]) condition.bins.count = static_cast<std::int32_t>(entry["bins"].integer(1, max_bins));
+      if (entry["scale"]) condition.bins.logarithmic = entry["scale"].choice({"linear", "log"}) == 1;
+      if (entry["range"]) parse_range(entry["range"], condition);
+      conditions.push_back(std::move(condition));
+    }
+  }
+  if (conditions.size() < fewest || conditions.size() > most) {
+    setting.fail(fmt::format("'{}' takes {} to {} quantities, but has {}.", setting.key(), fewest, most,
+                             conditions.size()));
+  }
+  return conditions;
+}
+
+Sampling::Sampling(const Setting& settings, Study& study, std::vector<Condition> conditions)
+    : study_(study), conditions_(std::move(conditions)) {
+  if (const Setting& where = settings["where"])
+    where_ = study.lower_scalar(where.text(), where.place(), "`where`");
+  const Setting& weight = settings["weight"];
+  const std::string word = weight ? to_lower(trim(weight.text())) : "volume";
+  weight_place_ = weight ? weight.place() : settings.place();
+  if (word == "mass" || word == "area") {
+    density_formula_ = word == "mass" ? "rho" : "norm(grad(c))";
+    density_ = study.lower_internal(density_formula_, weight_place_);
+  } else if (word != "volume") {
+    density_ = study.lower_scalar(weight.text(), weight_place_, "a weight");
+  }
+
+  Dimension volume;
+  for (const Axis& axis : study.grid().axes) volume.powers[1] += axis.size() > 1 ? 1 : 0;
+  if (!density_ || density_->dimension) weight_dimension_ = density_ ? volume * *density_->dimension : volume;
+  filtered_ = (where_ && where_->filtered) || (density_ && density_->filtered) ||
+              std::any_of(conditions_.begin(), conditions_.end(),
+                          [](const Condition& condition) { return condition.quantity.filtered; });
+  Index n_bins = 1;
+  for (const Condition& condition : conditions_) {
+    condition_units_.push_back(condition.quantity.unit());
+    if ((n_bins *= condition.bins.count) > max_bins)
+      settings.fail(fmt::format("this makes over {} bins in all. Use fewer.", max_bins));
+  }
+}
+
+NodeId Sampling::weight(bool values_filtered) const {
+  graph::Graph& graph = study_.graph();
+  const NodeId volume = study_.lower_internal("cell_volume * fluid_fraction", weight_place_).node();
+  NodeId weight = volume;
+  if (density_) {
+    const bool filter_it = values_filtered && !density_formula_.empty();
+    const NodeId density = filter_it
+                               ? study_.lower_internal("bar(" + density_formula_ + ")", weight_place_).node()
+                               : density_->node();
+    // A solid cell is no sample, whatever it holds.
+    weight = graph.pointwise(Operation::where, {volume, graph.multiply(volume, density), graph.constant(0)});
+  }
+  if (where_) weight = graph.pointwise(Operation::where, {where_->node(), weight, graph.constant(0)});
+  if (study_.setup().filter.margin)
+    weight = graph.pointwise(Operation::where, {away_from_mirrors(study_), weight, graph.constant(0)});
+  return weight;
+}
+
+std::vector<NodeId> Sampling::columns(const std::vector<Named>& values, bool values_filtered) const {
+  std::vector<NodeId> columns{weight(values_filtered)};
+  for (const Condition& condition : conditions_) columns.push_back(condition.quantity.node());
+  for (const Named& value : values) columns.push_back(value.node());
+  return columns;
+}
+
+std::optional<statistics::Binning> Sampling::binning() const {
+  std::vector<statistics::Bins> all;
+  for (const Condition& condition : conditions_) {
+    statistics::Bins bins = condition.bins;
+    if (!condition.has_range) {
+      NodeId value = condition.quantity.node();
+      if (bins.logarithmic) value = study_.graph().pointwise(Operation::log, {value});
+      const auto* extremes =
+          study_.survey({weight(condition.quantity.filtered), value}, statistics::Moments({}, 1));
+      if (extremes == nullptr) continue;
+      const statistics::Summary found = extremes->summary(0, 0);
+      bins.low = found.count > 0 ? found.min : 0;
+      bins.high = found.count > 0 ? found.max : 1;
+      // A spread that is only rounding gets a range around it.
+      if (const double size = std::max(std::abs(bins.low), std::abs(bins.high));
+          bins.high - bins.low <= 1e-12 * size) {
+        bins.low -= size > 0 ? size / 2 : 0.5;
+        bins.high += size > 0 ? size / 2 : 0.5;
+      }
+      if (bins.logarithmic) bins = {std::exp(bins.low), std::exp(bins.high), bins.count, true};
+    }
+    all.push_back(bins);
+  }
+  return all.size() == conditions_.size() ? std::optional(statistics::Binning(std::move(all))) : std::nullopt;
+}
+
+void Sampling::moments(
+    const std::vector<Named>& quantities,
+    const std::function<void(const Named&, const statistics::Moments&, std::size_t)>& report) const {
+  // Filtered and unfiltered quantities may differ in their weights, so each kind has an accumulator.
+  std::array<std::vector<Named>, 2> kinds;
+  for (const Named& quantity : quantities) {
+    if (study_.covers(quantity.filtered || filtered_)) kinds[quantity.filtered].push_back(quantity);
+  }
+  const auto bins = kinds[0].empty() && kinds[1].empty() ? std::nullopt : binning();
+  if (!bins) return;
+  std::array<const statistics::Moments*, 2> gathered{};
+  for (const bool kind : {false, true}) {
+    if (!kinds[kind].empty())
+      gathered[kind] =
+          study_.gather(columns(kinds[kind], kind), statistics::Moments(*bins, kinds[kind].size()));
+  }
+  std::array<std::size_t, 2> next{};
+  for (const Named& quantity : quantities) {
+    const statistics::Moments* moments = gathered[quantity.filtered];
+    if (moments == nullptr || !study_.reports()) continue;
+    const std::size_t index = next[quantity.filtered]++;
+    report_rejected(*moments);
+    report_non_finite(quantity.text, moments->n_non_finite(index));
+    report(quantity, *moments, index);
+  }
+}
+
+std::vector<Entry> Sampling::centres(const statistics::Binning& binning, std::size_t bin,
+                                     const std::string& stem, std::size_t first, std::size_t end) const {
+  const std::vector<std::int32_t> parts = binning.split(bin);
+  std::vector<Entry> entries;
+  for (std::size_t i = first; i < std::min(end, parts.size()); ++i) {
+    entries.push_back({fmt::format("{}_{}", stem, i - first + 1), binning.conditions()[i].centre(parts[i]),
+                       condition_units_[i]});
+  }
+  return entries;
+}
+
+void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) const {
+  const statistics::Rejected rejected = statistic.rejected();
+  std::vector<std::string> names;
+  for (const Condition& condition : conditions_) names.push_back(condition.quantity.text);
+  if (rejected.out_of_range > 0) {
+    study_.warn(fmt::format("{:.0f} samples lie outside the range of {} and are left out.",
+                            rejected.out_of_range, join(names, " or ")));
+  }
+  report_non_finite(join(names, " or "), static_cast<std::int64_t>(rejected.non_finite));
+  if (rejected.bad_weight > 0) {
+    study_.warn(fmt::format(
+        "{:.0f} samples are left out because their weight is negative or non-finite, or `where` is.",
+        rejected.bad_weight));
+  }
+}
+
+void Sampling::report_non_finite(const std::string& quantity, std::int64_t count) const {
+  if (count > 0) study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity));
+}
+
+void add_conditional_rows(const Study& study, const Sampling& sampling, const std::vector<Named>& quantities,
+                          const std::string& part) {
+  const std::string weight_unit = sampling.weight_dimension() ? sampling.weight_dimension()->to_string() : "";
+  sampling.moments(
+      quantities, [&](const Named& quantity, const statistics::Moments& moments, std::size_t index) {
+        const std::string unit = quantity.unit();
+        for (std::size_t bin = 0; bin < moments.binning().n_bins(); ++bin) {
+          const statistics::Summary summary = moments.summary(bin, index);
+          const double weight = summary.weight / static_cast<double>(study.n_snapshots());
+          study.add_row(std::vector<Entry>{{"quantity", quantity.text}} +
+                            sampling.centres(moments.binning(), bin, "given") +
+                            std::vector<Entry>{{"count", summary.count}} + moment_entries(summary, unit) +
+                            std::vector<Entry>{{"weight", weight, weight_unit}, {"unit", unit}},
+                        part);
+        }
+      });
+}
+
+std::vector<Entry> moment_entries(const statistics::Summary& summary, const std::string& unit) {
+  return {{"mean", summary.mean, unit},
+          {"std", summary.deviation, unit},
+          {"min", summary.min, unit},
+          {"max", summary.max, unit}};
+}
+
+std::vector<Entry> operator+(std::vector<Entry> row, const std::vector<Entry>& more) {
+  row.insert(row.end(), more.begin(), more.end());
+  return row;
+}
+
+}  // namespace flamebrush::analysis

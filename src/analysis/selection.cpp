@@ -1,0 +1,81 @@
+#include "analysis/selection.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/boxes.hpp"
+#include "core/text.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+[[noreturn]] void refuse_outside(const Setting& setting, const Axis& axis) {
+  setting.fail(fmt::format("this selects no point, since {} runs from {:.6g} to {:.6g} m.", setting.key(),
+                           axis[0], axis.points().back()));
+}
+
+Range points_within(const Setting& interval, const Axis& axis) {
+  const std::vector<Setting> ends = interval.items();
+  if (ends.size() != 2) interval.fail("a region has two ends along an axis, such as [0, 2 mm].");
+  const double rounding = 1e-6 * axis.spacing();
+  const std::vector<double>& points = axis.points();
+  const Range range{
+      std::lower_bound(points.begin(), points.end(), ends[0].quantity("m") - rounding) - points.begin(),
+      std::upper_bound(points.begin(), points.end(), ends[1].quantity("m") + rounding) - points.begin()};
+  if (range.empty()) refuse_outside(interval, axis);
+  return range;
+}
+
+Index nearest_plane(const Setting& position, const Axis& axis) {
+  if (to_lower(position.text()) == "middle") return axis.size() / 2;
+  const double wanted = position.quantity("m");
+  const std::vector<double>& points = axis.points();
+  const Index nearest =
+      std::min_element(points.begin(), points.end(),
+                       [&](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); }) -
+      points.begin();
+  if (std::abs(axis[nearest] - wanted) > axis.cell_width(nearest)) refuse_outside(position, axis);
+  return nearest;
+}
+
+}  // namespace
+
+bool coarsens_to_filter(const Setting& settings) {
+  const Setting& coarsen = settings["coarsen"];
+  return coarsen && !parse_number(coarsen.text()) && coarsen.flag();
+}
+
+graph::Selection parse_selection(const Setting& settings, const Study& study) {
+  const Setting& coarsen = settings["coarsen"];
+  if (coarsens_to_filter(settings) && study.n_widths() == 0) {
+    coarsen.fail(
+        "coarsening to the LES grid needs a filter width. Add `filter`, or give a stride such as `coarsen: "
+        "4`.");
+  }
+  settings["region"].allow_only({"x", "y", "z"});
+  settings["slice"].allow_only({"x", "y", "z"});
+  graph::Selection selection{study.grid().box()};
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = study.grid()[axis];
+    if (const Setting& interval = settings["region"][axis_names[axis]])
+      selection.region[axis] = points_within(interval, points);
+    if (const Setting& position = settings["slice"][axis_names[axis]]) {
+      const Index plane = nearest_plane(position, points);
+      selection.region[axis] = intersect(selection.region[axis], {plane, plane + 1});
+      if (selection.region[axis].empty())
+        position.fail("this slice lies outside the region. Move one of them.");
+    }
+    if (coarsens_to_filter(settings)) {
+      const double n_cells = std::round(study.width().by_axis[axis] / points.spacing());
+      selection.stride[axis] =
+          static_cast<Index>(std::clamp(n_cells, 1.0, static_cast<double>(points.size())));
+    } else if (coarsen && parse_number(coarsen.text())) {
+      selection.stride[axis] = coarsen.integer(1, 1'000'000);
+    }
+  }
+  return selection;
+}
+
+}  // namespace flamebrush::analysis

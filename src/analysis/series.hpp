@@ -1,0 +1,32 @@
+#pragma once
+
+#include "analysis/study.hpp"
+#include "io/series_writer.hpp"
+
+namespace flamebrush::analysis {
+
+/// The files that an analysis writes for each snapshot at one width: <name>/<name>[_<width>]_<snapshot>.*
+class Series {
+ public:
+  explicit Series(const Study& study);
+
+  /// The time of the snapshot under way.
+  double time() const { return staging_->snapshot.time; }
+  /// Its path without an extension, rid of anything that an interrupted run left there. Collective.
+  std::filesystem::path clear_stem(const Communicator& comm) const;
+
+  /// Has `write` list the snapshots' files, each of the first of `extensions` that exists, in
+  /// <series><extension>. Snapshots of unknown time are numbered instead.
+  void write_index(const Study& study, const std::string& extension,
+                   const std::vector<std::string>& extensions,
+                   void (*write)(const std::filesystem::path&, const std::vector<io::SeriesEntry>&)) const;
+
+ private:
+  std::shared_ptr<const Staging> staging_;
+  std::filesystem::path relative_stem_;
+};
+
+/// Text made fit for a file name: every byte but letters, digits and _.- becomes %XX.
+std::string file_name_part(std::string_view text);
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,115 @@
+#include "analysis/study.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cassert>
+
+#include "core/hash.hpp"
+#include "core/text.hpp"
+
+namespace flamebrush::analysis {
+
+std::vector<Named> Named::scalars() const {
+  if (rank() == 0) return {*this};
+  const auto kind = graph::parse_expression(text, {}).kind;
+  const std::string stem = kind == graph::Expression::Kind::operation ? "(" + text + ")" : text;
+  std::vector<Named> parts;
+  for (std::size_t i = 0; i < components.size(); ++i)
+    parts.push_back({{{{components[i]}, dimension}, filtered}, stem + "_" + suffix(i)});
+  return parts;
+}
+
+Study::Study(std::string name, physics::Quantities& quantities, Ledger& ledger,
+             const std::vector<physics::FilterWidth>& widths, int stage, int group)
+    : name_(std::move(name)),
+      quantities_(quantities),
+      ledger_(ledger),
+      widths_(widths),
+      stage_(stage),
+      group_(group) {
+  if (!widths.empty()) lowering_width_ = widths[std::max(stage - 1, 0)];
+}
+
+Named Study::lower(const std::string& text, const Place& place) const {
+  return {quantities_.lower(graph::parse_expression(text, place), lowering_width_), std::string(trim(text))};
+}
+
+Named Study::lower_scalar(const std::string& text, const Place& place, std::string_view role) const {
+  Named named = lower(text, place);
+  at_place(place, [&] { graph::require_rank(named, 0, 0, fmt::format("{} must be a scalar", role)); });
+  return named;
+}
+
+Named Study::lower_internal(const std::string& formula, const Place& place) const {
+  return {at_place(place, [&] { return quantities_.lower_internal(formula, lowering_width_); }), formula};
+}
+
+std::vector<Named> Study::lower_all(const Setting& expressions) const {
+  std::vector<Named> all;
+  for (const Setting& expression : expressions.items()) {
+    for (Named& scalar : lower(expression).scalars()) all.push_back(std::move(scalar));
+  }
+  if (all.empty()) expressions.fail("this list is empty. Name at least one quantity.");
+  return all;
+}
+
+std::optional<const statistics::Accumulator*> Study::request(graph::Sink sink, const std::string& purpose,
+                                                             bool of_all_snapshots) {
+  std::string identity = purpose + (sink.prototype ? sink.prototype->signature() : "");
+  for (const graph::NodeId column : sink.columns) {
+    if (graph().is_pending(column)) return std::nullopt;
+    identity += fmt::format("|{:x}", graph()[column].fingerprint);
+  }
+  if (sink.consume) identity += fmt::format("|{}|{}", name_, stage_);
+  const Key key = stable_hash(identity);
+  const Totals& totals = ledger_.subset != nullptr && !of_all_snapshots ? *ledger_.subset : ledger_.finished;
+  if (const auto found = totals.find(key); found != totals.end()) return found->second.get();
+
+  if (std::find(ledger_.wished_keys.begin(), ledger_.wished_keys.end(), key) == ledger_.wished_keys.end()) {
+    sink.stage = stage_;
+    sink.group = group_;
+    ledger_.wished_keys.push_back(key);
+    ledger_.wishes.push_back(std::move(sink));
+  }
+  return std::nullopt;
+}
+
+std::shared_ptr<const Staging> Study::staging() const {
+  if (std::find(ledger_.folders.begin(), ledger_.folders.end(), name_) == ledger_.folders.end())
+    ledger_.folders.push_back(name_);
+  return ledger_.staging;
+}
+
+void Study::add_row(const std::vector<Entry>& entries, const std::string& part) const {
+  if (!reports()) return;
+  const std::string name = part.empty() ? name_ : name_ + "." + part;
+  std::vector<Table>& tables = ledger_.findings->tables;
+  auto table =
+      std::find_if(tables.begin(), tables.end(), [&](const Table& known) { return known.name == name; });
+  if (table == tables.end()) {
+    table = tables.insert(table, {name, {{"width", "m"}}});
+    for (const Entry& entry : entries) table->columns.push_back({entry.column, entry.unit});
+  }
+  assert(table->columns.size() == entries.size() + 1);
+  std::vector<Table::Cell>& row = table->rows.emplace_back();
+  row.reserve(table->columns.size());
+  row.emplace_back(width().metres);
+  for (const Entry& entry : entries) {
+    if (std::string& unit = table->columns[row.size()].unit; unit != entry.unit) unit.clear();
+    row.push_back(entry.cell);
+  }
+}
+
+void Study::warn(const std::string& message) const {
+  if (!reports()) return;
+  ledger_.findings->warnings.push_back(
+      fmt::format("{}{}: {}", name_, stage_ > 0 ? " at " + width().label : "", message));
+}
+
+void Study::write_later(
+    const std::function<void(const std::filesystem::path&, const std::vector<SnapshotInfo>&)>& writer) const {
+  if (reports()) ledger_.findings->writers.push_back(writer);
+}
+
+}  // namespace flamebrush::analysis

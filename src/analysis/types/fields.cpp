@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/registry.hpp"
+#include "analysis/selection.hpp"
+#include "analysis/series.hpp"
+#include "io/series_writer.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Captured fields, as the writers want them.
+class CapturedSnapshot : public Snapshot {
+ public:
+  CapturedSnapshot(const graph::Captured& captured, const std::vector<Variable>& variables, double time)
+      : captured_(captured), variables_(variables), time_(time) {}
+
+  const Grid& grid() const override { return captured_.grid; }
+  double time() const override { return time_; }
+  const std::vector<Variable>& variables() const override { return variables_; }
+  void read(const std::string& variable, View out) const override {
+    const auto found = std::find_if(variables_.begin(), variables_.end(),
+                                    [&](const Variable& known) { return known.name == variable; });
+    captured_.fields[found - variables_.begin()].read(out);
+  }
+
+ private:
+  const graph::Captured& captured_;
+  const std::vector<Variable>& variables_;
+  double time_;
+};
+
+void run(const Setting& settings, Study& study) {
+  const std::vector<Named> quantities = study.lower_all(settings.at("of"));
+  const bool as_vtk = !settings["format"] || settings["format"].choice({"vtk", "hdf5"}) == 0;
+  const bool single_precision =
+      settings["precision"] && settings["precision"].choice({"float64", "float32"}) == 1;
+  graph::Sink sink;
+  sink.selection = parse_selection(settings, study);
+
+  // Each width's files hold the unfiltered quantities too, so that they can be seen together.
+  bool filtered = coarsens_to_filter(settings);
+  std::vector<Variable> variables;
+  for (const Named& quantity : quantities) {
+    filtered = filtered || quantity.filtered;
+    const Variable variable{quantity.text, quantity.unit()};
+    if (std::find(variables.begin(), variables.end(), variable) != variables.end()) continue;
+    variables.push_back(variable);
+    sink.columns.push_back(quantity.node());
+  }
+  if (!study.covers(filtered)) return;
+
+  const Series series(study);
+  const ChemistrySource chemistry =
+      study.setup().model ? study.setup().model->description().source : ChemistrySource{};
+  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator*) {
+    const CapturedSnapshot snapshot(captured, variables, series.time());
+    const io::WriteOptions options{single_precision, captured.work_bytes};
+    const fs::path stem = series.clear_stem(captured.partition.comm);
+    if (as_vtk) {
+      io::write_vtk(stem, snapshot, captured.partition, options);
+    } else {
+      io::append_native(fs::path(stem) += ".h5", snapshot, captured.partition, chemistry, options);
+    }
+  };
+  if (!study.capture(std::move(sink), "fields")) return;
+  if (as_vtk) {
+    series.write_index(study, ".pvd", {".pvti", ".pvtr", ".vti", ".vtr"}, io::write_pvd);
+  } else {
+    series.write_index(study, ".xdmf", {".h5"}, io::write_xdmf_series);
+  }
+}
+
+}  // namespace
+
+AnalysisType fields_type() {
+  return {"fields",
+          "The fields themselves, as VTK or HDF5 time series",
+          {"of", "format", "precision", "region", "slice", "coarsen"},
+          run,
+          false};
+}
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,26 @@
+#include "analysis/density.hpp"
+#include "analysis/registry.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+void run(const Setting& settings, Study& study) {
+  std::vector<Condition> conditions = parse_conditions(settings.at("of"), study, 2, 3);
+  const std::size_t n_variables = conditions.size();
+  for (Condition& given : parse_conditions(settings["given"], study, 0, 1))
+    conditions.push_back(std::move(given));
+  const Sampling sampling(settings, study, conditions);
+  probability_density(
+      study, sampling, n_variables,
+      [&](const statistics::Binning& binning, std::size_t bin, const std::vector<Entry>& density) {
+        study.add_row(sampling.centres(binning, bin, "value", 0, n_variables) + density);
+      });
+}
+
+}  // namespace
+
+AnalysisType joint_pdf_type() {
+  return {"joint_pdf", "Joint probability density of two or three quantities", {"of", "given"}, run};
+}
+
+}  // namespace flamebrush::analysis

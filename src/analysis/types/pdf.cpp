@@ -1,0 +1,34 @@
+#include "analysis/density.hpp"
+#include "analysis/registry.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+constexpr std::size_t max_quantities = 1000;
+
+void run(const Setting& settings, Study& study) {
+  const std::vector<Condition> given = parse_conditions(settings["given"], study, 0, 2);
+  for (const Condition& variable : parse_conditions(settings.at("of"), study, 1, max_quantities)) {
+    std::vector<Condition> conditions{variable};
+    conditions.insert(conditions.end(), given.begin(), given.end());
+    const std::string unit = variable.quantity.unit();
+    probability_density(
+        study, Sampling(settings, study, conditions), 1,
+        [&](const statistics::Binning& binning, std::size_t bin, const std::vector<Entry>& density) {
+          const double centre = binning.conditions()[0].centre(binning.split(bin)[0]);
+          study.add_row(std::vector<Entry>{{"quantity", variable.quantity.text}, {"value", centre, unit}} +
+                        density + std::vector<Entry>{{"unit", unit}});
+        });
+  }
+}
+
+}  // namespace
+
+AnalysisType pdf_type() {
+  return {"pdf",
+          "Probability density of each quantity, optionally in the bins of conditions",
+          {"of", "given"},
+          run};
+}
+
+}  // namespace flamebrush::analysis

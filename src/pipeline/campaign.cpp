@@ -1,0 +1,125 @@
+#include "pipeline/campaign.hpp"
+
+#include <fmt/core.h>
+
+#include "core/file.hpp"
+#include "core/log.hpp"
+#include "core/machine.hpp"
+#include "core/units.hpp"
+#include "pipeline/tables.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The rest is for the program itself, the system and its file cache.
+constexpr double default_memory_share = 0.7;
+
+void check_scratch_space(const fs::path& folder, Index n_bytes) {
+  if (n_bytes == 0) return;
+  create_folder(folder);
+  const std::uintmax_t available = fs::space(folder).available;
+  if (available < static_cast<std::uintmax_t>(n_bytes)) {
+    throw RunError(fmt::format(
+        "the run needs {} of scratch space, but {} has {} free. Choose another --scratch, or raise --memory.",
+        format_bytes(static_cast<double>(n_bytes)), folder.string(),
+        format_bytes(static_cast<double>(available))));
+  }
+}
+
+}  // namespace
+
+Campaign::Campaign(Setting pipeline, const DataDescription& data, RunOptions options)
+    : options_(std::move(options)), evaluation_(std::move(pipeline), data), checkpoint_(options_.output) {
+  const Communicator& comm = options_.comm;
+  const double own_budget = options_.memory_bytes
+                                ? static_cast<double>(*options_.memory_bytes)
+                                : default_memory_share * usable_memory_bytes() / comm.n_ranks_on_node();
+  options_.memory_bytes = static_cast<Index>(-comm.max(-own_budget));  // All ranks must make the same plan.
+  if (options_.scratch.empty()) options_.scratch = checkpoint_.staging();
+  evaluation_.staging().folder = checkpoint_.staging();
+  costs_.timings["set-up"] = watch_.elapsed();
+}
+
+graph::Resources Campaign::resources(const Communicator& comm, std::optional<Partition> partition) const {
+  return {comm, *options_.memory_bytes, options_.scratch, std::move(partition)};
+}
+
+bool Campaign::open(const fs::path& input) {
+  bool resumes = false;
+  if (options_.comm.is_root()) {
+    check_destination(options_.output, evaluation_, input);
+    resumes = options_.resume && checkpoint_.exists();
+    if (options_.resume && !resumes)
+      log::note(
+          fmt::format("{} holds nothing to resume, so the run starts afresh.", options_.output.string()));
+    if (resumes) {
+      checkpoint_.check(facts_of(evaluation_));
+    } else {
+      checkpoint_.start(facts_of(evaluation_));
+    }
+  }
+  return options_.comm.max(resumes ? 1 : 0) > 0;
+}
+
+void Campaign::process(const Round& round, graph::Executor& executor, const Communicator& comm,
+                       const Snapshot& snapshot, const Checkpoint::Record& record,
+                       const std::function<void(double)>& progress) {
+  const graph::Plan& plan = executor.plan();
+  costs_.planned_memory_bytes = std::max(costs_.planned_memory_bytes, plan.peak_bytes);
+  costs_.planned_scratch_bytes = std::max(costs_.planned_scratch_bytes, plan.scratch_bytes);
+  check_scratch_space(options_.scratch, plan.scratch_bytes);
+  evaluation_.staging().snapshot = record.snapshot;
+  const auto results = executor.run(snapshot, costs_.timings, [&](double done) {
+    options_.poll();
+    progress(done);
+  });
+  const Stopwatch watch;
+  if (comm.is_root()) checkpoint_.save(round, record, results);
+  costs_.timings["checkpoints"] += watch.elapsed();
+}
+
+void Campaign::finish_round(Round round, std::span<const analysis::SnapshotInfo> snapshots) {
+  const Communicator& comm = options_.comm;
+  comm.barrier();
+  analysis::Totals totals = comm.is_root() ? checkpoint_.merge(round, snapshots) : analysis::Totals{};
+  for (std::size_t i = 0; comm.size() > 1 && i < round.keys.size(); ++i) {
+    auto& total = totals[round.keys[i]];
+    if (!round.sinks[i].prototype) continue;
+    // The root takes its own broadcast too, so that all ranks build on the same bits.
+    std::shared_ptr<statistics::Accumulator> shared = round.sinks[i].prototype->fresh();
+    statistics::merge_bytes(*shared, comm.broadcast(total ? statistics::to_bytes(*total) : ""));
+    total = shared;
+  }
+  evaluation_.finish_round(std::move(totals));
+  rounds_.push_back(std::move(round));
+}
+
+void Campaign::restart() {
+  evaluation_.restart();
+  rounds_.clear();
+}
+
+Results Campaign::finish(Results results) {
+  options_.comm.barrier();
+  if (options_.comm.is_root()) {
+    const Stopwatch watch;
+    analysis::Findings findings = collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots);
+    for (const std::string& warning : findings.warnings) log::warning(warning);
+    results.tables = std::move(findings.tables);
+    results.n_ranks = options_.comm.size();
+    results.planned_memory_bytes = costs_.planned_memory_bytes;
+    results.planned_scratch_bytes = costs_.planned_scratch_bytes;
+    results.timings = costs_.timings;
+    results.timings["tables"] = watch.elapsed();
+    results.seconds = watch_.elapsed();
+    publish(options_.output, evaluation_, checkpoint_, results, findings.writers);
+    results.timings["writing results"] = watch_.elapsed() - results.seconds;
+    results.seconds = watch_.elapsed();
+  }
+  options_.comm.barrier();
+  return results;
+}
+
+}  // namespace flamebrush::pipeline

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "graph/executor.hpp"
+#include "pipeline/results.hpp"
+
+namespace flamebrush::pipeline {
+
+/// How to run a pipeline, on stored data or in situ.
+struct RunOptions {
+  std::filesystem::path output;
+  Communicator comm;
+  std::optional<Index> memory_bytes;  ///< For each process; by default a safe share of the node's.
+  std::filesystem::path scratch;      ///< By default inside the output folder, since /tmp is often memory.
+  bool resume = false;
+  /// Called often, from any one thread at a time. It may throw to stop the run, which can then be resumed.
+  std::function<void()> poll = [] {};
+};
+
+/// What stored and in situ runs share: an evaluation, its checkpoint and its results folder.
+/// Collective, unless said otherwise.
+class Campaign {
+ public:
+  /// Writes nothing yet.
+  Campaign(Setting pipeline, const DataDescription& data, RunOptions options);
+
+  Evaluation& evaluation() { return evaluation_; }
+  const Checkpoint& checkpoint() const { return checkpoint_; }
+  /// The rounds finished so far.
+  const std::vector<Round>& rounds() const { return rounds_; }
+  /// For ranks that take a snapshot together. Not collective.
+  graph::Resources resources(const Communicator& comm, std::optional<Partition> partition = {}) const;
+
+  /// Starts the checkpoint, or with `resume` checks the existing one. Returns whether it resumes.
+  bool open(const std::filesystem::path& input);
+
+  /// Gathers a round's statistics from one snapshot and saves them. Collective over the executor's ranks.
+  void process(const Round& round, graph::Executor& executor, const Communicator& comm,
+               const Snapshot& snapshot, const Checkpoint::Record& record,
+               const std::function<void(double)>& progress);
+  /// Hands the analyses a round's totals over these snapshots.
+  void finish_round(Round round, std::span<const analysis::SnapshotInfo> snapshots);
+  void restart();
+
+  /// Makes the tables and publishes them. `results` names the snapshots; only the first rank's gets the
+  /// tables.
+  Results finish(Results results);
+
+ private:
+  Stopwatch watch_;
+  RunOptions options_;
+  Evaluation evaluation_;
+  Checkpoint checkpoint_;
+  std::vector<Round> rounds_;
+  Results costs_;
+};
+
+}  // namespace flamebrush::pipeline

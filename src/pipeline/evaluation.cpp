@@ -1,0 +1,122 @@
+#include "pipeline/evaluation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "core/hash.hpp"
+#include "core/log.hpp"
+#include "core/text.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+void check_names(const Setting& analyses) {
+  if (analyses.entries().empty())
+    analyses.fail("there is no analysis. `flamebrush list analyses` shows the types.");
+  std::set<std::string> seen;
+  for (const Setting& analysis : analyses.entries()) {
+    const std::string& name = analysis.key();
+    const auto is_unsafe = [](unsigned char letter) {
+      return letter < ' ' || letter == '/' || letter == '\\' || letter == '.' || letter == ':';
+    };
+    if (name.empty() || name.size() > 100 || std::any_of(name.begin(), name.end(), is_unsafe)) {
+      analysis.key_place().fail(fmt::format(
+          "'{}' names files, so it needs 1 to 100 characters and none of / \\ . : Rename it.", name));
+    }
+    if (!seen.insert(to_lower(name)).second) {
+      analysis.key_place().fail(fmt::format(
+          "'{}' differs from another analysis only in case, which some file systems ignore. Rename it.",
+          name));
+    }
+    if (!analysis.is_map())
+      analysis.fail(
+          fmt::format("the analysis '{}' needs keys such as `type` and `of`, indented below it.", name));
+    if (analysis["per_snapshot"]) analysis["per_snapshot"].flag();
+  }
+}
+
+}  // namespace
+
+Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
+    : pipeline_(std::move(pipeline)),
+      quantities_(make_setup(pipeline_, data)),
+      widths_(parse_widths(pipeline_, quantities_)) {
+  check_names(pipeline_.at("analyses"));
+  while (auto round = next_round()) {
+    analysis::Totals empty;
+    for (std::size_t i = 0; i < round->keys.size(); ++i) empty[round->keys[i]] = round->sinks[i].prototype;
+    finish_round(std::move(empty));
+    rehearsal_.push_back(std::move(*round));
+  }
+  check_unused_definitions();
+  restart();
+}
+
+void Evaluation::check_unused_definitions() {
+  std::vector<physics::Definition> unused;
+  for (const Setting& entry : pipeline_["define"].entries()) {
+    const physics::Definition& definition =
+        setup().definitions.all().at(physics::parse_definition(entry).name);
+    if (!quantities_.was_used(definition)) unused.push_back(definition);
+  }
+  for (const physics::Definition& definition : unused) {
+    const bool is_plain =
+        definition.parameters.empty() && physics::with_species(definition.name, "") == definition.name;
+    if (is_plain)
+      quantities_.lower(*definition.formula, widths_.empty() ? std::nullopt : std::optional(widths_[0]));
+    log::warning(fmt::format("{}: {} is defined, but no analysis uses it.{}", definition.place.to_string(),
+                             definition.name, did_you_mean(definition.name, quantities_.known_names())));
+  }
+}
+
+void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
+  int group = 0;
+  for (const Setting& settings : pipeline_["analyses"].entries()) {
+    const analysis::AnalysisType& type = analysis::type_of(settings);
+    for (int stage = 0; wanted(settings) && stage <= static_cast<int>(widths_.size()); ++stage) {
+      analysis::Study study(settings.key(), quantities_, ledger_, widths_, stage, group);
+      type.run(settings, study);
+    }
+    ++group;
+  }
+}
+
+std::optional<Round> Evaluation::next_round() {
+  replay([](const Setting&) { return true; });
+  std::vector<analysis::Key> keys = std::exchange(ledger_.wished_keys, {});
+  std::vector<graph::Sink> sinks = std::exchange(ledger_.wishes, {});
+  if (keys.empty()) return std::nullopt;
+
+  // Width by width, so that each width's fields are freed before the next.
+  std::vector<std::size_t> order(keys.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return sinks[a].stage < sinks[b].stage; });
+  Round round;
+  std::vector<graph::NodeId> roots;
+  for (const std::size_t i : order) {
+    round.id = stable_hash(fmt::format("{:x} {:x}", round.id, keys[i]));
+    round.keys.push_back(keys[i]);
+    roots.insert(roots.end(), sinks[i].columns.begin(), sinks[i].columns.end());
+    round.sinks.push_back(std::move(sinks[i]));
+  }
+  round.variables = graph().variables(roots);
+  return round;
+}
+
+analysis::Findings Evaluation::findings(std::size_t n_snapshots, const analysis::Totals* subset,
+                                        const std::function<bool(const Setting&)>& wanted) {
+  analysis::Findings found;
+  ledger_.findings = &found;
+  ledger_.subset = subset;
+  ledger_.n_snapshots = n_snapshots;
+  replay(wanted);
+  ledger_.findings = nullptr;
+  ledger_.subset = nullptr;
+  return found;
+}
+
+}  // namespace flamebrush::pipeline

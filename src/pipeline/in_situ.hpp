@@ -1,0 +1,33 @@
+#pragma once
+
+#include "pipeline/campaign.hpp"
+
+namespace flamebrush::pipeline {
+
+/// Runs a pipeline on snapshots as a running simulation hands them over. Its `input` is ignored but for
+/// `mechanism`. What needs a first pass, such as a missing range, is settled on the first snapshot.
+/// Statistics are saved after each snapshot. All calls are collective, and throw on all ranks or on none.
+class InSitu {
+ public:
+  /// Checks the pipeline against the data. With options.resume, it continues from the saved snapshots.
+  InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options);
+
+  /// `position`, such as the time step, must rise. After a restart from an earlier step, the saved snapshots
+  /// at and beyond `position` are dropped. The snapshot is read only within this rank's block.
+  void analyse(const Snapshot& snapshot, std::int64_t position);
+
+  /// Writes the results of the snapshots so far, if there are any. More may follow.
+  Results finish();
+
+ private:
+  /// Finds the rounds from the first snapshot, which is analysed now if it is given.
+  void settle_rounds(const Snapshot* first);
+  void process(const Round& round, const Snapshot& snapshot);
+
+  RunOptions options_;
+  Partition partition_;
+  std::unique_ptr<Campaign> campaign_;
+  std::map<std::int64_t, analysis::SnapshotInfo> saved_;  ///< By position.
+};
+
+}  // namespace flamebrush::pipeline

@@ -1,0 +1,122 @@
+#include "pipeline/pipeline_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+void add_definitions(const Setting& entries, physics::Definitions& definitions) {
+  for (const Setting& entry : entries.entries()) {
+    physics::Definition definition = physics::parse_definition(entry);
+    if (!definition.formula) entry.fail(fmt::format("'{}' has no formula. Give it one.", entry.key()));
+    definitions.add(std::move(definition));
+  }
+}
+
+/// `include: file`, or `{path: file, with: {name: formula}}` to replace some of the file's definitions.
+void add_included(const Setting& include, physics::Definitions& definitions) {
+  if (include.is_map()) include.allow_only({"path", "with"});
+  const Setting& path = include.is_map() ? include.at("path") : include;
+  const Setting file = at_place(path.place(), [&] { return Setting::load(path.path()); });
+  add_definitions(file["define"].is_map() && !file["define"]["formula"] ? file["define"] : file, definitions);
+  if (!include.is_map()) return;
+  std::vector<std::string> names;
+  for (const auto& [name, definition] : definitions.all()) names.push_back(name);
+  include["with"].allow_only(names);
+  add_definitions(include["with"], definitions);
+}
+
+void load_model(const Setting& pipeline, const ChemistrySource& of_dataset, physics::Setup& setup) {
+  Setting settings = pipeline["chemistry"];
+  if (const Setting& mechanism = pipeline["input"]["mechanism"]) {
+    if (settings["mechanism"]) mechanism.fail("a mechanism is named under `chemistry` too. Keep one.");
+    settings.set("mechanism", mechanism);
+  }
+  try {
+    setup.model = chemistry::make_model(settings, of_dataset);
+  } catch (const InputError& error) {
+    // A mechanism that only the dataset names is no obstacle to a study that needs none.
+    if (settings) throw;
+    setup.model_problem = error.what();
+  }
+}
+
+physics::Progress parse_progress(const Setting& settings) {
+  settings.allow_only({"of", "unburnt", "burnt"});
+  physics::Progress progress{physics::expression_of(settings.at("of")), settings.at("unburnt").number(),
+                             settings.at("burnt").number()};
+  if (progress.unburnt == progress.burnt)
+    settings.fail("`unburnt` and `burnt` are equal, so c is undefined. Correct one.");
+  return progress;
+}
+
+physics::FilterSetup parse_filter(const Setting& settings) {
+  settings.allow_only({"kernel", "widths", "gradients", "margin"});
+  physics::FilterSetup filter;
+  if (settings["kernel"])
+    filter.kernel =
+        static_cast<numerics::FilterKernel>(settings["kernel"].choice({"gaussian", "box", "sharp"}));
+  filter.les_gradients = settings["gradients"] && settings["gradients"].choice({"dns", "les"}) == 1;
+  filter.margin = settings["margin"] && settings["margin"].flag();
+  return filter;
+}
+
+int parse_order(const Setting& derivatives, int fallback) {
+  derivatives.allow_only({"order"});
+  return derivatives["order"] ? 2 + 2 * static_cast<int>(derivatives["order"].choice({"2", "4", "6", "8"}))
+                              : fallback;
+}
+
+}  // namespace
+
+void apply_overrides(Setting& settings, const std::vector<std::string>& overrides) {
+  for (const std::string& assignment : overrides) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos || equals == 0) {
+      throw InputError(fmt::format("--set {}: write KEY=VALUE, such as filter.kernel=box.", assignment));
+    }
+    const std::string key(trim(assignment.substr(0, equals)));
+    settings.set(key, Setting::parse(assignment.substr(equals + 1), "--set " + key));
+  }
+}
+
+DataDescription describe(const io::Dataset& dataset) {
+  DataDescription data{{}, {}, dataset.info().chemistry, dataset.info().ambient_pressure};
+  for (std::size_t index = 0; index < dataset.info().labels.size(); ++index) {
+    try {
+      const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      data.grid = snapshot->grid();
+      for (const Variable& variable : snapshot->variables()) {
+        const auto same_name = [&](const Variable& known) { return known.name == variable.name; };
+        if (std::none_of(data.variables.begin(), data.variables.end(), same_name))
+          data.variables.push_back(variable);
+      }
+    } catch (const InputError&) {
+      continue;  // A damaged snapshot is reported when it is needed.
+    }
+  }
+  return data;
+}
+
+void check_keys(const Setting& pipeline) {
+  pipeline.allow_only(
+      {"about", "input", "chemistry", "progress", "filter", "derivatives", "include", "define", "analyses"});
+}
+
+physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) {
+  check_keys(pipeline);
+  physics::Setup setup{data.grid, data.variables, data.ambient_pressure};
+  setup.filter = parse_filter(pipeline["filter"]);
+  setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
+  for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);
+  add_definitions(pipeline["define"], setup.definitions);
+  load_model(pipeline, data.chemistry, setup);
+  if (pipeline["progress"]) setup.progress = parse_progress(pipeline["progress"]);
+  return setup;
+}
+
+}  // namespace flamebrush::pipeline

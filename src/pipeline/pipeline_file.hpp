@@ -1,0 +1,32 @@
+#pragma once
+
+#include "io/dataset.hpp"
+#include "physics/quantities.hpp"
+
+namespace flamebrush::pipeline {
+
+/// Applies overrides of the form KEY=VALUE, such as "filter.widths=[4 cells]". Paths in them are relative to
+/// the working folder.
+void apply_overrides(Setting& settings, const std::vector<std::string>& overrides);
+
+/// What a pipeline needs to know of its data.
+struct DataDescription {
+  Grid grid;
+  std::vector<Variable> variables;
+  ChemistrySource chemistry;
+  std::optional<double> ambient_pressure;  ///< [Pa]
+};
+
+/// From the dataset's snapshots: the grid, and every variable that any of them holds.
+DataDescription describe(const io::Dataset& dataset);
+
+/// Refuses unknown keys at a pipeline's top level.
+void check_keys(const Setting& pipeline);
+
+/// Gathers all that gives a pipeline's expressions their meaning.
+physics::Setup make_setup(const Setting& pipeline, const DataDescription& data);
+
+/// The widths under `filter`, which may be multiples of a constant such as delta_th.
+std::vector<physics::FilterWidth> parse_widths(const Setting& pipeline, physics::Quantities& quantities);
+
+}  // namespace flamebrush::pipeline

@@ -1,0 +1,84 @@
+#include "pipeline/results.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/file.hpp"
+#include "core/text.hpp"
+#include "io/table_writer.hpp"
+#include "pipeline/run_record.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// In each subfolder of ours, the id of the run that filled it.
+constexpr const char* owner_file = ".run";
+
+/// A resumed run adds its files to its own folder. Any other run replaces the folder whole.
+void publish_folder(const fs::path& staged, const fs::path& target, const std::string& run_id) {
+  create_folder(staged);
+  if (fs::exists(target / owner_file) && read_text(target / owner_file) == run_id) {
+    for (const fs::directory_entry& entry : fs::directory_iterator(staged)) {
+      if (entry.is_directory()) fs::remove_all(target / entry.path().filename());
+      fs::rename(entry.path(), target / entry.path().filename());
+    }
+    return;
+  }
+  replace_file(staged / owner_file, run_id);
+  const fs::path outdated = staged.parent_path() / ".outdated";
+  fs::remove_all(outdated);
+  if (fs::exists(target)) fs::rename(target, outdated);
+  fs::rename(staged, target);
+  fs::remove_all(outdated);
+}
+
+bool lies_within(const fs::path& path, const fs::path& outer) {
+  return std::mismatch(outer.begin(), outer.end(), path.begin(), path.end()).first == outer.end();
+}
+
+}  // namespace
+
+void check_destination(const fs::path& folder, const Evaluation& evaluation, const fs::path& input) {
+  std::error_code ignored;
+  std::vector<fs::path> targets{"results.h5"};
+  for (const Setting& analysis : evaluation.pipeline()["analyses"].entries())
+    targets.emplace_back(analysis.key() + ".csv");
+  for (const std::string& name : evaluation.folders()) {
+    targets.emplace_back(name);
+    if (fs::exists(folder / name, ignored) && !fs::exists(folder / name / owner_file, ignored) &&
+        !fs::is_empty(folder / name, ignored)) {
+      throw InputError(
+          fmt::format("the analysis '{}' would replace {}, which flamebrush did not make. Rename it, or "
+                      "choose another --output.",
+                      name, (folder / name).string()));
+    }
+  }
+  for (const fs::path& target : targets) {
+    if (!input.empty() && lies_within(fs::weakly_canonical(input, ignored),
+                                      fs::weakly_canonical(fs::absolute(folder / target), ignored))) {
+      throw InputError(
+          fmt::format("the results would replace the input {}. Choose another --output.", input.string()));
+    }
+  }
+}
+
+void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
+             const Results& results, const decltype(analysis::Findings::writers)& writers) {
+  std::vector<std::string> files;
+  const auto staged = [&](const std::string& name) {
+    return checkpoint.staging() / files.emplace_back(name);
+  };
+  for (const Table& table : results.tables) io::write_csv(staged(table.name + ".csv"), table);
+  io::write_tables(staged("results.h5"), results.tables);
+  replace_file(staged("run.json"), run_record(evaluation, checkpoint, results));
+
+  for (const std::string& name : evaluation.folders())
+    publish_folder(checkpoint.staging() / name, folder / name, checkpoint.run_id());
+  for (const auto& write : writers) write(folder, results.snapshots);
+  for (const std::string& name : files) fs::rename(checkpoint.staging() / name, folder / name);
+}
+
+}  // namespace flamebrush::pipeline

@@ -1,0 +1,80 @@
+#include "pipeline/run_record.hpp"
+
+#include <sys/resource.h>
+
+#include <nlohmann/json.hpp>
+
+#include "core/log.hpp"
+#include "core/threads.hpp"
+#include "core/version.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int format_version = 1;
+
+Json resolved_settings(const Evaluation& evaluation) {
+  const physics::Setup& setup = evaluation.setup();
+  Json json{{"derivative_order", setup.derivative_order}, {"widths", Json::array()}};
+  json["kernel"] = std::array{"gaussian", "box", "sharp"}[static_cast<int>(setup.filter.kernel)];
+  for (const physics::FilterWidth& width : evaluation.widths()) {
+    json["widths"].push_back({{"given", width.label}, {"metres", width.metres}, {"by_axis", width.by_axis}});
+  }
+  for (const auto& [name, definition] : setup.definitions.all())
+    json["definitions"][definition.usage] = definition.formula_text;
+  if (setup.model) json["chemistry"] = setup.model->description().name;
+  if (setup.progress)
+    json["progress"] = {{"unburnt", setup.progress->unburnt}, {"burnt", setup.progress->burnt}};
+  return json;
+}
+
+Json inputs(const Evaluation& evaluation, const Checkpoint& checkpoint, const Results& results) {
+  Json json{{"path", results.input}, {"snapshots", Json::array()}, {"skipped", Json::array()}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = evaluation.setup().grid[axis];
+    json["grid"][axis_names[axis]] = {{"points", points.size()},
+                                      {"first", points[0]},
+                                      {"last", points.points().back()},
+                                      {"uniform", points.is_uniform()},
+                                      {"periodic", points.is_periodic()}};
+  }
+  std::map<std::string, Facts> files;
+  for (Checkpoint::Record& record : checkpoint.records()) files[record.snapshot.label].merge(record.inputs);
+  for (const auto& [label, time] : results.snapshots)
+    json["snapshots"].push_back({{"label", label}, {"time", time}, {"variables", files[label]}});
+  for (const auto& [label, reason] : results.skipped)
+    json["skipped"].push_back({{"label", label}, {"reason", reason}});
+  return json;
+}
+
+Json resources(const Results& results) {
+  rusage usage{};
+  ::getrusage(RUSAGE_SELF, &usage);
+  return {{"ranks", results.n_ranks},
+          {"threads", n_threads()},
+          {"planned_memory_bytes", results.planned_memory_bytes},
+          {"planned_scratch_bytes", results.planned_scratch_bytes},
+          {"peak_resident_bytes", usage.ru_maxrss * 1024},
+          {"messages_sent", Communicator::traffic().n_messages},
+          {"bytes_sent", Communicator::traffic().n_bytes}};
+}
+
+}  // namespace
+
+std::string run_record(const Evaluation& evaluation, const Checkpoint& checkpoint, const Results& results) {
+  Json timings = results.timings;
+  timings["total"] = results.seconds;
+  const Json record{{"format_version", format_version},
+                    {"version", version()},
+                    {"pipeline", Json::parse(evaluation.pipeline().to_json(), nullptr, false)},
+                    {"resolved", resolved_settings(evaluation)},
+                    {"inputs", inputs(evaluation, checkpoint, results)},
+                    {"messages", log::history()},
+                    {"resources", resources(results)},
+                    {"timings", timings}};
+  return record.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace flamebrush::pipeline

@@ -1,0 +1,279 @@
+#include "pipeline/stored_run.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/log.hpp"
+#include "core/progress.hpp"
+#include "core/text.hpp"
+#include "core/units.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+Communicator split_into_groups(const Communicator& comm, int n_groups, int& group) {
+  if (n_groups > comm.size()) {
+    throw InputError(
+        fmt::format("--groups {} needs at least as many ranks, but there are {}. Use fewer groups.", n_groups,
+                    comm.size()));
+  }
+  group = static_cast<int>(Index{comm.rank()} * n_groups / comm.size());
+  return comm.split(group);
+}
+
+std::string count_of(std::size_t count, std::string_view noun, std::string_view plural = "s") {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : plural);
+}
+
+class StoredRun {
+ public:
+  StoredRun(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options)
+      : dataset_(dataset),
+        labels_(dataset.info().labels),
+        options_(options),
+        world_(options.comm),
+        team_(split_into_groups(world_, options.n_groups, group_)),
+        campaign_(pipeline, describe(dataset), options),
+        evaluation_(campaign_.evaluation()) {
+    std::set<std::string> variables;
+    for (const Round& round : evaluation_.rehearsal()) {
+      variables.insert(round.variables.begin(), round.variables.end());
+      plans_.push_back(graph::make_plan(evaluation_.graph(), round.sinks, campaign_.resources(team_)));
+    }
+    variables_.assign(variables.begin(), variables.end());
+    verify_snapshots();
+  }
+
+  Results run() {
+    if (campaign_.open(dataset_.info().path) && world_.is_root()) check_inputs_unchanged();
+    log::line(headline());
+    while (auto round = evaluation_.next_round()) {
+      if (gather(*round)) {
+        campaign_.finish_round(std::move(*round), snapshots());
+      } else {
+        campaign_.restart();  // Earlier rounds' totals hold a snapshot that has now proved damaged.
+      }
+    }
+    Results results{{}, std::filesystem::absolute(dataset_.info().path).lexically_normal(), snapshots()};
+    for (const auto& [index, reason] : damaged_) {
+      results.skipped.push_back({labels_[index], reason});
+      log::warning(fmt::format("the snapshot {} is skipped: {}", labels_[index], reason));
+    }
+    return campaign_.finish(std::move(results));
+  }
+
+  std::string description() const {
+    const double n_values =
+        static_cast<double>(evaluation_.setup().grid.n_cells()) * static_cast<double>(variables_.size());
+    std::string text = fmt::format("{}\nvariables to read: {} ({:.3g} values a snapshot)\n", headline(),
+                                   join(variables_), n_values);
+    Index peak = 0;
+    Index scratch = 0;
+    for (std::size_t round = 0; round < plans_.size(); ++round) {
+      const graph::Plan& plan = plans_[round];
+      const auto n_filters =
+          std::count_if(plan.schedule.stored.begin(), plan.schedule.stored.end(), [&](const auto& stored) {
+            return evaluation_.graph()[stored.first].template as<graph::nodes::Filter>() != nullptr;
+          });
+      const std::string where =
+          plan.windows.size() > 1
+              ? fmt::format("streamed in {} overlapping slabs along x", plan.windows.size())
+          : plan.scratch_bytes > 0 ? "partly in scratch files"
+                                   : "in memory";
+      text += fmt::format("round {} over the snapshots: {} over the cells, {}, at most {} at once, {}\n",
+                          round + 1, count_of(plan.schedule.passes.size(), "pass", "es"),
+                          count_of(n_filters, "filtered field"),
+                          count_of(plan.schedule.n_peak_fields(), "whole field"), where);
+      peak = std::max(peak, plan.peak_bytes);
+      scratch = std::max(scratch, plan.scratch_bytes);
+    }
+    for (const auto& [index, reason] : damaged_)
+      text += fmt::format("skipped: {}: {}\n", labels_[index], reason);
+    const auto bytes = [](Index count) { return format_bytes(static_cast<double>(count)); };
+    return text + fmt::format("peak memory: {} a process, of a budget of {}\nscratch space: {} a process\n",
+                              bytes(peak), bytes(campaign_.resources(team_).memory_bytes), bytes(scratch));
+  }
+
+ private:
+  std::string headline() const {
+    const Index3 shape = evaluation_.setup().grid.shape();
+    return fmt::format("{}: {} of {}x{}x{} cells, {}", dataset_.info().path.string(),
+                       count_of(labels_.size() - damaged_.size(), "snapshot"), shape[0], shape[1], shape[2],
+                       count_of(evaluation_.widths().size(), "filter width"));
+  }
+
+  std::vector<analysis::SnapshotInfo> snapshots() const {
+    std::vector<analysis::SnapshotInfo> all;
+    for (std::size_t index = 0; index < labels_.size(); ++index) {
+      if (!damaged_.contains(index)) all.push_back({labels_[index], times_[index]});
+    }
+    return all;
+  }
+
+  /// Runs `work` on a snapshot, and with skip_damaged notes its InputError instead of throwing it.
+  void attempt(std::size_t index, const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const InputError& error) {
+      if (!options_.skip_damaged) {
+        throw InputError(fmt::format("{}{}", error.what(),
+                                     labels_.size() > 1 ? " --skip-damaged leaves such snapshots out." : ""));
+      }
+      damaged_[index] = error.what();
+    }
+  }
+
+  /// Tells all ranks of the damage that any has met.
+  void share_damage() {
+    const auto save = [&] {
+      std::string text;
+      for (const auto& [index, reason] : damaged_) text += fmt::format("{}{}{}{}", index, '\0', reason, '\0');
+      return text;
+    };
+    const auto merge = [&](const std::string& text) {
+      const std::vector<std::string> parts = split(text, '\0');
+      for (std::size_t i = 0; i + 1 < parts.size(); i += 2)
+        damaged_.emplace(std::stoul(parts[i]), parts[i + 1]);
+    };
+    world_.reduce(save, merge);
+    merge(world_.broadcast(save()));
+    if (damaged_.size() == labels_.size())
+      throw InputError(fmt::format("no snapshot can be read. The first: {}", damaged_.begin()->second));
+  }
+
+  /// Finds missing and truncated files before any heavy work. The ranks share out the snapshots.
+  void verify_snapshots() {
+    times_.assign(labels_.size(), 0);
+    for (std::size_t index = world_.rank(); index < labels_.size(); index += world_.size()) {
+      attempt(index, [&] {
+        const std::unique_ptr<Snapshot> snapshot = dataset_.snapshot(index);
+        for (const std::string& variable : variables_) snapshot->verify(variable);
+        times_[index] = snapshot->time();
+      });
+    }
+    world_.sum(times_);
+    share_damage();
+  }
+
+  Facts inputs_of(std::size_t index, const std::vector<std::string>& variables) const {
+    Facts inputs;
+    for (const std::string& variable : variables) inputs[variable] = dataset_.fingerprint(index, variable);
+    return inputs;
+  }
+
+  void check_inputs_unchanged() const {
+    const auto refuse = [&](const std::string& change) {
+      throw InputError(fmt::format("cannot resume in {}: {}. Undo that, or run without --resume.",
+                                   options_.output.string(), change));
+    };
+    std::set<std::string> done;
+    for (const Checkpoint::Record& record : campaign_.checkpoint().records()) {
+      const std::string& label = *done.insert(record.snapshot.label).first;
+      const std::size_t index = std::find(labels_.begin(), labels_.end(), label) - labels_.begin();
+      if (index == labels_.size())
+        refuse(fmt::format("the snapshot {} is no longer in {}", label, dataset_.info().path.string()));
+      if (damaged_.contains(index)) continue;
+      for (const auto& [variable, before] : record.inputs) {
+        const std::string now = dataset_.fingerprint(index, variable);
+        if (now != before)
+          refuse(fmt::format("{} of the snapshot {} has changed from ({}) to ({})", variable, label, before,
+                             now));
+      }
+      if (record.snapshot.time < times_[index] || record.snapshot.time > times_[index]) {
+        refuse(fmt::format("the time of the snapshot {} has changed from {} to {}", label,
+                           record.snapshot.time, times_[index]));
+      }
+    }
+    log::line(fmt::format("resuming after {}", count_of(done.size(), "snapshot")));
+  }
+
+  /// Saves the round for each snapshot that lacks it. Returns false if a snapshot proves damaged.
+  bool gather(const Round& round) {
+    std::string wanted(labels_.size(), '-');
+    for (std::size_t index = 0; world_.is_root() && index < labels_.size(); ++index) {
+      if (!damaged_.contains(index) && !campaign_.checkpoint().has(round, labels_[index]))
+        wanted[index] = '+';
+    }
+    wanted = world_.broadcast(wanted);
+    std::vector<std::size_t> pending;
+    for (std::size_t index = 0; index < labels_.size(); ++index) {
+      if (wanted[index] == '+') pending.push_back(index);
+    }
+
+    graph::Executor executor(evaluation_.graph(), round.sinks, campaign_.resources(team_));
+    Progress progress;
+    const std::size_t n_damaged = damaged_.size();
+    const std::string stage =
+        plans_.size() > 1 ? fmt::format("round {} of {}, ", campaign_.rounds().size() + 1, plans_.size())
+                          : "";
+    for (std::size_t first = 0; first < pending.size(); first += options_.n_groups) {
+      if (first + group_ < pending.size()) {
+        const std::size_t index = pending[first + group_];
+        const std::string activity = fmt::format("{}snapshot {} of {}", stage, index + 1, labels_.size());
+        const auto share_now =
+            static_cast<double>(std::min<std::size_t>(options_.n_groups, pending.size() - first));
+        const auto report = [&](double done) {
+          progress.update(
+              (static_cast<double>(first) + done * share_now) / static_cast<double>(pending.size()),
+              activity);
+        };
+        attempt(index, [&] {
+          team_.guard([&] {
+            const Checkpoint::Record record{{labels_[index], times_[index]},
+                                            team_.is_root() ? inputs_of(index, round.variables) : Facts{},
+                                            static_cast<std::int64_t>(index)};
+            campaign_.process(round, executor, team_, *dataset_.snapshot(index), record, report);
+          });
+        });
+      }
+      world_.barrier();
+    }
+    if (options_.skip_damaged) share_damage();
+    return damaged_.size() == n_damaged;
+  }
+
+  const io::Dataset& dataset_;
+  const std::vector<std::string>& labels_;
+  const StoredRunOptions& options_;
+  const Communicator& world_;
+  int group_ = 0;
+  Communicator team_;  ///< The ranks of this one's group.
+  Campaign campaign_;
+  Evaluation& evaluation_;
+  std::vector<graph::Plan> plans_;  ///< Of the rehearsal.
+  std::vector<std::string> variables_;
+  std::vector<double> times_;
+  std::map<std::size_t, std::string> damaged_;  ///< The reason, by snapshot.
+};
+
+}  // namespace
+
+Results run_stored(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options) {
+  Results results;
+  options.comm.guard([&] { results = StoredRun(pipeline, dataset, options).run(); });
+  return results;
+}
+
+std::string dry_run(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options) {
+  std::string text;
+  options.comm.guard([&] { text = StoredRun(pipeline, dataset, options).description(); });
+  return text;
+}
+
+std::unique_ptr<io::Dataset> open_input(const Setting& pipeline) {
+  check_keys(pipeline);
+  if (!pipeline["input"]["path"]) {
+    Place{pipeline.place().source}.fail(
+        "the pipeline names no dataset. Give one with --input, or as `path` under `input`.");
+  }
+  std::unique_ptr<io::Dataset> dataset = io::open_dataset(pipeline["input"]);
+  if (!dataset->info().periodicity_known) {
+    log::note(
+        "the dataset does not record which axes are periodic, so none is. To change that, set "
+        "input.periodic.");
+  }
+  return dataset;
+}
+
+}  // namespace flamebrush::pipeline

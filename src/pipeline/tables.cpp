@@ -1,0 +1,160 @@
+#include "pipeline/tables.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/boxes.hpp"
+#include "statistics/moments.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+using analysis::Findings;
+using analysis::SnapshotInfo;
+
+constexpr Index max_blocks = 10;
+
+bool is_per_snapshot(const Setting& analysis) {
+  return analysis["per_snapshot"] && analysis["per_snapshot"].flag();
+}
+
+Table* find_table(std::vector<Table>& tables, const std::string& name) {
+  const auto found =
+      std::find_if(tables.begin(), tables.end(), [&](const Table& table) { return table.name == name; });
+  return found != tables.end() ? &*found : nullptr;
+}
+
+std::optional<std::size_t> find_column(const Table& table, std::string_view name) {
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    if (table.columns[column].name == name) return column;
+  }
+  return std::nullopt;
+}
+
+using FindIn = std::function<Findings(Range snapshots, bool per_snapshot)>;
+
+void add_standard_errors(std::vector<Table>& tables, Index n_snapshots, const FindIn& find_in) {
+  // For each table with means, their moments over the blocks, with each row as a quantity.
+  std::map<std::string, statistics::Moments> scatter;
+  for (const Table& table : tables) {
+    if (find_column(table, "mean")) scatter.try_emplace(table.name, statistics::Binning(), table.rows.size());
+  }
+  const Index n_blocks = n_snapshots > 1 && !scatter.empty() ? std::min(n_snapshots, max_blocks) : 0;
+  for (Index block = 0; block < n_blocks; ++block) {
+    for (const Table& table : find_in(share({0, n_snapshots}, block, n_blocks), false).tables) {
+      if (!scatter.contains(table.name) || table.rows.size() != find_table(tables, table.name)->rows.size())
+        continue;
+      const double weight = 1;
+      std::vector<const double*> columns{&weight};
+      const std::size_t mean = *find_column(table, "mean");
+      for (const auto& row : table.rows) columns.push_back(&std::get<double>(row[mean]));
+      scatter.at(table.name).add({1, columns.data()});
+    }
+  }
+  for (const auto& [name, moments] : scatter) {
+    Table& table = *find_table(tables, name);
+    table.columns.push_back({"std_error", table.columns[*find_column(table, "mean")].unit});
+    for (std::size_t row = 0; row < table.rows.size(); ++row) {
+      const statistics::Summary blocks = moments.summary(0, row);
+      table.rows[row].emplace_back(
+          blocks.count > 1 ? blocks.deviation / std::sqrt(static_cast<double>(blocks.count - 1)) : NAN);
+    }
+  }
+}
+
+void add_snapshot_rows(std::vector<Table>& tables, Table part, const SnapshotInfo& snapshot) {
+  part.columns.insert(part.columns.end(), {{"snapshot", ""}, {"time", "s"}});
+  Table* table = find_table(tables, part.name);
+  if (table == nullptr) table = &tables.emplace_back(Table{part.name, part.columns});
+  for (auto& row : part.rows) {
+    row.insert(row.end(), {snapshot.label, snapshot.time});
+    table->rows.push_back(std::move(row));
+  }
+}
+
+std::string format_cell(const Table::Cell& cell) {
+  if (const auto* number = std::get_if<double>(&cell))
+    return std::isnan(*number) ? "-" : fmt::format("{:.5g}", *number);
+  if (const auto* count = std::get_if<std::int64_t>(&cell)) return std::to_string(*count);
+  return std::get<std::string>(cell);
+}
+
+}  // namespace
+
+std::string analysis_of(const Table& table) { return table.name.substr(0, table.name.find('.')); }
+
+Findings collect_findings(Evaluation& evaluation, const Checkpoint& checkpoint,
+                          const std::vector<Round>& rounds, const std::vector<SnapshotInfo>& snapshots) {
+  const auto find_with = [&](Range range, const std::function<bool(const Setting&)>& wanted) {
+    analysis::Totals totals;
+    for (const Round& round : rounds)
+      totals.merge(checkpoint.merge(round, std::span(snapshots).subspan(range.begin, range.size())));
+    return evaluation.findings(range.size(), &totals, wanted);
+  };
+  const FindIn find_in = [&](Range range, bool per_snapshot) {
+    return find_with(range,
+                     [&](const Setting& analysis) { return is_per_snapshot(analysis) == per_snapshot; });
+  };
+  const Setting& analyses = evaluation.pipeline()["analyses"];
+  const auto n_snapshots = static_cast<Index>(snapshots.size());
+
+  // Warnings and further files always cover all snapshots.
+  Findings all = find_with({0, n_snapshots}, [](const Setting&) { return true; });
+  std::erase_if(all.tables,
+                [&](const Table& table) { return is_per_snapshot(analyses[analysis_of(table)]); });
+  add_standard_errors(all.tables, n_snapshots, find_in);
+  const bool any_per_snapshot =
+      std::any_of(analyses.entries().begin(), analyses.entries().end(), is_per_snapshot);
+  for (Index index = 0; any_per_snapshot && index < n_snapshots; ++index) {
+    for (Table& part : find_in({index, index + 1}, true).tables)
+      add_snapshot_rows(all.tables, std::move(part), snapshots[index]);
+  }
+  const auto position = [&](const Table& table) { return &analyses[analysis_of(table)]; };
+  std::stable_sort(all.tables.begin(), all.tables.end(),
+                   [&](const Table& a, const Table& b) { return position(a) < position(b); });
+  return all;
+}
+
+std::string format_tables(const std::vector<Table>& tables) {
+  constexpr std::size_t max_rows = 24;
+  constexpr std::size_t max_columns = 7;
+  std::string text;
+  for (const Table& table : tables) {
+    if (table.name != analysis_of(table)) continue;
+    // Of a vector's or a tensor's scores, those of the whole are enough here.
+    const auto component = find_column(table, "component");
+    std::vector<std::vector<std::string>> lines(1);
+    const std::size_t n_columns =
+        std::min({table.columns.size(), max_columns, find_column(table, "rmse").value_or(max_columns) + 1});
+    for (std::size_t column = 0; column < n_columns; ++column) {
+      const auto& [name, unit] = table.columns[column];
+      lines[0].push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
+    }
+    for (std::size_t row = 0; row < table.rows.size() && lines.size() <= max_rows + 1; ++row) {
+      const auto& cells = table.rows[row];
+      if (component && std::holds_alternative<std::string>(cells[*component]) &&
+          format_cell(cells[*component]) != "all")
+        continue;
+      std::transform(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(n_columns),
+                     std::back_inserter(lines.emplace_back()), format_cell);
+    }
+    text +=
+        fmt::format("\n{}.csv: {} row{}\n", table.name, table.rows.size(), table.rows.size() == 1 ? "" : "s");
+    if (lines.size() > max_rows + 1) continue;
+    std::vector<std::size_t> sizes(n_columns);
+    for (const auto& line : lines) {
+      for (std::size_t column = 0; column < n_columns; ++column)
+        sizes[column] = std::max(sizes[column], line[column].size());
+    }
+    for (const auto& line : lines) {
+      for (std::size_t column = 0; column < n_columns; ++column)
+        text += fmt::format("  {:>{}}", line[column], sizes[column]);
+      text += '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace flamebrush::pipeline
