@@ -91,13 +91,13 @@ std::vector<double> shares_of(const Axis& axis) {
   return shares;
 }
 
-/// Mode m of the Hartley transforms of a pair of lines, as the real and the imaginary part. That transform is
+/// Mode m of the Hartley transform of a pair's first or second line. That transform is
 /// real, and its squares, summed over the signs of the wavenumbers, equal those of the Fourier transform.
-Complex hartley_mode(std::span<const Complex> modes, Index m) {
-  const Complex own = modes[m];
-  const Complex opposite = modes[m == 0 ? 0 : modes.size() - m];
-  const Complex gap = own - opposite;
-  return 0.5 * (own + opposite + Complex(-gap.imag(), gap.real()));
+double hartley_mode(std::span<const Complex> modes, Index m, int part) {
+  const Complex& own = modes[m];
+  const Complex& opposite = modes[m == 0 ? 0 : modes.size() - m];
+  return part == 0 ? (own.real() + opposite.real() - own.imag() + opposite.imag()) / 2
+                   : (own.imag() + opposite.imag() + own.real() - opposite.real()) / 2;
 }
 
 void make_all_nan_if_any_is_not_finite(std::vector<double>& values) {
@@ -208,9 +208,8 @@ Spectrum shell_spectrum(const Grid& grid, const Partition& partition, const Fiel
       pair.read(worker.transform.input());
       const std::span modes = worker.transform.run();
       for (Index m = 0; m < n; ++m) {
-        const Complex mode = hartley_mode(modes, m);
-        pair.values[0][m * pair.stride] = mode.real();
-        if (pair.values[1]) pair.values[1][m * pair.stride] = mode.imag();
+        pair.values[0][m * pair.stride] = hartley_mode(modes, m, 0);
+        if (pair.values[1]) pair.values[1][m * pair.stride] = hartley_mode(modes, m, 1);
       }
     });
   }
@@ -223,8 +222,7 @@ Spectrum shell_spectrum(const Grid& grid, const Partition& partition, const Fiel
         for (int part = 0; part < 2 && pair.values[part]; ++part) {
           Index3 at = pair.first_cells[part];
           for (Index& m = at[last]; m < n; ++m) {
-            const Complex mode = hartley_mode(modes, m);
-            const double value = part == 0 ? mode.real() : mode.imag();
+            const double value = hartley_mode(modes, m, part);
             worker.sums[shell_of(squares[0][at[0]] + squares[1][at[1]] + squares[2][at[2]])] +=
                 weights[0][at[0]] * weights[1][at[1]] * weights[2][at[2]] * value * value;
           }
