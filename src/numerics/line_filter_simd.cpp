@@ -40,21 +40,30 @@ struct Lookahead {
   }
 };
 
+template <int radix, bool inverse, bool twiddled>
+HWY_INLINE void run_butterfly(double* slot, Index step, const Complex* twiddles) {
+  Pairs<radix> x;
+  for (int q = 0; q < radix; ++q) x[q] = inverse ? swapped(load(slot + q * step)) : load(slot + q * step);
+  if (!inverse) x = butterfly<radix>(x);
+  for (int q = 1; twiddled && q < radix; ++q) x[q] = times(twiddles[q - 1], x[q]);
+  if (inverse) x = butterfly<radix>(x);
+  for (int q = 0; q < radix; ++q) store(inverse ? swapped(x[q]) : x[q], slot + q * step);
+}
+
 template <int radix, bool inverse>
 void run_butterflies(const Convolution::Stage& stage, double* slots, Index n_slots, Lookahead& shared) {
   Lookahead lookahead = shared;
   const Index step = stage.span * slot_size;
   const Complex* first_twiddles = stage.twiddles.data();
   for (double* block = slots; block < slots + n_slots * slot_size; block += radix * step) {
+    // The twiddles of a block's first butterfly are all 1.
     const Complex* twiddles = first_twiddles;
-    for (double* slot = block; slot < block + step; slot += slot_size, twiddles += radix - 1) {
+    lookahead.fetch_one();
+    run_butterfly<radix, inverse, false>(block, step, twiddles);
+    for (double* slot = block + slot_size; slot < block + step; slot += slot_size) {
+      twiddles += radix - 1;
       lookahead.fetch_one();
-      Pairs<radix> x;
-      for (int q = 0; q < radix; ++q) x[q] = inverse ? swapped(load(slot + q * step)) : load(slot + q * step);
-      if (!inverse) x = butterfly<radix>(x);
-      for (int q = 1; q < radix; ++q) x[q] = times(twiddles[q - 1], x[q]);
-      if (inverse) x = butterfly<radix>(x);
-      for (int q = 0; q < radix; ++q) store(inverse ? swapped(x[q]) : x[q], slot + q * step);
+      run_butterfly<radix, inverse, true>(slot, step, twiddles);
     }
   }
   shared = lookahead;
