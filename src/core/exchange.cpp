@@ -9,28 +9,30 @@ namespace {
 struct Parcel {
   int peer;
   Box box;
+  double* packed = nullptr;  ///< Where the cells lie as one run, if they do. They then need no staging.
 };
 
 using Reader = std::function<void(View)>;
 using Writer = std::function<void(ConstView)>;
 
-Index n_cells_in(const std::vector<Parcel>& parcels) {
+Index n_staged_in(const std::vector<Parcel>& parcels) {
   Index count = 0;
-  for (const Parcel& parcel : parcels) count += parcel.box.n_cells();
+  for (const Parcel& parcel : parcels) count += parcel.packed != nullptr ? 0 : parcel.box.n_cells();
   return count;
 }
 
 /// Sends and receives parcels, which match in order between each pair of ranks (a rank and itself too).
 void deliver(const Communicator& comm, const std::vector<Parcel>& outgoing, const Reader& read,
              const std::vector<Parcel>& incoming, const Writer& write, Buffer& staging) {
-  const auto n_staged = static_cast<std::size_t>(n_cells_in(outgoing) + n_cells_in(incoming));
+  const auto n_staged = static_cast<std::size_t>(n_staged_in(outgoing) + n_staged_in(incoming));
   if (staging.size() < n_staged) {
     staging = {};
     staging = Buffer(n_staged);
   }
   double* free = staging.data();
-  const auto stage = [&](const Box& box) {
-    const std::span values(free, box.n_cells());
+  const auto stage = [&](const Parcel& parcel) {
+    if (parcel.packed != nullptr) return std::span(parcel.packed, parcel.box.n_cells());
+    const std::span values(free, parcel.box.n_cells());
     free += values.size();
     return values;
   };
@@ -38,8 +40,8 @@ void deliver(const Communicator& comm, const std::vector<Parcel>& outgoing, cons
   std::vector<Communicator::Message> receives;
   std::vector<std::span<double>> kept;
   for (const Parcel& parcel : outgoing) {
-    const std::span values = stage(parcel.box);
-    read({values.data(), parcel.box});
+    const std::span values = stage(parcel);
+    if (parcel.packed == nullptr) read({values.data(), parcel.box});
     if (parcel.peer == comm.rank()) {
       kept.push_back(values);
     } else {
@@ -49,9 +51,9 @@ void deliver(const Communicator& comm, const std::vector<Parcel>& outgoing, cons
   std::vector<ConstView> arrivals;
   auto next_kept = kept.begin();
   for (const Parcel& parcel : incoming) {
-    const std::span values = parcel.peer == comm.rank() ? *next_kept++ : stage(parcel.box);
+    const std::span values = parcel.peer == comm.rank() ? *next_kept++ : stage(parcel);
     if (parcel.peer != comm.rank()) receives.push_back({parcel.peer, values});
-    arrivals.emplace_back(values.data(), parcel.box);
+    if (parcel.packed == nullptr) arrivals.emplace_back(values.data(), parcel.box);
   }
   comm.exchange(sends, receives);
   for (const ConstView& arrival : arrivals) write(arrival);
@@ -150,8 +152,8 @@ void for_each_pencil(const Partition& partition, int axis, const Field& field, I
       if (peer == comm.rank()) continue;
       if (const Box box = intersect(partition.block(), batch_of(peer)); !box.empty())
         lent.push_back({peer, box});
-      if (const Box box = intersect(partition.blocks[peer], lines.box); !box.empty())
-        borrowed.push_back({peer, box});
+      if (const View part = lines.part(intersect(partition.blocks[peer], lines.box)); !part.box.empty())
+        borrowed.push_back({peer, part.box, part.packed() ? part.data : nullptr});
     }
     const View own = lines.part(intersect(partition.block(), lines.box));
 
