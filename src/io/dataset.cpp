@@ -8,6 +8,7 @@
 
 #include "core/text.hpp"
 #include "io/binary.hpp"
+#include "io/markup.hpp"
 #include "io/overrides.hpp"
 #include "io/paths.hpp"
 
@@ -207,7 +208,9 @@ const Format& find_format(const std::vector<PathMatch>& matches, const Setting& 
 Frame merge_variables(const Format& format, const std::vector<PathMatch>& files, const Setting& input) {
   std::optional<Frame> merged;
   for (const PathMatch& file : files) {
-    Frame frame = format.open(file.path, input).frame(0);
+    Setting named = input;
+    named.set("variables", Setting::parse(quoted_string(file.variable), file.path));
+    Frame frame = format.open(file.path, named).frame(0);
     if (frame.fields.size() != 1) {
       throw InputError(
           fmt::format("{} holds {} variables, but {{variable}} in 'path' needs one in each file.",

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <set>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -53,6 +54,19 @@ void make_names_unique(Frame& frame, const std::vector<const StoredField*>& rena
           winner->stored_name, winner->meaning.name, loser->stored_name, name));
       loser->meaning.name = name;
     }
+  }
+}
+
+/// SENGA2, known by its names for density, temperature and velocity, gives mass fractions a species' bare
+/// name.
+void name_senga_species(Frame& frame) {
+  std::set<std::string> names;
+  for (const StoredField& field : frame.fields) names.insert(field.stored_name);
+  if (!names.contains("DRUN") && !names.contains("TRUN") && !names.contains("URUN")) return;
+  for (StoredField& field : frame.fields) {
+    const std::string& name = field.stored_name;
+    if (name.starts_with("RRTE_")) field.meaning.name = "omega_" + name.substr(5);
+    if (is_formula(name) || names.contains("RRTE_" + name)) field.meaning.name = "Y_" + name;
   }
 }
 
@@ -191,6 +205,7 @@ void drop_misfits(Frame& frame, const std::string& source) {
 }  // namespace
 
 void resolve_variables(Frame& frame, const Setting& input, const std::string& source, bool strict) {
+  name_senga_species(frame);
   std::vector<std::pair<StoredField*, std::string>> new_names;
   for (const Setting& entry : input["names"].entries()) {
     if (StoredField* field = find_field(frame, entry, strict)) new_names.emplace_back(field, entry.text());

@@ -39,26 +39,6 @@ bool has_wildcard(std::string_view text) {
          text.find(placeholder) != std::string_view::npos;
 }
 
-/// Matches without backtracking further than the last star.
-bool glob_matches(std::string_view pattern, std::string_view name) {
-  std::size_t at = 0;
-  std::optional<std::pair<std::size_t, std::size_t>> retry;
-  for (std::size_t i = 0; i < name.size();) {
-    if (at < pattern.size() && pattern[at] == '*') {
-      retry = {++at, i};
-    } else if (at < pattern.size() && (pattern[at] == '?' || pattern[at] == name[i])) {
-      ++at;
-      ++i;
-    } else if (retry) {
-      at = retry->first;
-      i = ++retry->second;
-    } else {
-      return false;
-    }
-  }
-  return pattern.find_first_not_of('*', at) == std::string_view::npos;
-}
-
 /// `parent` extended by an entry of its folder, if that matches. {variable} takes as much as it can.
 std::optional<PathMatch> match_entry(std::string_view pattern, const PathMatch& parent,
                                      const fs::path& entry) {
@@ -87,6 +67,26 @@ bool exists_quietly(const fs::path& path) {
 }
 
 }  // namespace
+
+// Never backtracks further than the last star.
+bool glob_matches(std::string_view pattern, std::string_view name) {
+  std::size_t at = 0;
+  std::optional<std::pair<std::size_t, std::size_t>> retry;
+  for (std::size_t i = 0; i < name.size();) {
+    if (at < pattern.size() && pattern[at] == '*') {
+      retry = {++at, i};
+    } else if (at < pattern.size() && (pattern[at] == '?' || pattern[at] == name[i])) {
+      ++at;
+      ++i;
+    } else if (retry) {
+      at = retry->first;
+      i = ++retry->second;
+    } else {
+      return false;
+    }
+  }
+  return pattern.find_first_not_of('*', at) == std::string_view::npos;
+}
 
 bool natural_less(std::string_view a, std::string_view b) {
   const bool tie_break = a < b;

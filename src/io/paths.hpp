@@ -9,6 +9,9 @@ namespace flamebrush::io {
 /// Orders runs of digits by their value, so that "plt20" comes before "plt100" and "t0.25" before "t0.5".
 bool natural_less(std::string_view a, std::string_view b);
 
+/// Whether a name fits a pattern in which * stands for any text and ? for one letter.
+bool glob_matches(std::string_view pattern, std::string_view name);
+
 /// The entries of a folder in natural order, without hidden ones; none if it cannot be listed.
 std::vector<std::filesystem::path> list_folder(const std::filesystem::path& folder);
 

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <ctime>
 
+#include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::io {
@@ -73,6 +74,48 @@ AxisMap read_axis_order(const Setting& axis_order) {
         "'axis_order' needs the stored axes from slowest to fastest, each once, such as xyz or zyx.");
   }
   return {letters[0] - 'x', letters[1] - 'x', letters[2] - 'x'};
+}
+
+Meaning component_meaning(const std::string& stored_name, const std::string& suffix) {
+  Meaning meaning = interpret(stored_name);
+  if (suffix.empty()) return meaning;
+  const std::string lower = to_lower(meaning.name);
+  const bool velocity = lower == "u_x" || lower == "u_y" || lower == "velocity" || lower == "vel";
+  meaning.name = (velocity ? "u" : meaning.name) + suffix;
+  return meaning;
+}
+
+std::vector<std::string> component_suffixes(Index n_components) {
+  if (n_components == 1) return {""};
+  std::vector<std::string> suffixes;
+  for (Index i = 0; i < n_components; ++i) {
+    suffixes.push_back(n_components <= 3   ? fmt::format("_{}", axis_names[i])
+                       : n_components == 9 ? fmt::format("_{}{}", axis_names[i / 3], axis_names[i % 3])
+                                           : fmt::format("_{}", i));
+  }
+  return suffixes;
+}
+
+bool choose_cell_data(const std::vector<std::string>& at_points, const std::vector<std::string>& at_cells,
+                      const Setting& input) {
+  if (input["location"]) return input["location"].choice({"points", "cells"}) == 1;
+  const bool cells = at_cells.size() > at_points.size();
+  if (!at_points.empty() && !at_cells.empty()) {
+    log::warning(
+        fmt::format("the data has arrays at both points and cells. Left out: {}. For those, add 'location: "
+                    "{}' under 'input'.",
+                    brief_list(cells ? at_points : at_cells), cells ? "points" : "cells"));
+  }
+  return cells;
+}
+
+Axis cell_centres(const Axis& faces) {
+  if (faces.size() == 1) return faces;
+  if (faces.is_uniform())
+    return Axis::uniform(faces.size() - 1, faces[0] + faces.spacing() / 2, faces.spacing());
+  std::vector<double> centres;
+  for (Index i = 1; i < faces.size(); ++i) centres.push_back((faces[i - 1] + faces[i]) / 2);
+  return Axis::from_points(std::move(centres));
 }
 
 std::string extension_of(const std::filesystem::path& path) { return to_lower(path.extension().string()); }

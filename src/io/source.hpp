@@ -76,6 +76,18 @@ Index3 read_shape(const Setting& shape);
 /// The key `axis_order`, such as "zyx". Axes that it leaves out come last.
 AxisMap read_axis_order(const Setting& axis_order);
 
+/// The meaning of one of a stored array's components.
+Meaning component_meaning(const std::string& stored_name, const std::string& suffix);
+/// Nothing for one component, _x _y _z for two or three, _xx _xy ... _zz for nine, else _0 _1 ...
+std::vector<std::string> component_suffixes(Index n_components);
+
+/// Whether to read the cell data of a file that has these arrays at points and at cells: the key `location`,
+/// or else whichever are more.
+bool choose_cell_data(const std::vector<std::string>& at_points, const std::vector<std::string>& at_cells,
+                      const Setting& input);
+/// The centres of the cells between these faces.
+Axis cell_centres(const Axis& faces);
+
 /// Such as ".h5", in lower case.
 std::string extension_of(const std::filesystem::path& path);
 /// Such as "a, b, c and 12 more".

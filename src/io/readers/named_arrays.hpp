@@ -1,0 +1,22 @@
+#pragma once
+
+#include "io/source.hpp"
+
+namespace flamebrush::io {
+
+/// An array in a container that says nothing of what its arrays are.
+struct NamedArray {
+  std::string name;
+  std::string unit;  ///< Empty if not stated.
+  NdArray array;
+  std::filesystem::path file;  ///< For its stamp. Empty if the file holds other snapshots too.
+};
+
+/// The axis that an array's name or path makes it the coordinate of, or -1.
+int coordinate_axis(const std::string& name);
+
+/// Sorts arrays into fields, coordinates (x, y, z) and the time (time, t). The order of the axes comes from
+/// the key `axis_order`, or from the coordinates if they leave no doubt. Throws InputError naming `source`.
+Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& input, const std::string& source);
+
+}  // namespace flamebrush::io

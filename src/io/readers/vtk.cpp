@@ -1,0 +1,232 @@
+// VTK: image data and rectilinear grids, in pieces or not, and .pvd series of them.
+#include <fmt/core.h>
+
+#include <cmath>
+#include <map>
+
+#include "core/boxes.hpp"
+#include "core/text.hpp"
+#include "io/markup.hpp"
+#include "io/readers/vtk_piece.hpp"
+#include "io/source.hpp"
+#include "io/xml.hpp"
+
+namespace flamebrush::io {
+namespace vtk {
+
+namespace fs = std::filesystem;
+
+ArrayPtr DataArray::component(Index index, const Index3& shape) const {
+  Layout layout = Layout::packed(type, offset + index * type.size, shape, x_fastest);
+  for (Index& stride : layout.strides) stride *= n_components;
+  return binary_array(bytes, layout, shape);
+}
+
+void Piece::set_image(const double* origin, const double* steps) {
+  spacing = {steps[0], steps[1], steps[2]};
+  for (int axis = 0; axis < 3; ++axis) {
+    for (Index i = points[axis].begin; i < points[axis].end; ++i)
+      coordinates[axis].push_back(origin[axis] + static_cast<double>(i) * steps[axis]);
+  }
+}
+
+void Piece::set_line(int axis, const DataArray& line) {
+  const Index3 shape{points[axis].size(), 1, 1};
+  coordinates[axis] = read_values(*line.component(0, shape), Box::of_shape(shape));
+  precision = std::max(precision, line.type.precision());
+}
+
+void Piece::note_time(const DataArray& array) {
+  if (to_lower(array.name) != "time" && array.name != "TimeValue") return;
+  time = read_values(*array.component(0, {1, 1, 1}), Box::of_shape({1, 1, 1}))[0];
+}
+
+void Piece::set_points(const DataArray& positions) {
+  const Index3 n = points.shape();
+  precision = positions.type.precision();
+  for (int axis = 0; axis < 3; ++axis) {
+    const ArrayPtr array = positions.component(axis, n);
+    const auto line = [&](Index a, Index b) {
+      return read_values(*array,
+                         Box::of_shape(n).with((axis + 1) % 3, {a, a + 1}).with((axis + 2) % 3, {b, b + 1}));
+    };
+    const std::vector<double>& first = coordinates[axis] = line(0, 0);
+    const double tolerance = 1e-3 * std::abs(first.back() - first[0]) / static_cast<double>(n[axis]) +
+                             4 * precision * std::max(std::abs(first[0]), std::abs(first.back()));
+    // Sixteen lines, from edge to edge.
+    for (Index sample = 1; sample < 16; ++sample) {
+      const std::vector<double> other =
+          line((n[(axis + 1) % 3] - 1) * (sample / 4) / 3, (n[(axis + 2) % 3] - 1) * (sample % 4) / 3);
+      const auto near = [&](double a, double b) { return std::abs(a - b) <= tolerance; };
+      if (!std::equal(first.begin(), first.end(), other.begin(), near))
+        refuse_unstructured(file, "a curvilinear grid");
+    }
+  }
+}
+
+Box extent_box(const std::vector<Index>& extent, const fs::path& file) {
+  if (extent.size() != 6) Place{file}.fail("an extent needs six numbers. Is the file damaged?");
+  const Box box{{{{extent[0], extent[1] + 1}, {extent[2], extent[3] + 1}, {extent[4], extent[5] + 1}}}};
+  check_shape(box.shape(), file);
+  return box;
+}
+
+void refuse_unstructured(const fs::path& file, std::string_view kind) {
+  throw InputError(
+      fmt::format("{} holds {}, but only rectilinear grids are supported. Resample it first, as with "
+                  "ParaView's Resample To Image.",
+                  file.string(), kind));
+}
+
+namespace {
+
+Box cells_of(Box points, const Box& whole) {
+  for (int axis = 0; axis < 3; ++axis) points[axis].end -= whole[axis].size() > 1 ? 1 : 0;
+  return points;
+}
+
+Axis join_coordinates(const std::vector<Piece>& pieces, const Box& whole, int axis) {
+  std::vector<double> points(whole[axis].size(), NAN);
+  for (const Piece& piece : pieces) {
+    const std::vector<double>& own = piece.coordinates[axis];
+    for (Index i = 0; i < std::ssize(own); ++i) {
+      double& point = points[piece.points[axis].begin - whole[axis].begin + i];
+      if (own.size() > 1 && std::abs(point - own[i]) > 0.01 * std::abs(own[1] - own[0])) {
+        Place{piece.file}.fail(
+            "this piece disagrees with the others on where its points lie. Join the blocks into one grid "
+            "first.");
+      }
+      point = own[i];
+    }
+  }
+  const Axis joined = axis_through(std::move(points), pieces[0].precision, pieces[0].file);
+  return pieces[0].spacing && joined.is_uniform()
+             ? Axis::uniform(joined.size(), joined[0], (*pieces[0].spacing)[axis])
+             : joined;
+}
+
+void add_fields(const std::vector<Piece>& pieces, const DataArray& first, const Box& whole, Frame& frame) {
+  const std::vector<std::string> suffixes =
+      first.n_components == 6 ? std::vector<std::string>{"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"}
+                              : component_suffixes(first.n_components);
+  std::vector<std::vector<MosaicPiece>> parts(suffixes.size());
+  std::vector<fs::path> files;
+  for (const Piece& piece : pieces) {
+    const Box box =
+        shift(first.at_cells ? cells_of(piece.points, whole) : piece.points, negated(corner_of(whole)));
+    if (box.empty()) continue;
+    const auto array = std::find_if(piece.arrays.begin(), piece.arrays.end(), [&](const DataArray& other) {
+      return other.name == first.name && other.at_cells == first.at_cells &&
+             other.n_components == first.n_components;
+    });
+    if (array == piece.arrays.end())
+      Place{piece.file}.fail(
+          fmt::format("this piece lacks the array '{}'. Is it of another run?", first.name));
+    for (Index c = 0; c < first.n_components; ++c)
+      parts[c].push_back({corner_of(box), array->component(c, box.shape())});
+    files.push_back(piece.file);
+  }
+  const auto stamp = [files = std::make_shared<const std::vector<fs::path>>(std::move(files))] {
+    std::size_t checksum = 0;
+    for (const fs::path& file : *files) {
+      for (const char letter : file_stamp(file))
+        checksum = checksum * 131 + static_cast<unsigned char>(letter);
+    }
+    return files->size() == 1 ? file_stamp(files->front())
+                              : fmt::format("{} pieces, sizes and times {:016x}", files->size(), checksum);
+  };
+  for (std::size_t c = 0; c < suffixes.size(); ++c) {
+    frame.fields.push_back({first.name + suffixes[c], component_meaning(first.name, suffixes[c]),
+                            mosaic_array(frame.shape, std::move(parts[c])), stamp});
+  }
+}
+
+Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
+  std::vector<Piece> pieces;
+  std::optional<Box> declared;
+  for (const fs::path& file : files) {
+    Contents contents = head_of(file, 5) == "# vtk" ? Contents{{read_legacy(file)}} : read_xml(file);
+    pieces.insert(pieces.end(), contents.pieces.begin(), contents.pieces.end());
+    if (contents.whole) declared = contents.whole;
+  }
+  const std::string source = files[0];
+  if (pieces.empty()) Place{source}.fail("there is no piece. Is the file complete?");
+  Box whole = declared.value_or(pieces[0].points);
+  for (const Piece& piece : pieces) {
+    for (int axis = 0; axis < 3; ++axis) whole[axis] = hull(whole[axis], piece.points[axis]);
+  }
+  check_shape(whole.shape(), source);
+  std::array<std::vector<std::string>, 2> names;
+  std::erase_if(pieces[0].arrays, [](const DataArray& array) { return array.name.starts_with("vtkGhost"); });
+  for (const DataArray& array : pieces[0].arrays) names[array.at_cells].push_back(array.name);
+  const bool at_cells = choose_cell_data(names[0], names[1], input);
+
+  std::vector<Box> gaps{at_cells ? cells_of(whole, whole) : whole};
+  Frame frame{gaps[0].shape()};
+  for (const Piece& piece : pieces) {
+    std::vector<Box> left;
+    for (const Box& gap : gaps) {
+      for (const Box& rest : subtract(gap, at_cells ? cells_of(piece.points, whole) : piece.points))
+        left.push_back(rest);
+    }
+    gaps = std::move(left);
+  }
+  if (!gaps.empty()) Place{source}.fail("the pieces do not cover the grid. Is one missing?");
+
+  frame.order = x_fastest;
+  frame.time = pieces[0].time.value_or(NAN);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis points = join_coordinates(pieces, whole, axis);
+    frame.axes[axis] = at_cells ? cell_centres(points) : points;
+  }
+  for (const DataArray& array : pieces[0].arrays) {
+    if (array.at_cells == at_cells) add_fields(pieces, array, whole, frame);
+  }
+  return frame;
+}
+
+Source open_series(const fs::path& file, const Setting& input) {
+  pugi::xml_document document;
+  load_xml(file, document);
+  std::map<double, std::vector<fs::path>> by_time;
+  bool has_times = true;
+  for (const pugi::xml_node entry : document.child("VTKFile").child("Collection").children("DataSet")) {
+    const std::vector<double> time = parse_numbers(entry.attribute("timestep").value(), file);
+    has_times = has_times && !time.empty() && std::isfinite(time[0]);
+    by_time[has_times ? time[0] : static_cast<double>(by_time.size())].push_back(
+        file.parent_path() / entry.attribute("file").value());
+  }
+  Source source{
+      {},
+      [steps = std::vector<std::pair<double, std::vector<fs::path>>>(by_time.begin(), by_time.end()),
+       has_times, input](std::size_t index) {
+        Frame frame = read_frame(steps[index].second, input);
+        if (has_times) frame.time = steps[index].first;
+        return frame;
+      }};
+  for (const auto& [time, files] : by_time) source.labels.push_back(relative_to(file, files[0]));
+  return source;
+}
+
+bool detect(const fs::path& path, std::string_view head) {
+  return head.starts_with("# vtk DataFile") || head.find("<VTKFile") != std::string_view::npos ||
+         extension_of(path) == ".pvd";
+}
+
+Source open(const fs::path& path, const Setting& input) {
+  if (extension_of(path) == ".pvd") return open_series(path, input);
+  return {.frame = [=](std::size_t) { return read_frame({path}, input); }};
+}
+
+}  // namespace
+}  // namespace vtk
+
+Format vtk_format() {
+  return {"vtk",
+          "VTK: .vti, .vtr, their parallel forms, .pvd and legacy files",
+          {"location"},
+          vtk::detect,
+          vtk::open};
+}
+
+}  // namespace flamebrush::io

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "io/binary.hpp"
+
+namespace flamebrush::io::vtk {
+
+/// An array of a VTK file: tuples without gaps, x fastest.
+struct DataArray {
+  std::string name;
+  bool at_cells = false;
+  Index n_components = 1;
+  NumberType type;
+  BytesPtr bytes;
+  Index offset = 0;
+
+  ArrayPtr component(Index index, const Index3& shape) const;
+};
+
+/// A block of a structured VTK dataset.
+struct Piece {
+  std::filesystem::path file;
+  Box points;
+  std::array<std::vector<double>, 3> coordinates;  ///< Of its points.
+  std::optional<std::array<double, 3>> spacing;    ///< Of image data.
+  double precision = float64.precision();          ///< Of the coordinates.
+  std::vector<DataArray> arrays;
+  std::optional<double> time;
+
+  /// Sets the coordinates of image data.
+  void set_image(const double* origin, const double* steps);
+  /// Sets the coordinates along one axis of a rectilinear grid.
+  void set_line(int axis, const DataArray& line);
+  /// Takes the time from an array of field data, if its name says so.
+  void note_time(const DataArray& array);
+  /// Sets the coordinates from those of every point, or refuses a curvilinear grid.
+  void set_points(const DataArray& positions);
+};
+
+struct Contents {
+  std::vector<Piece> pieces;
+  std::optional<Box> whole;  ///< The points that a parallel file declares.
+};
+
+/// A serial or parallel XML file. Its arrays are read box by box, unless they are ASCII.
+Contents read_xml(const std::filesystem::path& file);
+/// A legacy file, which the library can only read whole.
+Piece read_legacy(const std::filesystem::path& file);
+
+/// The type of one of VTK's codes, such as VTK_FLOAT, in this machine's byte order; none if it is not a
+/// number.
+std::optional<NumberType> number_type(int vtk_type);
+/// The points of VTK's six inclusive bounds. Refuses an absurd extent.
+Box extent_box(const std::vector<Index>& extent, const std::filesystem::path& file);
+[[noreturn]] void refuse_unstructured(const std::filesystem::path& file, std::string_view kind);
+
+}  // namespace flamebrush::io::vtk
