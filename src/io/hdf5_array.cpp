@@ -122,7 +122,8 @@ std::filesystem::path holding_file(const Handle& dataset) {
 /// Where the first chunk lies, if all follow it in order.
 std::optional<Index> chunk_row_offset(const Handle& dataset) {
   H5D_chunk_index_t index{};
-  if (H5Dget_chunk_index_type(dataset, &index) < 0 || index != H5D_CHUNK_IDX_NONE) return std::nullopt;
+  dataset.check(H5Dget_chunk_index_type(dataset, &index));
+  if (index != H5D_CHUNK_IDX_NONE && index != H5D_CHUNK_IDX_SINGLE) return std::nullopt;
   const Handle space = dataset.own(H5Dget_space(dataset));
   std::array<hsize_t, H5S_MAX_RANK> extents{};
   std::array<hsize_t, H5S_MAX_RANK> limits{};
@@ -177,7 +178,7 @@ NdArray nd_array(const Dataset& dataset) {
     std::vector<hsize_t> stored(extents.size());
     handle.check(H5Pget_chunk(creation, static_cast<int>(stored.size()), stored.data()));
     chunk.assign(stored.begin(), stored.end());
-    if (number) first_chunk = chunk_row_offset(handle);
+    if (number && H5Pget_nfilters(creation) == 0) first_chunk = chunk_row_offset(handle);
   } else if (number && H5Pget_layout(creation) == H5D_CONTIGUOUS && H5Pget_external_count(creation) == 0 &&
              H5Dget_storage_size(handle) > 0) {
     return binary_nd_array(bytes, *number, static_cast<Index>(H5Dget_offset(handle)), extents, strides,

@@ -1,17 +1,20 @@
-// Appends a snapshot to a native file in three steps. The root reserves disk space and lays out the datasets;
-// all ranks fill them collectively, which changes no metadata; the root then raises the count of snapshots.
-// So a failure at any point leaves the earlier snapshots whole, and a full disk shows before HDF5 meets it.
+// Appends a snapshot to a native file in three steps. The root reserves disk space and lays out a group that
+// has no name yet; all ranks fill its datasets collectively, which changes no metadata; the root then links
+// it in. So a full disk shows before HDF5 meets it, and until the last step the old bytes are as they were,
+// but for the length in the superblock.
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <cmath>
 #include <cstring>
+#include <fstream>
 
 #include "core/buffer.hpp"
 #include "core/file.hpp"
 #include "core/units.hpp"
 #include "flamebrush/core/error.hpp"
+#include "io/binary.hpp"
 #include "io/gather.hpp"
 #include "io/hdf5_handle.hpp"
 #include "io/native.hpp"
@@ -98,7 +101,7 @@ class Appender {
           if (is_new) create(chemistry);
           lay_out();
         }
-        index_ = std::stoll(comm_.broadcast(std::to_string(index_)));
+        group_ = std::stoull(comm_.broadcast(std::to_string(group_)));
         fill();
         if (comm_.is_root()) commit();
       });
@@ -128,29 +131,36 @@ class Appender {
     file.close();
   }
 
+  /// More than HDF5 needs to describe the snapshot [bytes].
+  Index metadata_bytes() const {
+    constexpr Index per_object = 4096;
+    Index n_bytes = 16 * per_object + 64 * index_;
+    for (const Variable& variable : snapshot_.variables())
+      n_bytes += per_object + 4 * std::ssize(variable.name);
+    return n_bytes;
+  }
+
   void lay_out() {
-    Index n_held = 0;
     {
       const hdf5::Group root = native::open(working_);
       if (!(native::read_grid(root) == snapshot_.grid())) {
         throw InputError(
             fmt::format("{} holds snapshots on another grid. Choose another file.", file_.string()));
       }
-      n_held = native::n_snapshots(root);
+      index_ = native::n_snapshots(root);
     }
-    constexpr Index metadata_bytes = 4096;
     Index field_bytes = item_size_;
     for (int axis = 0; axis < 3; ++axis) field_bytes *= divide_up(shape_[axis], chunk_[axis]) * chunk_[axis];
-    Index n_bytes = 16 * metadata_bytes + 64 * n_held;
-    for (const Variable& variable : snapshot_.variables()) {
-      n_bytes += field_bytes + metadata_bytes + 4 * static_cast<Index>(variable.name.size());
-    }
-    reserve(working_, file_, n_bytes);
-    index_ = n_held;
+    constexpr Index superblock_bytes = 256;
+    before_ = {file_size_of(working_), head_of(working_, superblock_bytes)};
+    reserve(working_, file_, metadata_bytes() + field_bytes * std::ssize(snapshot_.variables()));
     edit([&](const hdf5::Group& root) {
-      const std::string path = native::snapshot_path(index_);
-      if (root.has(path)) root.remove(path);
-      const hdf5::Group group = root.create_group(path);
+      const Handle& file = root.handle();
+      const Handle creation = hdf5::timeless(file, H5P_GROUP_CREATE);
+      const hdf5::Group group(
+          file.member(H5Gcreate_anon(file, creation, H5P_DEFAULT), native::snapshot_path(index_)));
+      file.check(H5Oincr_refcount(group.handle()));
+      file.check(H5Rcreate(&group_, group.handle(), ".", H5R_OBJECT, -1));
       std::vector<std::string> names;
       for (const Variable& variable : snapshot_.variables()) {
         names.push_back(variable.name);
@@ -176,8 +186,13 @@ class Appender {
     field.set_integer("checksum", 0);
   }
 
-  std::string field_path(std::size_t variable) const {
-    return native::snapshot_path(index_) + "/" + hdf5::link_name(snapshot_.variables()[variable].name);
+  hdf5::Group open_group(const Handle& file) const {
+    const auto held = hdf5::lock();
+    return hdf5::Group(file.member(H5Rdereference2(file, H5P_DEFAULT, H5R_OBJECT, &group_), "snapshots"));
+  }
+
+  hdf5::Dataset open_field(const Handle& file, std::size_t variable) const {
+    return open_group(file).dataset(hdf5::link_name(snapshot_.variables()[variable].name));
   }
 
   void fill() {
@@ -190,15 +205,11 @@ class Appender {
     comm_.guard([&] {
       for (std::size_t variable = 0; variable < checksums_.size(); ++variable) {
         comm_.barrier();
-        auto held = hdf5::lock();
-        const std::string path = field_path(variable);
-        Handle field = file.own(H5Dopen2(file, path.c_str(), H5P_DEFAULT));
-        held.unlock();
+        const hdf5::Dataset field = open_field(file, variable);
         comm_.guard([&] {
-          options_.single_precision ? fill_field<float>(field, variable)
-                                    : fill_field<double>(field, variable);
+          options_.single_precision ? fill_field<float>(field.handle(), variable)
+                                    : fill_field<double>(field.handle(), variable);
         });
-        field.close();
       }
     });
     file.close();
@@ -247,12 +258,19 @@ class Appender {
     field.check(H5Dwrite(field, stored_type(), memory, stored, transfer, values));
   }
 
-  void commit() const {
+  void commit() {
+    reserve(working_, file_, metadata_bytes());
+    before_.reset();
     edit([&](const hdf5::Group& root) {
+      const Handle& file = root.handle();
       for (std::size_t variable = 0; variable < checksums_.size(); ++variable) {
-        root.dataset(field_path(variable))
-            .set_integer("checksum", static_cast<std::int64_t>(checksums_[variable]));
+        open_field(file, variable).set_integer("checksum", static_cast<std::int64_t>(checksums_[variable]));
       }
+      const std::string path = native::snapshot_path(index_);
+      if (root.has(path)) root.remove(path);
+      const hdf5::Group group = open_group(file);
+      file.check(H5Olink(group.handle(), file, path.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+      file.check(H5Odecr_refcount(group.handle()));
       root.group("snapshots").set_integer("count", index_ + 1);
     });
     fs::rename(working_, file_);
@@ -261,15 +279,17 @@ class Appender {
   void undo(bool is_new) const {
     std::error_code ignored;
     if (is_new) fs::remove(working_, ignored);
-    if (is_new || index_ < 0) return;
-    try {
-      edit([&](const hdf5::Group& root) {
-        if (native::n_snapshots(root) == index_) root.remove(native::snapshot_path(index_));
-      });
-    } catch (const std::exception&) {
-      return;  // Readers ignore the remains, and the next append removes them.
-    }
+    if (is_new || !before_) return;
+    std::fstream file(working_, std::ios::binary | std::ios::in | std::ios::out);
+    if (file.write(before_->head.data(), std::ssize(before_->head)).flush())
+      fs::resize_file(working_, before_->size, ignored);
   }
+
+  /// What restores the file while the new group is not linked in.
+  struct Before {
+    Index size;
+    std::string head;
+  };
 
   const fs::path& file_;
   fs::path working_;  ///< The file itself, or a temporary if it is new.
@@ -280,7 +300,9 @@ class Appender {
   Index item_size_;
   Index3 shape_;
   Index3 chunk_;
-  Index index_ = -1;
+  Index index_ = 0;
+  hobj_ref_t group_ = 0;
+  std::optional<Before> before_;
   std::vector<std::uint64_t> checksums_;
 };
 

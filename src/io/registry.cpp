@@ -1,11 +1,12 @@
 #include "io/source.hpp"
 
 // Each line names a function of src/io/readers that describes a format. The first to detect a path opens it.
-#define FLAMEBRUSH_FORMATS(FORMAT)                                                                      \
-  FORMAT(blastnet_format)                                                                               \
-  FORMAT(native_format)                                                                                 \
-  FORMAT(hdf5_format) FORMAT(plotfile_format) FORMAT(xdmf_format) FORMAT(vtk_format) FORMAT(npy_format) \
-      FORMAT(raw_format) FORMAT(profile_format)
+#define FLAMEBRUSH_FORMATS(FORMAT) \
+  FORMAT(blastnet_format)          \
+  FORMAT(native_format)            \
+  FORMAT(hdf5_format)              \
+  FORMAT(plotfile_format)          \
+  FORMAT(xdmf_format) FORMAT(vtk_format) FORMAT(npy_format) FORMAT(raw_format) FORMAT(profile_format)
 
 namespace flamebrush::io {
 

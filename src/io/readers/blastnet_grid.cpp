@@ -106,6 +106,8 @@ void read_grid(const Info& info, const fs::path& folder, Frame& frame) {
             fmt::format("info.json gives only the domain's lengths, so the spacing is taken as L/{}. "
                         "Set 'grid.spacing' under 'input' to change that.",
                         at_points ? "(N-1)" : "N"));
+      } else if (!has_file) {
+        throw InputError(fmt::format("{} is missing.", files[axis].string()));
       } else {
         frame.axes[axis] =
             axis_through(read_coordinates(files, frame.shape, axis), float32.precision(), files[axis]);
