@@ -30,6 +30,15 @@ double usable_memory_bytes(const fs::path& root) {
   return limit;
 }
 
+// getrusage would give the parent's peak if that is higher.
+double peak_resident_bytes() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    if (double kibibytes = 0; word == "VmHWM:" && status >> kibibytes) return 1024 * kibibytes;
+  }
+  return 0;
+}
+
 int default_n_threads(const Communicator& comm) {
   const auto n_cores = static_cast<int>(::sysconf(_SC_NPROCESSORS_ONLN));
   return std::clamp(n_cores / comm.n_ranks_on_node(), 1, n_threads());

@@ -1,10 +1,9 @@
 #include "pipeline/run_record.hpp"
 
-#include <sys/resource.h>
-
 #include <nlohmann/json.hpp>
 
 #include "core/log.hpp"
+#include "core/machine.hpp"
 #include "core/threads.hpp"
 #include "core/version.hpp"
 
@@ -50,13 +49,11 @@ Json inputs(const Evaluation& evaluation, const Checkpoint& checkpoint, const Re
 }
 
 Json resources(const Results& results) {
-  rusage usage{};
-  ::getrusage(RUSAGE_SELF, &usage);
   return {{"ranks", results.n_ranks},
           {"threads", n_threads()},
           {"planned_memory_bytes", results.planned_memory_bytes},
           {"planned_scratch_bytes", results.planned_scratch_bytes},
-          {"peak_resident_bytes", usage.ru_maxrss * 1024},
+          {"peak_resident_bytes", static_cast<Index>(peak_resident_bytes())},
           {"messages_sent", Communicator::traffic().n_messages},
           {"bytes_sent", Communicator::traffic().n_bytes}};
 }

@@ -124,8 +124,12 @@ def assert_same_tables(actual, expected, tolerance=1e-10):
                 np.testing.assert_array_equal(actual[name][column], values)
                 continue
             for rows in (groups == group for group in set(groups)):
-                # A mean that cancels to nothing is as exact as the values that it came from.
-                peers = [column, "min", "max"] if column in ("mean", "std", "std_error") else [column]
+                # A statistic that cancels to nothing is as exact as the range of its values.
+                peers = (
+                    [column, "min", "max"]
+                    if column in ("mean", "std", "std_error", "min", "max")
+                    else [column]
+                )
                 size = max(np.nanmax(np.abs(table[peer][rows]), initial=0) for peer in peers if peer in table)
                 np.testing.assert_allclose(
                     actual[name][column][rows], values[rows], 0, tolerance * size, err_msg=f"{name}: {column}"
