@@ -23,11 +23,12 @@ void request_stop(int signal) {
 
 const std::vector<Command>& commands() {
   static const std::vector<Command> all{
-      inspect_command(),  //
-      run_command(),      //
-      convert_command(),  //
-      list_command(),     //
-      explain_command(),  //
+      inspect_command(),   //
+      run_command(),       //
+      tabulate_command(),  //
+      convert_command(),   //
+      list_command(),      //
+      explain_command(),   //
   };
   return all;
 }
