@@ -7,6 +7,8 @@
 #include <cstdio>
 #include <mutex>
 
+#include "core/muted_notes.hpp"
+
 namespace flamebrush::log {
 namespace {
 
@@ -43,9 +45,16 @@ void show_once(const std::string& message) {
   state().show(message);
 }
 
+thread_local int n_mutes = 0;
+
 }  // namespace
 
-void note(const std::string& message) { show_once("note: " + message); }
+MutedNotes::MutedNotes() { ++n_mutes; }
+MutedNotes::~MutedNotes() { --n_mutes; }
+
+void note(const std::string& message) {
+  if (n_mutes == 0) show_once("note: " + message);
+}
 void warning(const std::string& message) { show_once("warning: " + message); }
 
 void line(const std::string& message) {

@@ -41,6 +41,10 @@ class Frame : public graph::Scope {
   const chemistry::Model& model() const;
   /// The filter's width, or an InputError that says how to give one. Marks the result as filtered.
   const FilterWidth& width() const;
+  /// The filter's width [m] if there is one, without marking the result.
+  std::optional<double> width_if_any() const {
+    return *width_ ? std::optional((*width_)->metres) : std::nullopt;
+  }
   /// What <k> stands for.
   std::size_t species() const { return species_.value(); }
 
@@ -50,6 +54,9 @@ class Frame : public graph::Scope {
   Value of_user(const graph::Expression& expression) const;
   /// The same, with some names bound to values.
   Value of_user(const graph::Expression& expression, const std::map<std::string, Value>& bindings) const;
+  /// Evaluates a formula and the parameters in it on other data, outside any resolved(...).
+  Quantity elsewhere(Quantities& other, const std::optional<FilterWidth>& width,
+                     std::string_view formula) const;
   /// A parameter's value, which must be a number.
   double number(std::string_view parameter);
   /// A parameter as it was written, and where.
@@ -67,6 +74,7 @@ class Frame : public graph::Scope {
 
  private:
   friend class Quantities;
+  class Transplant;
   using Layer = Quantities::Layer;
   using Arguments = std::map<std::string, Argument, std::less<>>;
   Frame(Quantities& owner, Layer& layer, const std::optional<FilterWidth>& width, bool in_catalogue);

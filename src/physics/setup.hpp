@@ -5,7 +5,13 @@
 #include "numerics/filter.hpp"
 #include "physics/definition.hpp"
 
+namespace flamebrush::flamelet {
+struct Flamelet;
+}
+
 namespace flamebrush::physics {
+
+struct LaminarCache;
 
 /// One width of the filter. The default stands for no filtering.
 struct FilterWidth {
@@ -39,6 +45,9 @@ struct Setup {
   Definitions definitions;
   FilterSetup filter;
   int derivative_order = 6;
+  std::shared_ptr<const flamelet::Flamelet> flamelet;  ///< The pipeline's own. See laminar.hpp.
+  mutable std::shared_ptr<LaminarCache> laminar;       ///< What has been computed from the flamelet so far.
+  std::string no_time_derivatives;  ///< Why the variables hold no ddt_<variable>, if that is known.
 };
 
 }  // namespace flamebrush::physics

@@ -3,8 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "core/log.hpp"
+#include "core/muted_notes.hpp"
 #include "core/text.hpp"
+#include "flamelet/flamelet.hpp"
+#include "physics/laminar.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -45,12 +50,45 @@ void load_model(const Setting& pipeline, const ChemistrySource& of_dataset, phys
   }
 }
 
-physics::Progress parse_progress(const Setting& settings) {
+/// The flamelet's model serves if the data has none.
+void load_flamelet(const Setting& settings, physics::Setup& setup) {
+  setup.flamelet = std::make_shared<flamelet::Flamelet>(flamelet::load_flamelet(settings, setup.model));
+  if (setup.model) return;
+  setup.model = setup.flamelet->model;
+  setup.model_problem.clear();
+  log::note(fmt::format("the chemistry is the flamelet's: {}.", setup.model->description().name));
+}
+
+/// `progress.of` across the flamelet.
+physics::Profile laminar_profile(const graph::Expression& of, const physics::Setup& setup) {
+  physics::LaminarFlame flame(setup, 0);
+  const log::MutedNotes muted;
+  const graph::Value value = flame.quantities().lower(of, std::nullopt);
+  at_place(of.place, [&] { graph::require_rank(value, 0, 0, "a progress variable must be a scalar"); });
+  return flame.profile(value.node());
+}
+
+physics::Progress parse_progress(const Setting& settings, const physics::Setup& setup) {
   settings.allow_only({"of", "unburnt", "burnt"});
-  physics::Progress progress{physics::expression_of(settings.at("of")), settings.at("unburnt").number(),
-                             settings.at("burnt").number()};
-  if (progress.unburnt == progress.burnt)
+  physics::Progress progress{physics::expression_of(settings.at("of"))};
+  const bool has_ends = settings["unburnt"] && settings["burnt"];
+  if (!has_ends && !setup.flamelet && !(setup.model && setup.model->description().single_step))
+    settings.fail("c needs its two ends. Give `unburnt` and `burnt`, or a `flamelet` to take them from.");
+  physics::Profile profile;
+  try {
+    if (!has_ends || setup.flamelet) profile = laminar_profile(progress.of, setup);
+  } catch (const InputError&) {
+    if (!has_ends) throw;  // Otherwise `of` may name variables that only the data holds.
+  }
+  progress.unburnt = settings["unburnt"] ? settings["unburnt"].number() : profile.front();
+  progress.burnt = settings["burnt"] ? settings["burnt"].number() : profile.back();
+  if (!(std::abs(progress.burnt - progress.unburnt) > (has_ends ? 0 : 1e-6 * std::abs(progress.burnt))))
     settings.fail("`unburnt` and `burnt` are equal, so c is undefined. Correct one.");
+  if (!has_ends)
+    log::note(fmt::format("with the flamelet's ends, c runs from {} = {:.6g} to {:.6g}.",
+                          settings["of"].text(), progress.unburnt, progress.burnt));
+  for (double& value : profile) value = (value - progress.unburnt) / (progress.burnt - progress.unburnt);
+  if (!profile.empty()) at_place(settings.place(), [&] { return physics::rising_points(profile, "c"); });
   return progress;
 }
 
@@ -103,8 +141,8 @@ DataDescription describe(const io::Dataset& dataset) {
 }
 
 void check_keys(const Setting& pipeline) {
-  pipeline.allow_only(
-      {"about", "input", "chemistry", "progress", "filter", "derivatives", "include", "define", "analyses"});
+  pipeline.allow_only({"about", "input", "chemistry", "flamelet", "progress", "filter", "derivatives",
+                       "include", "define", "analyses"});
 }
 
 physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) {
@@ -115,7 +153,8 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) 
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);
   add_definitions(pipeline["define"], setup.definitions);
   load_model(pipeline, data.chemistry, setup);
-  if (pipeline["progress"]) setup.progress = parse_progress(pipeline["progress"]);
+  if (pipeline["flamelet"]) load_flamelet(pipeline["flamelet"], setup);
+  if (pipeline["progress"]) setup.progress = parse_progress(pipeline["progress"], setup);
   return setup;
 }
 

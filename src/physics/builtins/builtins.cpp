@@ -10,6 +10,8 @@ const Builtins& builtins() {
     add_state_builtins(all);
     add_chemistry_builtins(all);
     add_progress_builtins(all);
+    add_diffusion_builtins(all);
+    add_flamelet_builtins(all);
     return all;
   }();
   return registry;

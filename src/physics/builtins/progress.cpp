@@ -33,6 +33,12 @@ Value progress_variable(Frame& frame) {
 std::vector<double> slopes_of_progress(const Frame& frame) {
   if (frame.model().description().single_step) return {0, 1, 0};
   if (!frame.setup().progress) throw InputError(no_progress);
+  if (frame.is_given("c")) {
+    throw InputError(
+        "c is replaced here, but the terms of its equation follow from `progress`. Change `progress` "
+        "instead, "
+        "or replace omega_c, diffusion_c and D as well.");
+  }
   const Progress& progress = *frame.setup().progress;
   const std::size_t n_variables = frame.all_species().size() + 1;
   const auto value_at = [&](const std::function<double(std::size_t)>& state) {
@@ -60,20 +66,38 @@ std::vector<double> slopes_of_progress(const Frame& frame) {
   return slopes;
 }
 
-Value along_progress(Frame& frame) {
-  const std::vector<double> slopes = slopes_of_progress(frame);
+/// The sum of a formula of each species and one of the temperature, with these factors.
+Value combine(Frame& frame, const std::vector<double>& slopes, const char* for_species, const char* for_T) {
   std::optional<Value> sum;
   for (std::size_t i = 0; i < slopes.size(); ++i) {
     if (slopes[i] == 0) continue;
     const bool of_temperature = i + 1 == slopes.size();
     Value slope = frame.algebra().number(slopes[i]);
     if (of_temperature) slope.dimension = graph::dimension_of("1/K");
-    const Value term = frame.algebra().multiply(
-        slope, of_temperature ? frame("for_T") : frame.for_species(i)("for_species"));
+    const Value term =
+        frame.algebra().multiply(slope, of_temperature ? frame(for_T) : frame.for_species(i)(for_species));
     sum = sum ? frame.algebra().add(*sum, term) : term;
   }
   if (!sum) frame.setup().progress->of.fail("`of` depends on no mass fraction and not on T. Name one.");
   return *sum;
+}
+
+Value along_progress(Frame& frame) {
+  return combine(frame, slopes_of_progress(frame), "for_species", "for_T");
+}
+
+Value rho_diffusivity(Frame& frame) {
+  if (frame.is_given("D") && (!frame.is_resolved() || !frame.setup().model)) return frame("rho * D");
+  std::vector<double> shares = slopes_of_progress(frame);
+  double total = 0;
+  for (const double slope : shares) total += std::abs(slope);
+  for (double& share : shares) share = share == 0 ? 0 : std::abs(share) / total;
+  return scalar(combine(frame, shares, "rho_D_<k>", "lambda / cp").node());
+}
+
+Value progress_diffusion(Frame& frame) {
+  const bool is_fickian = frame.is_given("D") || frame.model().description().single_step;
+  return frame(is_fickian ? "diffusion(rho_D, c)" : "along_progress(diffusion_<k>, diffusion_T)");
 }
 
 }  // namespace
@@ -81,6 +105,8 @@ Value along_progress(Frame& frame) {
 void add_progress_builtins(Builtins& all) {
   all["c"] = progress_variable;
   all["along_progress"] = along_progress;
+  all["rho_D"] = rho_diffusivity;
+  all["diffusion_c"] = progress_diffusion;
 }
 
 }  // namespace flamebrush::physics
