@@ -1,5 +1,7 @@
 #include "analysis/registry.hpp"
 
+#include "analysis/added_types.hpp"
+
 namespace flamebrush::analysis {
 
 // Each is defined in the file of its name, in types/.
@@ -11,8 +13,8 @@ AnalysisType joint_pdf_type();
 AnalysisType plane_average_type();
 AnalysisType fields_type();
 
-const std::vector<AnalysisType>& analysis_types() {
-  static const std::vector<AnalysisType> types{
+static std::vector<AnalysisType>& registry() {
+  static std::vector<AnalysisType> types{
       summary_type(),        //
       compare_type(),        //
       conditional_type(),    //
@@ -23,6 +25,10 @@ const std::vector<AnalysisType>& analysis_types() {
   };
   return types;
 }
+
+const std::vector<AnalysisType>& analysis_types() { return registry(); }
+
+void add_type(AnalysisType type) { registry().push_back(std::move(type)); }
 
 std::vector<std::string> AnalysisType::all_keys() const {
   std::vector<std::string> all = keys;

@@ -80,4 +80,9 @@ std::vector<std::string> history() {
   return state().history;
 }
 
+void forget() {
+  const std::scoped_lock lock(state().mutex);
+  state().history.clear();
+}
+
 }  // namespace flamebrush::log

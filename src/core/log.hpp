@@ -20,5 +20,7 @@ void status(const std::string& text);
 void silence();
 /// The notes and warnings so far, each with its prefix.
 std::vector<std::string> history();
+/// Empties the history, before another run in this process.
+void forget();
 
 }  // namespace flamebrush::log

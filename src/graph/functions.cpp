@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
+#include "graph/added_functions.hpp"
 #include "graph/eigensystem.hpp"
 
 namespace flamebrush::graph {
@@ -109,6 +110,11 @@ std::vector<Function> make_functions() {
   };
 }
 
+std::vector<Function>& registry() {
+  static std::vector<Function> all = make_functions();
+  return all;
+}
+
 Value apply_operator(const Algebra& algebra, const std::string& symbol, Values operands) {
   if (operands.size() == 1)
     return algebra.pointwise(symbol == "-" ? Operation::negate : Operation::logical_not, operands);
@@ -136,9 +142,12 @@ Value apply_function(const Algebra& algebra, const Function& function, const Val
 
 std::string Function::usage() const { return fmt::format("{}({})", name, join(parameters)); }
 
-const std::vector<Function>& functions() {
-  static const std::vector<Function> all = make_functions();
-  return all;
+const std::vector<Function>& functions() { return registry(); }
+
+void add_function(Function function) { registry().push_back(std::move(function)); }
+
+void remove_function(std::string_view name) {
+  std::erase_if(registry(), [&](const Function& function) { return function.name == name; });
 }
 
 const Function* find_function(std::string_view name) {

@@ -250,11 +250,29 @@ void add_source(const Format& format, const PathMatch& match, const Setting& inp
   }
 }
 
+std::vector<std::string> common_keys() {
+  return {"path", "format", "mechanism", "periodic",  "names",     "units",
+          "grid", "region", "snapshots", "staggered", "axis_order"};
+}
+
+std::unique_ptr<Dataset> select_entries(const std::vector<Entry>& all, DatasetInfo info,
+                                        const Setting& input) {
+  if (all.empty()) throw InputError(fmt::format("{} holds no snapshot.", info.path.string()));
+
+  std::vector<std::string> labels;
+  for (const Entry& entry : all) labels.push_back(entry.label);
+  std::vector<Entry> selected;
+  for (const std::size_t position : select_snapshots(labels, input["snapshots"])) {
+    selected.push_back(all[position]);
+    info.labels.push_back(labels[position]);
+  }
+  return std::make_unique<StoredDataset>(std::move(info), std::move(selected), input);
+}
+
 }  // namespace
 
 std::unique_ptr<Dataset> open_dataset(const Setting& input) {
-  std::vector<std::string> keys{"path", "format", "mechanism", "periodic",  "names",     "units",
-                                "grid", "region", "snapshots", "staggered", "axis_order"};
+  std::vector<std::string> keys = common_keys();
   std::vector<std::string> every_key = keys;
   for (const Format& format : registry()) {
     for (const std::string& key : format.keys) {
@@ -285,16 +303,16 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input) {
                    }});
     match = end;
   }
-  if (all.empty()) throw InputError(fmt::format("{} holds no snapshot.", info.path.string()));
+  return select_entries(all, std::move(info), input);
+}
 
-  std::vector<std::string> labels;
-  for (const Entry& entry : all) labels.push_back(entry.label);
-  std::vector<Entry> selected;
-  for (const std::size_t position : select_snapshots(labels, input["snapshots"])) {
-    selected.push_back(all[position]);
-    info.labels.push_back(labels[position]);
-  }
-  return std::make_unique<StoredDataset>(std::move(info), std::move(selected), input);
+std::unique_ptr<Dataset> open_source(const std::string& name, const Source& source, const Setting& input) {
+  input.allow_only(common_keys());
+  DatasetInfo info{name, name};
+  std::vector<Entry> all;
+  add_source({.open = [&](const fs::path&, const Setting&) { return source; }}, {name}, input, true, all,
+             info);
+  return select_entries(all, std::move(info), input);
 }
 
 }  // namespace flamebrush::io

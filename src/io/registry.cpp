@@ -13,11 +13,15 @@ namespace flamebrush::io {
 #define FLAMEBRUSH_DECLARE(function) Format function();
 FLAMEBRUSH_FORMATS(FLAMEBRUSH_DECLARE)
 
-const std::vector<Format>& registry() {
+static std::vector<Format>& all_formats() {
 #define FLAMEBRUSH_CALL(function) function(),
-  static const std::vector<Format> all{FLAMEBRUSH_FORMATS(FLAMEBRUSH_CALL)};
+  static std::vector<Format> all{FLAMEBRUSH_FORMATS(FLAMEBRUSH_CALL)};
   return all;
 }
+
+const std::vector<Format>& registry() { return all_formats(); }
+
+void add_format(Format format) { all_formats().insert(all_formats().begin(), std::move(format)); }
 
 std::vector<FormatSummary> formats() {
   std::vector<FormatSummary> summaries;

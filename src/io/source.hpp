@@ -51,12 +51,17 @@ struct Format {
   std::string about;
   std::vector<std::string> keys;  ///< Its own keys under `input:`.
   /// `head` is the start of the file, and empty for a folder.
-  bool (*detect)(const std::filesystem::path& path, std::string_view head);
-  Source (*open)(const std::filesystem::path& path, const Setting& input);
+  std::function<bool(const std::filesystem::path& path, std::string_view head)> detect;
+  std::function<Source(const std::filesystem::path& path, const Setting& input)> open;
 };
 
 /// Every format, in the order of detection.
 const std::vector<Format>& registry();
+/// Adds a format from outside the tree, ahead of the others. Call it while no dataset is open.
+void add_format(Format format);
+
+/// The dataset of a source that lies in no file, under the keys of `input` that serve every format.
+std::unique_ptr<Dataset> open_source(const std::string& name, const Source& source, const Setting& input);
 
 /// Such as "T_K_id000.dat, 1340000 bytes, modified 2026-01-05 10:00:00.123456789".
 std::string file_stamp(const std::filesystem::path& file);
