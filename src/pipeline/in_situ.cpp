@@ -38,15 +38,16 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
   });
 }
 
+void InSitu::drop_from(std::int64_t position) {
+  for (auto later = saved_.lower_bound(position); later != saved_.end(); later = saved_.erase(later)) {
+    if (options_.comm.is_root()) campaign_->checkpoint().remove(later->second.label);
+  }
+}
+
 void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
-  const auto drop_from = [&] {
-    for (auto later = saved_.lower_bound(position); later != saved_.end(); later = saved_.erase(later)) {
-      if (options_.comm.is_root()) campaign_->checkpoint().remove(later->second.label);
-    }
-  };
   try {
     options_.comm.guard([&] {
-      drop_from();
+      drop_from(position);
       saved_[position] = {label_of(position), snapshot.time()};
       if (saved_.size() == 1) {
         settle_rounds(&snapshot);
@@ -55,7 +56,7 @@ void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
       for (const Round& round : campaign_->rounds()) process(round, snapshot);
     });
   } catch (...) {
-    drop_from();  // The host may carry on without this snapshot.
+    drop_from(position);  // The host may carry on without this snapshot.
     throw;
   }
 }

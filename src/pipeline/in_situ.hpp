@@ -16,6 +16,9 @@ class InSitu {
   /// at and beyond `position` are dropped. The snapshot is read only within this rank's block.
   void analyse(const Snapshot& snapshot, std::int64_t position);
 
+  /// Drops the saved snapshots at and beyond `position`.
+  void drop_from(std::int64_t position);
+
   /// Writes the results of the snapshots so far, if there are any. More may follow.
   Results finish();
 
