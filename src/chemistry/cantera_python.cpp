@@ -34,9 +34,11 @@ std::optional<CanteraPython> find_cantera() {
   if (chosen != nullptr && *chosen != '\0') return ask(chosen);
   std::error_code error;
   const fs::path bin = fs::read_symlink("/proc/self/exe", error).parent_path();
-  const fs::path beside_build = bin.parent_path().parent_path() / ".venv/bin/python";
-  if (!error && fs::exists(beside_build, error)) {
-    if (auto found = ask(beside_build.string())) return found;
+  if (error) return ask("python3");
+  // That of the environment which pip installed the command in, or that of the checkout.
+  for (const fs::path& python : {bin / "python", bin.parent_path().parent_path() / ".venv/bin/python"}) {
+    if (!fs::exists(python, error)) continue;
+    if (auto found = ask(python.string())) return found;
   }
   return ask("python3");
 }
