@@ -19,6 +19,10 @@ if(EXISTS ${PROJECT_SOURCE_DIR}/apps/CMakeLists.txt)
   add_subdirectory(apps)
 endif()
 
+# The build tree finds the ready pipelines as an installation does.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/flamebrush)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/flamebrush/pipelines SYMBOLIC)
+
 if(FLAMEBRUSH_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -4,6 +4,7 @@
 
 #include "commands/commands.hpp"
 #include "core/progress.hpp"
+#include "pipeline/ready.hpp"
 #include "pipeline/stored_run.hpp"
 #include "pipeline/tables.hpp"
 
@@ -29,7 +30,7 @@ std::string format_profile(const pipeline::Results& results) {
 }
 
 std::string run(const Arguments& arguments, const Communicator& comm) {
-  const fs::path file = arguments.text("PIPELINE");
+  const fs::path file = pipeline::find_pipeline(arguments.text("PIPELINE"));
   Setting pipeline = Setting::load(file);
   if (arguments.has("--input")) pipeline.set("input.path", arguments.setting("--input"));
   pipeline = apply_settings_options(std::move(pipeline), arguments);
@@ -54,7 +55,7 @@ Command run_command() {
   return {
       "run", "Run a pipeline on stored data",
       with_run_options(with_settings_options({
-          {"PIPELINE", "The pipeline file", Kind::required},
+          {"PIPELINE", "The pipeline file, or the name of a ready one", Kind::required},
           {"--input", "The dataset, instead of input.path", Kind::optional, "DATASET"},
           {"--output", "The results folder; by default results/<pipeline>", Kind::optional, "DIR"},
           {"--dry-run", "Check everything, and print the reads, passes, memory and scratch space",

@@ -8,6 +8,7 @@
 #include "analysis/registry.hpp"
 #include "core/text.hpp"
 #include "io/dataset.hpp"
+#include "pipeline/ready.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -38,6 +39,7 @@ std::string list_topic(const std::string& topic) {
   if (topic == "quantities") return list_entries({Kind::quantity, Kind::input});
   if (topic == "closures") return list_entries({Kind::closure});
   if (topic == "constants") return list_entries({Kind::constant});
+  if (topic == "pipelines") return list_ready_pipelines();
   if (topic == "functions") {
     for (const graph::Function& function : graph::functions())
       text += list_line(function.usage(), "", function.about);
@@ -119,8 +121,8 @@ std::string table_row(std::vector<std::string> cells) {
 }  // namespace
 
 const std::vector<std::string>& list_topics() {
-  static const std::vector<std::string> topics{"quantities", "closures", "constants",
-                                               "functions",  "analyses", "formats"};
+  static const std::vector<std::string> topics{"quantities", "closures", "constants", "functions",
+                                               "analyses",   "formats",  "pipelines"};
   return topics;
 }
 
