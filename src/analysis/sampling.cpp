@@ -14,7 +14,6 @@ using graph::NodeId;
 using graph::Operation;
 
 constexpr Index max_bins = 1'000'000;
-constexpr std::int32_t default_bins = 50;
 
 void parse_range(const Setting& range, Condition& condition) {
   const std::vector<Setting> ends = range.items();
@@ -49,22 +48,25 @@ NodeId away_from_mirrors(const Study& study) {
 
 }  // namespace
 
+Condition parse_condition(Named quantity, const Setting& bins, std::int32_t n_bins) {
+  Condition condition{std::move(quantity), {0, 1, n_bins}};
+  bins.allow_only({"range", "bins", "scale"});
+  if (bins["bins"]) condition.bins.count = static_cast<std::int32_t>(bins["bins"].integer(1, max_bins));
+  if (bins["scale"]) condition.bins.logarithmic = bins["scale"].choice({"linear", "log"}) == 1;
+  if (bins["range"]) parse_range(bins["range"], condition);
+  return condition;
+}
+
 std::vector<Condition> parse_conditions(const Setting& setting, const Study& study, std::size_t fewest,
-                                        std::size_t most) {
+                                        std::size_t most, std::int32_t n_bins) {
   std::vector<Condition> conditions;
   for (const Setting& item : setting.items()) {
     if (!item.is_map())
-      conditions.push_back(
-          {study.lower_scalar(item.text(), item.place(), "a condition"), {0, 1, default_bins}});
+      conditions.push_back({study.lower_scalar(item.text(), item.place(), "a condition"), {0, 1, n_bins}});
     for (std::size_t i = 0; item.is_map() && i < item.entries().size(); ++i) {
       const Setting& entry = item.entries()[i];
-      Condition condition{study.lower_scalar(entry.key(), entry.key_place(), "a condition"),
-                          {0, 1, default_bins}};
-      entry.allow_only({"range", "bins", "scale"});
-      if (entry["bins"]) condition.bins.count = static_cast<std::int32_t>(entry["bins"].integer(1, max_bins));
-      if (entry["scale"]) condition.bins.logarithmic = entry["scale"].choice({"linear", "log"}) == 1;
-      if (entry["range"]) parse_range(entry["range"], condition);
-      conditions.push_back(std::move(condition));
+      conditions.push_back(
+          parse_condition(study.lower_scalar(entry.key(), entry.key_place(), "a condition"), entry, n_bins));
     }
   }
   if (conditions.size() < fewest || conditions.size() > most) {

@@ -12,9 +12,13 @@ struct Condition {
   bool has_range = false;  ///< If not, a first pass finds it.
 };
 
+constexpr std::int32_t default_n_bins = 50;
+
+/// Reads `{range: [0, 1], bins: 50, scale: log}`, of which any part or all may be absent.
+Condition parse_condition(Named quantity, const Setting& bins, std::int32_t n_bins = default_n_bins);
 /// Reads `c`, `[c, T]` or `{c: {range: [0, 1], bins: 50, scale: log}}`; absent gives none.
 std::vector<Condition> parse_conditions(const Setting& setting, const Study& study, std::size_t fewest,
-                                        std::size_t most);
+                                        std::size_t most, std::int32_t n_bins = default_n_bins);
 
 /// Which cells count, how much, and in which bins: the keys `where` and `weight`, and any conditions.
 class Sampling {

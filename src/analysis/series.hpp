@@ -10,6 +10,8 @@ class Series {
  public:
   explicit Series(const Study& study);
 
+  /// <name>/<name>[_<width>], within the results folder.
+  const std::filesystem::path& relative_stem() const { return relative_stem_; }
   /// The time of the snapshot under way.
   double time() const { return staging_->snapshot.time; }
   /// Its path without an extension, rid of anything that an interrupted run left there. Collective.

@@ -35,6 +35,11 @@ Named Study::lower(const std::string& text, const Place& place) const {
   return {quantities_.lower(graph::parse_expression(text, place), lowering_width_), std::string(trim(text))};
 }
 
+Named Study::lower_with(const std::string& text, const Place& place,
+                        const std::map<std::string, graph::Value>& bindings) const {
+  return {quantities_.lower_with(graph::parse_expression(text, place), lowering_width_, bindings), text};
+}
+
 Named Study::lower_scalar(const std::string& text, const Place& place, std::string_view role) const {
   Named named = lower(text, place);
   at_place(place, [&] { graph::require_rank(named, 0, 0, fmt::format("{} must be a scalar", role)); });

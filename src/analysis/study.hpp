@@ -48,6 +48,9 @@ class Study {
   /// In the unfiltered stage, filtered expressions are lowered at the first width, only to be checked.
   Named lower(const Setting& expression) const { return lower(expression.text(), expression.place()); }
   Named lower(const std::string& text, const Place& place) const;
+  /// The same, with some names bound to values throughout.
+  Named lower_with(const std::string& text, const Place& place,
+                   const std::map<std::string, graph::Value>& bindings) const;
   /// The same, for what must be a scalar; `role` reads "a condition".
   Named lower_scalar(const std::string& text, const Place& place, std::string_view role) const;
   /// A formula of our own, which the user's definitions cannot change by accident. Errors take `place`.

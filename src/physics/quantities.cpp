@@ -29,19 +29,24 @@ Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.gr
 Quantities::~Quantities() = default;
 
 Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
-                           bool in_catalogue) {
+                           bool in_catalogue, const std::map<std::string, Value>& bindings) {
   std::unique_ptr<Layer>& root = roots_[width ? std::optional(width->by_axis) : std::nullopt];
   if (!root) root = std::make_unique<Layer>();
   Frame frame(*this, *root, width, in_catalogue);
   const std::size_t n_uses_before = n_width_uses_;
   n_steps_ = 0;
   depth_ = 0;
-  Value value = graph::evaluate(expression, frame);
+  Value value = bindings.empty() ? graph::evaluate(expression, frame) : frame.of_user(expression, bindings);
   return {std::move(value), n_width_uses_ > n_uses_before};
 }
 
 Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width) {
   return lower(expression, width, false);
+}
+
+Quantity Quantities::lower_with(const graph::Expression& expression, const std::optional<FilterWidth>& width,
+                                const std::map<std::string, Value>& bindings) {
+  return lower(expression, width, false, bindings);
 }
 
 Quantity Quantities::lower_internal(std::string_view formula, const std::optional<FilterWidth>& width) {

@@ -32,6 +32,9 @@ class Quantities {
 
   /// Without a width, anything that needs the filter is an error.
   Quantity lower(const graph::Expression& expression, const std::optional<FilterWidth>& width);
+  /// The same, with some names bound to values throughout.
+  Quantity lower_with(const graph::Expression& expression, const std::optional<FilterWidth>& width,
+                      const std::map<std::string, graph::Value>& bindings);
   /// A formula of our own, which sees names as the catalogue does. Errors carry no place.
   Quantity lower_internal(std::string_view formula, const std::optional<FilterWidth>& width);
 
@@ -47,7 +50,7 @@ class Quantities {
   friend class Frame;
   struct Layer;
   Quantity lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
-                 bool in_catalogue);
+                 bool in_catalogue, const std::map<std::string, graph::Value>& bindings = {});
 
   Setup setup_;
   graph::Graph graph_;
