@@ -1,5 +1,6 @@
 # A thin front to CMake that also installs what is missing.
 PYTHON := .venv/bin/python
+SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell nproc)
 export OMP_NUM_THREADS := 1
 
@@ -17,7 +18,7 @@ test: configure .venv/ready
 	$(PYTHON) -m pytest -n $(JOBS)
 
 # `make bench ONLY=filter` runs benchmarks/bench_filter.py alone.
-bench: build .venv/ready
+bench: build .venv/ready build/peers/ready
 	cmake --build build -j $(JOBS) --target benchmarks
 	set -e; for script in benchmarks/bench_$(or $(ONLY),*).py; do $(PYTHON) $$script; done
 
@@ -26,6 +27,12 @@ configure:
 	cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)
 
 .venv/ready: tests/requirements.txt | configure
-	$(firstword $(wildcard /usr/bin/python3) python3) -m venv .venv
+	$(SYSTEM_PYTHON) -m venv .venv
 	$(PYTHON) -m pip install --quiet -r tests/requirements.txt
+	touch $@
+
+# The benchmarks' peers pin other versions than the tests do.
+build/peers/ready: benchmarks/requirements.txt | configure
+	$(SYSTEM_PYTHON) -m venv build/peers
+	build/peers/bin/python -m pip install --quiet -r benchmarks/requirements.txt
 	touch $@

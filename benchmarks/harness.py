@@ -2,6 +2,8 @@
 
 import os
 import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -34,3 +36,16 @@ def output_of(program: str, *arguments: object) -> str:
 def report(work: str, peer: str, ours: float, theirs: float, target: str, unit: str = "s") -> None:
     """Prints how many times more the peer needs than we do."""
     print(f"{work}: {theirs / ours:.2f}x {peer} ({ours:.4g} against {theirs:.4g} {unit}; target {target})")
+
+
+def run_parts(*parts: Callable[[Path], None]) -> None:
+    """Runs the parts that the command line names, or all, each in a temporary folder of its own."""
+    for part in parts:
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as temporary:
+                part(Path(temporary))
+
+
+def own_peak_bytes() -> int:
+    """This process's peak resident size. getrusage would give the parent's if that is higher."""
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
