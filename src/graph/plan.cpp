@@ -17,13 +17,19 @@ constexpr Index mebibyte = Index{1} << 20;
 constexpr Index value_bytes = sizeof(double);
 /// More work memory than this only falls out of the cache.
 constexpr Index ample_work_bytes = 64 * mebibyte;
+/// Set aside for the program and its libraries, but never more than a sixteenth of the budget.
+constexpr Index program_bytes = 96 * mebibyte;
 /// Streaming loses to scratch files once the windows' overlap multiplies the work by more than this.
 constexpr double max_overlap_factor = 2.5;
 
 class Planner {
  public:
   Planner(const Graph& graph, const std::vector<Sink>& sinks, const Resources& resources)
-      : graph_(graph), grid_(graph.grid()), sinks_(sinks), resources_(resources) {}
+      : graph_(graph),
+        grid_(graph.grid()),
+        sinks_(sinks),
+        resources_(resources),
+        budget_(resources.memory_bytes - std::min(resources.memory_bytes / 16, program_bytes)) {}
 
   Plan make() const {
     const Partition blocks = resources_.partition.value_or(Partition::balanced(resources_.comm, grid_.box()));
@@ -45,32 +51,32 @@ class Planner {
     plan.field_cells = largest_field(plan);
     const Index least = min_work_bytes(plan.schedule);
     const Index needed = least + accumulator_bytes();
-    if (needed > resources_.memory_bytes) {
+    if (needed > budget_) {
       throw InputError(fmt::format(
           "a memory budget of {} is too small for this job. Give at least --memory {}MiB, or use fewer "
           "threads or bins.",
-          format_bytes(static_cast<double>(resources_.memory_bytes)), divide_up(needed, mebibyte)));
+          format_bytes(static_cast<double>(resources_.memory_bytes)),
+          divide_up(needed + needed / 15, mebibyte)));
     }
-    plan.work_bytes =
-        std::max(least, std::min((resources_.memory_bytes - accumulator_bytes()) / 8, ample_work_bytes));
+    plan.work_bytes = std::max(least, std::min((budget_ - accumulator_bytes()) / 8, ample_work_bytes));
     return plan;
   }
 
   bool fits_in_memory(Plan& plan) const {
     plan.peak_bytes = plan.work_bytes + accumulator_bytes() + capture_bytes(plan) +
                       static_cast<Index>(plan.schedule.n_peak_fields()) * plan.field_cells * value_bytes;
-    return plan.peak_bytes <= resources_.memory_bytes;
+    return plan.peak_bytes <= budget_;
   }
 
   /// Leaves captured fields in memory if they are a small part of it, and returns the bytes left for stored
   /// ones.
   Index place_captures(Plan& plan) const {
     const Index captured = capture_bytes(plan);
-    const Index room = resources_.memory_bytes - plan.work_bytes - accumulator_bytes();
+    const Index room = budget_ - plan.work_bytes - accumulator_bytes();
     plan.captures_on_disk = captured > room / 4;
     plan.scratch_bytes = plan.captures_on_disk ? captured : 0;
     plan.peak_bytes = plan.work_bytes + accumulator_bytes() + captured - plan.scratch_bytes;
-    return resources_.memory_bytes - plan.peak_bytes;
+    return budget_ - plan.peak_bytes;
   }
 
   std::optional<Plan> in_windows(Plan plan) const {
@@ -182,6 +188,7 @@ class Planner {
   const Grid& grid_;
   const std::vector<Sink>& sinks_;
   const Resources& resources_;
+  Index budget_;  ///< For data.
 };
 
 }  // namespace

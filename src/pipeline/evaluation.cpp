@@ -101,6 +101,9 @@ std::optional<Round> Evaluation::next_round() {
     round.id = stable_hash(fmt::format("{:x} {:x}", round.id, keys[i]));
     round.keys.push_back(keys[i]);
     roots.insert(roots.end(), sinks[i].columns.begin(), sinks[i].columns.end());
+    // What is not filtered shares the first width's passes, but stays a group of its own.
+    sinks[i].group = 2 * sinks[i].group + (sinks[i].stage > 0 ? 1 : 0);
+    sinks[i].stage = std::max(sinks[i].stage, 1);
     round.sinks.push_back(std::move(sinks[i]));
   }
   round.variables = graph().variables(roots);
