@@ -8,6 +8,7 @@
 #include "core/progress.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
+#include "io/time_derivatives.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -273,7 +274,7 @@ std::unique_ptr<io::Dataset> open_input(const Setting& pipeline) {
         "the dataset does not record which axes are periodic, so none is. To change that, set "
         "input.periodic.");
   }
-  return dataset;
+  return io::with_time_derivatives(std::move(dataset));
 }
 
 }  // namespace flamebrush::pipeline
