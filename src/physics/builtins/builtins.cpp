@@ -12,6 +12,8 @@ const Builtins& builtins() {
     add_progress_builtins(all);
     add_diffusion_builtins(all);
     add_flamelet_builtins(all);
+    add_budget_builtins(all);
+    add_mixing_builtins(all);
     return all;
   }();
   return registry;

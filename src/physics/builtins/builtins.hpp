@@ -12,6 +12,8 @@ void add_chemistry_builtins(Builtins& all);
 void add_progress_builtins(Builtins& all);
 void add_diffusion_builtins(Builtins& all);
 void add_flamelet_builtins(Builtins& all);
+void add_budget_builtins(Builtins& all);
+void add_mixing_builtins(Builtins& all);
 
 /// A scalar that takes its catalogue entry's unit.
 inline Value scalar(graph::NodeId node) { return {{node}}; }

@@ -88,6 +88,12 @@ Value along_progress(Frame& frame) {
 
 Value rho_diffusivity(Frame& frame) {
   if (frame.is_given("D") && (!frame.is_resolved() || !frame.setup().model)) return frame("rho * D");
+  if (frame.model().description().single_step) {
+    // A constant spares the diffusion term a field and three stencils.
+    const Value cold = frame.for_species(1)("rho_D_<k>(rho=1, T=300, c=0)");
+    const Value hot = frame.for_species(1)("rho_D_<k>(rho=0.3, T=1500, c=0.7)");
+    if (cold.node() == hot.node() && frame.graph().constant_value(cold.node())) return cold;
+  }
   std::vector<double> shares = slopes_of_progress(frame);
   double total = 0;
   for (const double slope : shares) total += std::abs(slope);

@@ -37,3 +37,62 @@ stretch:
   unit: 1/s
   formula: a_t - S_d * curvature
   reference: Nilsson 2019, ch. 4
+gaussian_curvature:
+  about: Product of the principal curvatures
+  unit: 1/m^2
+  formula: >
+    (curvature^2 - (contract(hessian(c), hessian(c)) - 2 * dot(dot(hessian(c), n), dot(hessian(c), n))
+    + dot(n, dot(hessian(c), n))^2) * per_G^2) / 2
+curvature_max:
+  about: The higher principal curvature
+  unit: 1/m
+  formula: curvature / 2 + sqrt(max(curvature^2 / 4 - gaussian_curvature, 0))
+curvature_min:
+  about: The lower principal curvature
+  unit: 1/m
+  formula: curvature - curvature_max
+shape_factor:
+  about: The principal curvature of smaller size over the other; 1 on a sphere, 0 on a cylinder or plane, -1 on a saddle
+  unit: "1"
+  formula: >
+    where(max(curvature_max^2, curvature_min^2) > 0,
+    clip(gaussian_curvature / max(curvature_max^2, curvature_min^2), -1, 1), 0)
+  reference: Pope, Yeung and Girimaji 1989
+S_r:
+  about: The part of S_d from reaction
+  unit: m/s
+  formula: omega_c / rho * per_G
+  reference: Nilsson 2019, eq. 4.8, which omits rho
+S_n:
+  about: The part of S_d from diffusion along the normal
+  unit: m/s
+  formula: dot(n, grad(rho_D)) / rho + D * dot(n, dot(hessian(c), n)) * per_G
+  reference: Nilsson 2019, eq. 4.8
+S_t:
+  about: The part of S_d from diffusion along the surface
+  unit: m/s
+  formula: D * curvature
+  reference: Nilsson 2019, eq. 4.8
+S_corr:
+  about: The rest of S_d, from the flux beyond Fick's law with D
+  unit: m/s
+  formula: S_d - S_r - S_n - S_t
+  reference: Nilsson 2019, ch. 4
+S_d_weighted:
+  about: Density-weighted displacement speed, which is S_L throughout a steady planar flame
+  unit: m/s
+  formula: rho * S_d / rho_u
+  reference: Trisjono 2016, sec. 5.2
+u_surface:
+  about: Velocity of the iso-surfaces of c
+  unit: m/s
+  formula: u - S_d * n
+  reference: Nilsson 2019, ch. 4
+S_d_observed:
+  about: Displacement speed from the change of c in time, without any chemistry model
+  unit: m/s
+  formula: (ddt(c) + dot(u, grad(c))) * per_G
+stretch_observed:
+  about: Stretch rate from the change of c in time
+  unit: 1/s
+  formula: a_t - S_d_observed * curvature
