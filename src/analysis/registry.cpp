@@ -11,6 +11,14 @@ AnalysisType conditional_type();
 AnalysisType pdf_type();
 AnalysisType joint_pdf_type();
 AnalysisType plane_average_type();
+AnalysisType budget_type();
+AnalysisType iso_surface_type();
+AnalysisType thickness_type();
+AnalysisType layers_type();
+AnalysisType burning_rate_type();
+AnalysisType spectrum_type();
+AnalysisType two_point_type();
+AnalysisType turbulence_type();
 AnalysisType fields_type();
 
 static std::vector<AnalysisType>& registry() {
@@ -21,6 +29,14 @@ static std::vector<AnalysisType>& registry() {
       pdf_type(),            //
       joint_pdf_type(),      //
       plane_average_type(),  //
+      budget_type(),         //
+      iso_surface_type(),    //
+      thickness_type(),      //
+      layers_type(),         //
+      burning_rate_type(),   //
+      spectrum_type(),       //
+      two_point_type(),      //
+      turbulence_type(),     //
       fields_type(),         //
   };
   return types;

@@ -1,0 +1,6 @@
+about: What changes the mean displacement speed? For the one-step flame, whose rho D is constant.
+analyses:
+  displacement_speed:
+    type: budget
+    of: budget_displacement_speed
+    given: {c: {range: [0.05, 0.95], bins: 18}}

@@ -1,0 +1,59 @@
+#include "analysis/registry.hpp"
+#include "analysis/sampling.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+/// A_0 [m^2]: as given, or the domain's cross-section.
+double reference_area(const Setting& settings, const Grid& grid) {
+  if (static_cast<bool>(settings["area"]) == static_cast<bool>(settings["along"]))
+    settings.fail(
+        "give either `along`, the axis on which the flame advances, or `area`, that of the flat flame.");
+  if (settings["along"]) {
+    const auto axis = static_cast<int>(settings["along"].choice({"x", "y", "z"}));
+    if (grid[axis].size() == 1)
+      settings["along"].fail("the data has one point along this axis. Choose another.");
+    return grid[(axis + 1) % 3].length() * grid[(axis + 2) % 3].length();
+  }
+  const double area = settings["area"].quantity("m^2");
+  if (area <= 0) settings["area"].fail("an area must be above zero. Correct it.");
+  return area;
+}
+
+void run(const Setting& settings, Study& study) {
+  const double flat_area = reference_area(settings, study.grid());
+  const Sampling sampling(settings, study);
+  std::vector<Named> densities;
+  bool filtered = sampling.filtered();
+  for (const char* formula : {"omega_c / rho_u", "G", "omega_c / (rho_u * S_L)"}) {
+    densities.push_back(study.lower_internal(formula, settings.place()));
+    filtered = filtered || densities.back().filtered;
+  }
+  if (!study.covers(filtered)) return;
+  const auto* moments =
+      study.gather(sampling.columns(densities, false), statistics::Moments({}, densities.size()));
+  if (moments == nullptr) return;
+
+  sampling.report_rejected(*moments);
+  sampling.report_non_finite("omega_c", moments->n_non_finite(0));
+  sampling.report_non_finite("G", moments->n_non_finite(1));
+  const auto per_area = [&](std::size_t column) {
+    const statistics::Summary summary = moments->summary(0, column);
+    return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / flat_area;
+  };
+  study.add_row({{"consumption_speed", per_area(0), "m/s"},
+                 {"area_ratio", per_area(1), "1"},
+                 {"I_0", per_area(2) / per_area(1), "1"}});
+}
+
+}  // namespace
+
+AnalysisType burning_rate_type() {
+  return {"burning_rate",
+          "Consumption speed, area ratio and stretch factor I_0; in time with `per_snapshot`",
+          {"along", "area", "where", "per_snapshot"},
+          run,
+          false};
+}
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,219 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "analysis/registry.hpp"
+#include "analysis/sampling.hpp"
+#include "analysis/series.hpp"
+#include "core/boxes.hpp"
+#include "core/file.hpp"
+#include "core/threads.hpp"
+#include "io/surface.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// A third of the area of each triangle at a vertex [m^2], or half the length of each line times 1 m.
+std::vector<double> vertex_areas(const io::Surface& surface) {
+  std::vector<double> areas(surface.n_vertices());
+  const int n = surface.vertices_per_cell;
+  for (Index cell = 0; cell < surface.n_cells(); ++cell) {
+    const std::int64_t* corners = &surface.cells[cell * n];
+    const auto edge = [&](int to, int axis) {
+      return surface.vertices[3 * corners[to] + axis] - surface.vertices[3 * corners[0] + axis];
+    };
+    const auto normal = [&](int a, int b) { return edge(1, a) * edge(2, b) - edge(1, b) * edge(2, a); };
+    double area = 1;
+    if (n == 2) area = std::hypot(edge(1, 0), edge(1, 1), edge(1, 2));
+    if (n == 3) area = std::hypot(normal(1, 2), normal(2, 0), normal(0, 1)) / 2;
+    for (int corner = 0; corner < n; ++corner) areas[corners[corner]] += area / n;
+  }
+  return areas;
+}
+
+/// The surface at each level in a box of points. The first captured field is the one that is cut. The
+/// surfaces carry their level in its place, and then the others.
+std::vector<io::Surface> cut(const graph::Captured& captured, const Box& points,
+                             const std::vector<double>& levels) {
+  std::vector<double> memory(captured.fields.size() * points.n_cells());
+  std::vector<ConstView> fields;
+  for (const Field& field : captured.fields) {
+    const View copy(&memory[fields.size() * points.n_cells()], points);
+    if (!field.in_memory()) field.read(copy);
+    fields.emplace_back(field.in_memory() ? field.view().part(points) : copy);
+  }
+  std::vector<io::Surface> surfaces;
+  for (const double level : levels) {
+    std::vector<double>& own =
+        surfaces.emplace_back(io::iso_surface(captured.grid, fields[0], level, fields)).values[0];
+    std::fill(own.begin(), own.end(), level);
+  }
+  return surfaces;
+}
+
+/// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
+void add_samples(const io::Surface& surface, std::size_t level, statistics::Accumulator& moments) {
+  std::vector<double> weights = vertex_areas(surface);
+  for (std::size_t vertex = 0; vertex < weights.size(); ++vertex)
+    weights[vertex] *= surface.values[1][vertex];
+  const std::vector<double> bins(weights.size(), static_cast<double>(level));
+  std::vector<const double*> columns{weights.data(), bins.data()};
+  for (std::size_t field = 1; field < surface.values.size(); ++field)
+    columns.push_back(surface.values[field].data());
+  if (!weights.empty()) moments.add({weights.size(), columns.data()});
+}
+
+/// Writes one snapshot's surfaces: as one .vtp file, or in pieces if they are distributed or large.
+class SurfaceWriter {
+ public:
+  SurfaceWriter(const Series& series, std::vector<std::string> names, const graph::Captured& captured)
+      : comm_(captured.partition.comm),
+        stem_(series.clear_stem(comm_)),
+        names_(std::move(names)),
+        max_vertices_(captured.work_bytes / (32 * (16 + std::ssize(names_)))),
+        n_pieces_(comm_.size()) {
+    held_.values.resize(names_.size());
+  }
+
+  /// Takes all the surface's fields but the second.
+  void add(const io::Surface& surface) {
+    held_.vertices_per_cell = surface.vertices_per_cell;
+    for (const std::int64_t vertex : surface.cells) held_.cells.push_back(vertex + held_.n_vertices());
+    held_.vertices.insert(held_.vertices.end(), surface.vertices.begin(), surface.vertices.end());
+    for (std::size_t field = 0; field < names_.size(); ++field) {
+      const std::vector<double>& values = surface.values[field == 0 ? 0 : field + 1];
+      held_.values[field].insert(held_.values[field].end(), values.begin(), values.end());
+    }
+    if (held_.n_vertices() > max_vertices_) write_piece();
+  }
+
+  /// Collective.
+  void finish() {
+    if (comm_.size() == 1 && n_pieces_[0] == 0)
+      return io::write_vtp(fs::path(stem_) += ".vtp", held_, names_);
+    if (held_.n_cells() > 0 || comm_.is_root()) write_piece();
+    comm_.sum(n_pieces_);
+    std::vector<fs::path> pieces;
+    for (int rank = 0; rank < comm_.size(); ++rank) {
+      for (int piece = 0; piece < n_pieces_[rank]; ++piece) pieces.push_back(path_of(rank, piece));
+    }
+    if (comm_.is_root()) io::write_pvtp(fs::path(stem_) += ".pvtp", pieces, names_);
+  }
+
+ private:
+  fs::path path_of(int rank, int piece) const {
+    return (fs::path(stem_) += ".pieces") / fmt::format("{}_{}.vtp", rank, piece);
+  }
+
+  void write_piece() {
+    const fs::path file = path_of(comm_.rank(), static_cast<int>(n_pieces_[comm_.rank()]++));
+    create_folder(file.parent_path());
+    io::write_vtp(file, held_, names_);
+    held_ = {held_.vertices_per_cell, {}, {}, std::vector<std::vector<double>>(names_.size())};
+  }
+
+  const Communicator& comm_;
+  fs::path stem_;
+  std::vector<std::string> names_;
+  Index max_vertices_;
+  std::vector<double> n_pieces_;  ///< By rank.
+  io::Surface held_;
+};
+
+void triangulate(const graph::Captured& captured, const std::vector<double>& levels,
+                 statistics::Accumulator& moments, SurfaceWriter* writer) {
+  const Box& block = captured.partition.block();
+  if (block.empty()) return;
+  // A tile's surfaces can take as much room as its fields, for each level.
+  const Index bytes_per_cell = 64 * (std::ssize(captured.fields) + 8) * std::ssize(levels) * n_threads();
+  const auto edge =
+      static_cast<Index>(std::clamp(std::cbrt(captured.work_bytes / bytes_per_cell), 4.0, 32.0));
+  const Tiling tiles(block, {edge, edge, edge});
+  for (Index first = 0; first < tiles.size(); first += n_threads()) {
+    std::vector<std::vector<io::Surface>> found(std::min<Index>(n_threads(), tiles.size() - first));
+    parallel_for(std::ssize(found), [&](Index i) {
+      Box points = tiles[first + i];
+      for (Range& range : points.ranges) ++range.end;
+      found[i] = cut(captured, intersect(points, captured.fields[0].box()), levels);
+    });
+    for (const std::vector<io::Surface>& surfaces : found) {
+      for (std::size_t level = 0; level < levels.size(); ++level) {
+        add_samples(surfaces[level], level, moments);
+        if (writer != nullptr) writer->add(surfaces[level]);
+      }
+    }
+  }
+}
+
+void report(const statistics::Moments& moments, const Named& field, const std::vector<double>& levels,
+            const std::vector<Named>& quantities, const Sampling& sampling, const Study& study) {
+  sampling.report_rejected(moments);
+  for (std::size_t column = 0; column < quantities.size(); ++column) {
+    const Named& quantity = quantities[column];
+    sampling.report_non_finite(quantity.text, moments.n_non_finite(column + 1));
+    for (std::size_t level = 0; level < levels.size(); ++level) {
+      const double area = moments.summary(level, 0).weight / static_cast<double>(study.n_snapshots());
+      study.add_row(std::vector<Entry>{{"quantity", quantity.text},
+                                       {"level", levels[level], field.unit()},
+                                       {"area", area, "m^2"}} +
+                    moment_entries(moments.summary(level, column + 1), quantity.unit()) +
+                    std::vector<Entry>{{"unit", quantity.unit()}});
+    }
+  }
+}
+
+void run(const Setting& settings, Study& study) {
+  const Setting& written = settings["field"];
+  const Named field = written ? study.lower_scalar(written.text(), written.place(), "`field`")
+                              : study.lower_scalar("c", settings.place(), "c");
+  std::vector<double> levels;
+  for (const Setting& level : settings.at("levels").items())
+    levels.push_back(field.unit().empty() ? level.number() : level.quantity(field.unit()));
+  if (levels.empty()) settings["levels"].fail("this list is empty. Give at least one level.");
+  const std::vector<Named> quantities = settings["of"] ? study.lower_all(settings["of"]) : std::vector{field};
+  const bool writes = !settings["write"] || settings["write"].flag();
+  const Sampling sampling(settings, study);
+
+  graph::Graph& graph = study.graph();
+  graph::Sink sink{{field.node(), graph.divide(sampling.columns({}, false)[0], graph.cell_volume())}};
+  std::vector<std::string> names{"level"};
+  bool filtered = field.filtered || sampling.filtered();
+  for (const Named& quantity : quantities) {
+    if (std::find(names.begin(), names.end(), quantity.text) != names.end())
+      settings["of"].fail(fmt::format("the surface already carries '{}'. Remove it here.", quantity.text));
+    filtered = filtered || quantity.filtered;
+    sink.columns.push_back(quantity.node());
+    names.push_back(quantity.text);
+  }
+  if (!study.covers(filtered)) return;
+
+  sink.selection.region = study.grid().box();
+  sink.prototype = std::make_shared<statistics::Moments>(
+      statistics::Binning({statistics::Bins::of_indices(std::ssize(levels))}), quantities.size() + 1);
+  const std::optional<Series> series = writes ? std::optional(Series(study)) : std::nullopt;
+  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* moments) {
+    if (!series) return triangulate(captured, levels, *moments, nullptr);
+    SurfaceWriter writer(*series, names, captured);
+    triangulate(captured, levels, *moments, &writer);
+    writer.finish();
+  };
+  const auto gathered = study.capture(std::move(sink), "iso-surfaces " + settings["levels"].to_json());
+  if (!gathered || !study.reports()) return;
+  report(static_cast<const statistics::Moments&>(**gathered), field, levels, quantities, sampling, study);
+  if (series) series->write_index(study, ".pvd", {".pvtp", ".vtp"}, io::write_pvd);
+}
+
+}  // namespace
+
+AnalysisType iso_surface_type() {
+  return {"iso_surface",
+          "Area and averages of triangulated iso-surfaces, which are written as .vtp",
+          {"field", "levels", "of", "write", "where", "per_snapshot"},
+          run,
+          false};
+}
+
+}  // namespace flamebrush::analysis

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "analysis/fluctuations.hpp"
+#include "analysis/registry.hpp"
+#include "core/log.hpp"
+#include "statistics/moments.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+/// The axes whose longitudinal correlations give L_11.
+std::vector<int> axes_of(const Setting& settings, const Fluctuations& fluctuations) {
+  std::vector<int> axes;
+  for (const Setting& along : settings["along"].items()) axes.push_back(fluctuations.axis_of(along));
+  for (int axis = 0; axis < 3 && !settings["along"]; ++axis) {
+    if (fluctuations.grid()[axis].is_periodic() && fluctuations.grid()[axis].size() > 1) axes.push_back(axis);
+  }
+  if (axes.empty()) settings.fail("the integral length needs an axis. Give `along`, or set input.periodic.");
+  return axes;
+}
+
+/// S_L or delta_th; NaN if the pipeline has none.
+double flame_constant(const Study& study, const char* name) {
+  const physics::Setup& setup = study.setup();
+  if (setup.flamelet || (setup.model && setup.model->description().single_step) ||
+      setup.definitions.all().contains(name))
+    return study.graph().constant_value(study.lower_internal(name, {}).node()).value_or(NAN);
+  log::note("Da and Ka are empty, since they need a `flamelet`, or S_L and delta_th under `define`.");
+  return NAN;
+}
+
+void run(const Setting& settings, Study& study) {
+  const Fluctuations fluctuations(settings, study);
+  const std::vector<int> axes = axes_of(settings, fluctuations);
+  const Named velocity = study.lower_internal("u", settings.place());
+  const Named viscosity = study.lower_internal("nu", settings.place());
+  const Named dissipation = study.lower_internal("viscous_dissipation", settings.place());
+  const double flame_speed = flame_constant(study, "S_L");
+  const double flame_thickness = flame_constant(study, "delta_th");
+  if (!study.covers(dissipation.filtered)) return;
+
+  graph::Graph& graph = study.graph();
+  graph::NodeId square = graph.constant(0);
+  double n_components = 0;  // Flat data may lack some.
+  for (int axis = 0; axis < 3; ++axis) {
+    const graph::NodeId component = velocity.components[axis];
+    if (graph.constant_value(component) && study.grid()[axis].size() == 1) continue;
+    square = graph.add(square, graph.multiply(fluctuations.of(component), fluctuations.of(component)));
+    ++n_components;
+  }
+  const auto* moments = study.gather({fluctuations.weight(), square, viscosity.node(), dissipation.node()},
+                                     statistics::Moments({}, 3));
+  double length = 0;
+  for (const int axis : axes) {
+    if (const auto curve = fluctuations.covariance(velocity.components[axis], axis, "u"))
+      length += integral_length(*curve) / static_cast<double>(axes.size());
+  }
+  if (moments == nullptr) return;
+
+  if (moments->n_non_finite(2) > 0)
+    study.warn(
+        fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)));
+  const double u_prime = std::sqrt(moments->summary(0, 0).mean / n_components);
+  const double nu = moments->summary(0, 1).mean;
+  const double epsilon = moments->summary(0, 2).mean;
+  study.add_row({{"u_prime", u_prime, "m/s"},
+                 {"L_11", length, "m"},
+                 {"Re", u_prime * length / nu, "1"},
+                 {"Da", flame_speed * length / (flame_thickness * u_prime), "1"},
+                 {"Ka", std::pow(u_prime / flame_speed, 1.5) * std::sqrt(flame_thickness / length), "1"},
+                 {"eta", std::pow(nu * nu * nu / epsilon, 0.25), "m"},
+                 {"epsilon", epsilon, "m^2/s^3"},
+                 {"nu", nu, "m^2/s"}});
+}
+
+}  // namespace
+
+AnalysisType turbulence_type() {
+  return {
+      "turbulence",
+      "Turbulence intensity, length scales, dissipation, and the Reynolds, Damkoehler and Karlovitz numbers",
+      {"along", "region", "plane_mean", "per_snapshot"},
+      run,
+      false};
+}
+
+}  // namespace flamebrush::analysis
