@@ -12,6 +12,7 @@ struct Flamelet;
 namespace flamebrush::physics {
 
 struct LaminarCache;
+class Tabulated;
 
 /// One width of the filter. The default stands for no filtering.
 struct FilterWidth {
@@ -47,6 +48,7 @@ struct Setup {
   int derivative_order = 6;
   std::shared_ptr<const flamelet::Flamelet> flamelet;  ///< The pipeline's own. See laminar.hpp.
   mutable std::shared_ptr<LaminarCache> laminar;       ///< What has been computed from the flamelet so far.
+  std::map<std::string, std::shared_ptr<Tabulated>> tables;  ///< By name. See tabulated.hpp.
   std::string no_time_derivatives;  ///< Why the variables hold no ddt_<variable>, if that is known.
 };
 

@@ -14,6 +14,9 @@ void add_diffusion_builtins(Builtins& all);
 void add_flamelet_builtins(Builtins& all);
 void add_budget_builtins(Builtins& all);
 void add_mixing_builtins(Builtins& all);
+void add_table_builtins(Builtins& all);
+void add_pathway_builtins(Builtins& all);
+void add_wall_builtins(Builtins& all);
 
 /// A scalar that takes its catalogue entry's unit.
 inline Value scalar(graph::NodeId node) { return {{node}}; }
