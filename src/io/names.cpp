@@ -56,7 +56,7 @@ std::string standard_name(std::string_view name, const std::optional<Unit>& unit
   if (to_lower(name) == "kappa" && unit && fits(unit, "W/m/K")) return "lambda";
   for (std::size_t at = 1; at < name.size(); ++at) {
     const bool bracketed = name[at] == '(' && name.ends_with(')');
-    if (name[at] != '_' && !bracketed) continue;
+    if (name[at] != '_' && name[at] != ' ' && !bracketed) continue;
     const std::string_view species = name.substr(at + 1, name.size() - at - (bracketed ? 2 : 1));
     for (const Standard& standard : species_quantities) {
       if (!has_alias(standard, name.substr(0, at)) || !fits(unit, standard.unit)) continue;
@@ -90,8 +90,20 @@ std::optional<Unit> compact_unit(std::string_view text, bool any_case) {
   return spelled.starts_with("m m ") ? try_unit("mm") : try_unit(spelled);
 }
 
+/// With the brackets, blanks and powers of other keyboards and of word processors in ASCII.
+std::string plainly_typed(std::string_view typed) {
+  constexpr std::pair<std::string_view, std::string_view> look_alikes[] = {
+      {"（", "("},     {"）", ")"}, {"［", "["}, {"］", "]"},
+      {"\u00a0", " "}, {"²", "2"},  {"³", "3"},  {"·", "*"}};
+  std::string name(typed);
+  for (const auto& [other, plain] : look_alikes) {
+    for (std::size_t at = 0; (at = name.find(other, at)) != std::string::npos;)
+      name.replace(at, other.size(), plain);
+  }
+  return std::string(trim(name));
+}
+
 Meaning interpret_name(std::string_view stored, bool compact) {
-  stored = trim(stored);
   if (std::string name = standard_name(stored, std::nullopt); !name.empty()) return {name};
   std::string_view stem = stored;
   std::optional<Unit> unit;
@@ -128,8 +140,10 @@ Meaning interpret_name(std::string_view stored, bool compact) {
 
 }  // namespace
 
-Meaning interpret(std::string_view stored_name) { return interpret_name(stored_name, false); }
-Meaning interpret_compact(std::string_view stored_name) { return interpret_name(stored_name, true); }
+Meaning interpret(std::string_view stored_name) { return interpret_name(plainly_typed(stored_name), false); }
+Meaning interpret_compact(std::string_view stored_name) {
+  return interpret_name(plainly_typed(stored_name), true);
+}
 
 std::string standard_unit(std::string_view name) {
   for (const Standard& standard : quantities) {
@@ -149,9 +163,9 @@ bool is_formula(std::string_view name) {
   const std::string lower = to_lower(name);
   std::string_view rest = lower;
   // Isomers: nC7H16, i-C4H8, aC3H5.
-  if (rest.size() > 3 && is_letter(rest[0]) && rest.substr(1, 2).find('c') != std::string_view::npos &&
-      rest.find_first_of("0123456789") != std::string_view::npos) {
-    rest.remove_prefix(rest.find('c'));
+  if (rest.find_first_of("0123456789") != std::string_view::npos &&
+      std::string_view("anipst").find(rest[0]) != std::string_view::npos) {
+    rest.remove_prefix(rest.substr(1).starts_with("-c") ? 2 : (rest.substr(1).starts_with('c') ? 1 : 0));
   }
   const std::size_t n_letters = rest.size();
   while (!rest.empty()) {
@@ -172,7 +186,11 @@ bool is_formula(std::string_view name) {
 
 std::string species_name(std::string_view typed) {
   std::string name(typed);
-  if (name != to_lower(name) || !is_formula(name)) return name;
+  // Ar and nC7H16 are spelt as meant; h2o and Ch4 are not.
+  const std::string lower = to_lower(name);
+  const bool capitalised = name.size() > 1 && std::islower(static_cast<unsigned char>(name[1])) != 0 &&
+                           name[0] != lower[0] && name.find_first_of("aelrs") == std::string::npos;
+  if (!is_formula(name) || (name != lower && !capitalised)) return name;
   for (char& letter : name) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
   return name;
 }

@@ -229,8 +229,9 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
   bool assumed = !frame.length_to_si && !input["grid"];
   std::vector<std::string> unconverted;
   for (StoredField& field : frame.fields) {
-    if (field.meaning.unit) continue;
     const std::string unit = standard_unit(field.meaning.name);
+    if (field.unit_text.empty()) field.unit_text = unit;
+    if (field.meaning.unit) continue;
     if (unit.empty()) {
       unconverted.push_back(field.meaning.name);
       continue;

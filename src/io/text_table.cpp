@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -67,8 +68,26 @@ std::size_t count_filled(const Cells& cells) {
   return cells.size() - std::count(cells.begin(), cells.end(), "");
 }
 
+/// Whether a cell is empty or a remark, rather than a number or a damaged one.
+bool is_remark(const std::string& cell) {
+  return cell.empty() ||
+         (std::string_view("0123456789+-.#").find(cell[0]) == std::string_view::npos && !cell_number(cell));
+}
+
+/// The cells up to the last number, if the row is mostly numbers and else remarks; otherwise 0.
+std::size_t data_width(const Cells& cells) {
+  const std::size_t n_numbers = count_numbers(cells);
+  const std::size_t n_remarks = std::count_if(cells.begin(), cells.end(), is_remark);
+  if (n_numbers < 2 || 2 * n_numbers <= count_filled(cells) || n_numbers + n_remarks != cells.size())
+    return 0;
+  return cells.rend() - std::find_if_not(cells.rbegin(), cells.rend(), is_remark);
+}
+
 bool is_comment(std::string_view line) {
   line = trim(line);
+  for (const char* spreadsheet_error : {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}) {
+    if (line.starts_with(spreadsheet_error)) return false;
+  }
   return !line.empty() && std::string_view("#!%").find(line[0]) != std::string_view::npos;
 }
 
@@ -93,13 +112,12 @@ class TableParser {
     } else {
       read_columns();
     }
-    if (comma_line_ && point_line_) {
-      fail(std::max(*comma_line_, *point_line_),
-           "the numbers have both commas and points. Use one decimal mark, and no thousands separator.");
-    }
-    if (comma_line_ && !has_decimal_comma_) {
-      fail(*comma_line_,
-           "a comma before three digits may be a decimal mark or a thousands separator. Use decimal points.");
+    for (const bool comma : {false, true}) {
+      const Mark& mark = marks_[comma];
+      if (!mark.line || mark.is_decimal || (!comma && !marks_[true].line)) continue;
+      fail(*mark.line, fmt::format("a {} before three digits may be a decimal mark or a thousands separator. "
+                                   "Write the numbers like 1234.5.",
+                                   comma ? "comma" : "point"));
     }
     return std::move(table_);
   }
@@ -115,12 +133,12 @@ class TableParser {
       fail(line, fmt::format("{} is not a finite number. Write it like 1.5e-3, or remove the row.",
                              cell.empty() ? "an empty cell" : "'" + cell.substr(0, 60) + "'"));
     }
-    if (const std::size_t comma = cell.find(','); comma != std::string::npos) {
-      if (!comma_line_) comma_line_ = line;
-      has_decimal_comma_ =
-          has_decimal_comma_ || cell.size() - comma != 4 || std::abs(*value) < 1 || std::abs(*value) >= 1000;
+    if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
+      Mark& mark = marks_[cell[at] == ','];
+      if (!mark.line) mark.line = line;
+      mark.is_decimal =
+          mark.is_decimal || cell.size() - at != 4 || std::abs(*value) < 1 || std::abs(*value) >= 1000;
     }
-    if (!point_line_ && cell.find('.') != std::string::npos) point_line_ = line;
     return *value;
   }
 
@@ -132,10 +150,9 @@ class TableParser {
     for (const char separator : separators) {
       std::map<std::size_t, int> n_rows;
       for (const std::string& line : lines_) {
-        const Cells cells = split_cells(line, separator);
-        if (count_filled(cells) < 2 || count_numbers(cells) != count_filled(cells)) continue;
-        if (++n_rows[cells.size()] > most_rows) {
-          best = {separator, cells.size()};
+        const std::size_t width = is_comment(line) ? 0 : data_width(split_cells(line, separator));
+        if (width > 0 && ++n_rows[width] > most_rows) {
+          best = {separator, width};
           if (++most_rows == enough_rows) return best;
         }
       }
@@ -145,44 +162,55 @@ class TableParser {
         "there is no row of two or more numbers. Is this a profile, with plain numbers in columns?");
   }
 
-  void read_columns() {
-    const auto [separator, n_cells] = find_dialect();
-    // A row that is half numbers is data, so that a damaged first row is not taken for a title.
-    std::size_t first = 0;
-    for (std::size_t line = 0; line < lines_.size(); ++line) {
+  /// A row that is half numbers is data, so that a damaged first row is not taken for a title.
+  std::size_t find_first_row(char separator, std::size_t width) const {
+    std::optional<std::size_t> first;
+    for (std::size_t line = 0;; ++line) {
       const Cells cells = split_cells(lines_[line], separator);
       if (is_comment(lines_[line]) || cells.empty()) continue;
-      if (2 * count_numbers(cells) < count_filled(cells) || count_filled(cells) < 2) first = line + 1;
-      if (cells.size() == n_cells && count_numbers(cells) == count_filled(cells)) break;
+      if (data_width(cells) == width) return first.value_or(line);
+      const bool is_data = count_filled(cells) >= 2 && 2 * count_numbers(cells) >= count_filled(cells);
+      first = is_data ? std::optional(first.value_or(line)) : std::nullopt;
     }
-    while (is_comment(lines_[first]) || split_cells(lines_[first], separator).empty()) ++first;
-    const Cells header = find_header(first, separator, n_cells);
+  }
 
-    const Cells first_row = split_cells(lines_[first], separator);
-    std::size_t margin = 0;
-    while (margin + 2 < n_cells && first_row[margin].empty() && (header.empty() || header[margin].empty()))
-      ++margin;
-    if (!header.empty())
-      table_.names.assign(header.begin() + static_cast<std::ptrdiff_t>(margin), header.end());
-    table_.columns.resize(n_cells - margin);
+  void read_columns() {
+    const auto [separator, width] = find_dialect();
+    const std::size_t first = find_first_row(separator, width);
+    const Cells header = find_header(first, separator, width);
+    std::vector<Cells> rows;
+    std::vector<bool> has_numbers;
     std::optional<std::size_t> footer;
     for (std::size_t line = first; line < lines_.size(); ++line) {
-      const Cells cells = split_cells(lines_[line], separator);
+      Cells cells = split_cells(lines_[line], separator);
       if (cells.empty() || is_comment(lines_[line]) || cells == header) continue;
       if (count_numbers(cells) == 0) {
         footer = footer.value_or(line);
         continue;
       }
       if (footer) fail(*footer, "there is text between the rows of numbers. Keep one table in the file.");
-      if (cells.size() != n_cells) {
+      if (cells.size() < width ||
+          !std::all_of(cells.begin() + static_cast<std::ptrdiff_t>(width), cells.end(), is_remark)) {
         fail(line, fmt::format("this row has {} values, but the others have {}. Is the file complete?",
-                               cells.size(), n_cells));
+                               cells.size(), width));
       }
-      for (std::size_t i = margin; i < n_cells; ++i)
-        table_.columns[i - margin].push_back(number(cells[i], line));
+      has_numbers.resize(width);
+      for (std::size_t i = 0; i < width; ++i) has_numbers[i] = has_numbers[i] || !is_remark(cells[i]);
+      rows.push_back(std::move(cells));
       table_.lines.push_back(static_cast<int>(line + 1));
     }
     if (footer) log::note(fmt::format("{}: the text from line {} on is ignored.", source_, *footer + 1));
+
+    for (std::size_t i = 0; i < std::max(width, header.size()); ++i) {
+      if (i < width && has_numbers[i]) {
+        if (!header.empty()) table_.names.push_back(header[i]);
+        std::vector<double>& column = table_.columns.emplace_back();
+        for (std::size_t row = 0; row < rows.size(); ++row)
+          column.push_back(number(rows[row][i], table_.lines[row] - 1));
+      } else if (!header.empty() && !header[i].empty()) {
+        log::note(fmt::format("{}: the column '{}' holds no numbers, and is left out.", source_, header[i]));
+      }
+    }
   }
 
   /// The nearest row above the numbers that has a name for each column, with the units of a row between.
@@ -198,13 +226,15 @@ class TableParser {
           units = cells;
           break;
         }
-        // A title that happens to have as many words is no header.
-        if (cells.size() != n_cells || count_numbers(cells) > 0 ||
-            (candidate == ' ' && separator != ' ' && !is_comment(lines_[line])))
+        // Only the rows' own separator can tell further names from the words of a title.
+        const bool may_have_more = candidate == separator && separator != ' ';
+        const bool may_be_title = candidate == ' ' && separator != ' ' && !is_comment(lines_[line]);
+        if (cells.size() < n_cells || (cells.size() > n_cells && !may_have_more) || may_be_title ||
+            count_numbers(cells) > 0)
           continue;
         for (std::size_t i = 0; i < units.size(); ++i) {
-          if (!units[i].empty())
-            cells[i] += units[i][0] == '(' || units[i][0] == '[' ? " " + units[i] : " [" + units[i] + "]";
+          if (units[i].empty() || units[i] == "-" || interpret_compact(cells[i]).unit) continue;
+          cells[i] += units[i][0] == '(' || units[i][0] == '[' ? " " + units[i] : " [" + units[i] + "]";
         }
         return cells;
       }
@@ -290,9 +320,11 @@ class TableParser {
   std::vector<std::string> lines_;
   const std::string& source_;
   TextTable table_;
-  std::optional<std::size_t> comma_line_;  ///< Where a number first has a comma.
-  std::optional<std::size_t> point_line_;
-  bool has_decimal_comma_ = false;  ///< One that cannot be a thousands separator.
+  struct Mark {
+    std::optional<std::size_t> line;  ///< Where a number first has it.
+    bool is_decimal = false;          ///< Whether it stands somewhere where it cannot separate thousands.
+  };
+  std::array<Mark, 2> marks_;  ///< The point and the comma.
 };
 
 }  // namespace

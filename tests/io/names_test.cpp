@@ -7,18 +7,11 @@ namespace flamebrush::io {
 namespace {
 
 TEST(Names, HaveTheirStandardMeaningInAnySpelling) {
-  const std::pair<const char*, const char*> cases[] = {{"TEMP", "T"},
-                                                       {"t_k", "T"},
-                                                       {"X Velocity", "u_x"},
-                                                       {"Uy_ms-1", "u_y"},
-                                                       {"y(ch2(s))", "Y_CH2(S)"},
-                                                       {"YH2O", "Y_H2O"},
-                                                       {"X_nC7H16", "X_nC7H16"},
-                                                       {"RRTE_OH", "omega_OH"},
-                                                       {"Y(N)", "Y_N"},
-                                                       {"Y_H2 [-]", "Y_H2"},
-                                                       {"rho_D_H2", "rho_D_H2"},
-                                                       {"cp (J/(kg K))", "cp"}};
+  const std::pair<const char*, const char*> cases[] = {
+      {"TEMP", "T"},        {"Y Ch4", "Y_CH4"},       {"Y_Ar", "Y_Ar"},        {"rho （kg/m³）", "rho"},
+      {"t_k", "T"},         {"X Velocity", "u_x"},    {"Uy_ms-1", "u_y"},      {"y(ch2(s))", "Y_CH2(S)"},
+      {"YH2O", "Y_H2O"},    {"X_nC7H16", "X_nC7H16"}, {"RRTE_OH", "omega_OH"}, {"Y(N)", "Y_N"},
+      {"Y_H2 [-]", "Y_H2"}, {"rho_D_H2", "rho_D_H2"}, {"cp (J/(kg K))", "cp"}};
   for (const auto& [stored, ours] : cases) {
     EXPECT_EQ(interpret(stored).name, ours);
     EXPECT_NE(standard_unit(ours), "") << ours;
@@ -30,6 +23,13 @@ TEST(Names, KeepTheirOwnWhereTheyOnlyLookStandard) {
     EXPECT_EQ(interpret(name).name, name);
     EXPECT_EQ(standard_unit(name), "") << name;
   }
+}
+
+TEST(Names, OfSpeciesAreToldFromOthers) {
+  for (const char* name : {"H", "AR", "nC7H16", "i-C4H8", "CH2(S)", "OH*", "C4H8-1"})
+    EXPECT_TRUE(is_formula(name)) << name;
+  for (const char* name : {"Y_CH4", "YCH4", "X_CO2", "rho", "T", "2", ""})
+    EXPECT_FALSE(is_formula(name)) << name;
 }
 
 TEST(Names, CarryUnits) {

@@ -172,6 +172,12 @@ def test_opening_a_huge_dataset_reads_only_lines_of_its_grid(tmp_path):
     assert_array_equal(corner["T"], np.zeros((4, 4, 4)))
 
 
+def test_info_json_as_python_and_editors_leave_it(tmp_path):
+    info = write_blastnet(tmp_path, AXES, [{"T_K": T}], ic={"Re": float("nan"), "note": 'a \\",] NaN'})
+    (tmp_path / "info.json").write_text(json.dumps(info)[:-1] + ",\r\n}", encoding="utf-16")
+    assert_array_equal(convert(tmp_path)["T"], T)
+
+
 def test_damaged_files_are_named(tmp_path):
     write_blastnet(tmp_path, AXES, [{"T_K": T}])
     truncate(tmp_path / "data/T_K_id000.dat", 0.5)

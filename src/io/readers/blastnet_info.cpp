@@ -136,12 +136,31 @@ Info read_info(const Json& root) {
   return info;
 }
 
+/// Mends what Python and hand edits leave in JSON: NaN and Infinity become null, and trailing commas go.
+std::string strict_json(std::string text) {
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (text[at] == '"') in_string = !in_string;
+    if (in_string) {
+      at += text[at] == '\\' ? 1 : 0;
+      continue;
+    }
+    const std::string_view rest = std::string_view(text).substr(at);
+    const std::size_t next = rest[0] == ',' ? rest.find_first_not_of(" \t\n", 1) : std::string::npos;
+    if (next != std::string::npos && (rest[next] == '}' || rest[next] == ']')) text[at] = ' ';
+    for (const std::string_view word : {"NaN", "Infinity", "-Infinity"}) {
+      if (text.compare(at, word.size(), word) == 0) text.replace(at, word.size(), "null");
+    }
+  }
+  return text;
+}
+
 }  // namespace
 
 Info parse_info(const std::string& text, const std::string& source) {
   return at_place({source}, [&] {
     try {
-      return read_info(Json::parse(text, nullptr, true, /*ignore_comments=*/true));
+      return read_info(Json::parse(strict_json(text), nullptr, true, /*ignore_comments=*/true));
     } catch (const Json::exception& error) {
       const std::string_view reason = error.what();
       throw InputError(fmt::format("this is not valid JSON ({}). Is the file complete?",

@@ -98,6 +98,7 @@ void apply_pele_name(StoredField& field, const Frame& frame, const ArrayPtr& den
       field.meaning = {name};
     } else if (!known.unit.empty()) {
       const Unit si = parse_unit(known.unit);
+      field.unit_text = known.unit;
       field.meaning = {field.stored_name, frame.units == UnitSystem::cgs ? cgs_unit(si.dimension) : si};
     }
     return;

@@ -107,6 +107,11 @@ Frame parse_frame(std::string_view text, const std::string& source, const Settin
                                      table.names[coordinate]));
     }
     frame.length_to_si = unit->to_si;
+  } else if (table.names[coordinate].find_first_of("([/") != std::string::npos && !options["grid"]) {
+    Place{source}.fail(
+        fmt::format("cannot read the unit of the coordinate '{}'. Write it like 'x [mm]', or add the key "
+                    "'grid: {{unit: mm}}'.",
+                    table.names[coordinate]));
   }
   frame.units = pele ? UnitSystem::cgs : (cantera ? UnitSystem::si : UnitSystem::unstated);
   if (pele && !options["units"]) {
