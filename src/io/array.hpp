@@ -94,6 +94,10 @@ void for_each_cell(const Box& box, const Work& work) {
   }
 }
 
+/// The cells that a box meets on a grid that is coarser by `ratio`. Indices must not be negative.
+Box coarsened(Box box, const Index3& ratio);
+Box refined(Box box, const Index3& ratio);
+inline Box one_cell(Index i, Index j, Index k) { return {{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}; }
 inline Index3 corner_of(const Box& box) { return {box[0].begin, box[1].begin, box[2].begin}; }
 inline Index3 negated(const Index3& offset) { return {-offset[0], -offset[1], -offset[2]}; }
 

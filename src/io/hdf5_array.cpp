@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/boxes.hpp"
+#include "core/threads.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/binary.hpp"
 #include "io/hdf5_handle.hpp"
@@ -30,6 +31,14 @@ Index3 along_axes(const std::vector<Index>& by_dimension, const Slice& slice) {
   return Slice::whole(by_dimension, slice.dimensions).shape;
 }
 
+/// Calls `work` with the position of each block of a lattice that a box meets, and the box's part in it.
+void for_each_block(const Box& box, const Index3& block,
+                    const std::function<void(const Index3&, const Box&)>& work) {
+  for_each_cell(coarsened(box, block), [&](Index i, Index j, Index k) {
+    work({i, j, k}, intersect(refined(one_cell(i, j, k), block), box));
+  });
+}
+
 /// Unfiltered chunks that follow each other in the file, as in the native format.
 class ChunkRowArray : public Array {
  public:
@@ -50,15 +59,11 @@ class ChunkRowArray : public Array {
 
  private:
   void for_each_chunk(const Box& box, const std::function<void(const Layout&, const Box&)>& work) const {
-    Box chunks;
-    for (int axis = 0; axis < 3; ++axis)
-      chunks[axis] = {box[axis].begin / chunk_[axis], divide_up(box[axis].end, chunk_[axis])};
-    for_each_cell(chunks, [&](Index i, Index j, Index k) {
-      const Index3 corner{i * chunk_[0], j * chunk_[1], k * chunk_[2]};
+    for_each_block(box, chunk_, [&](const Index3& position, const Box& part) {
       Layout layout = within_;
-      layout.offset =
-          within_.offset_of(negated(corner)) + i * between_[0] + j * between_[1] + k * between_[2];
-      work(layout, intersect(shift(Box::of_shape(chunk_), corner), box));
+      for (int axis = 0; axis < 3; ++axis)
+        layout.offset += position[axis] * (between_[axis] - chunk_[axis] * within_.strides[axis]);
+      work(layout, part);
     });
   }
 
@@ -75,8 +80,12 @@ class LibraryArray : public Array {
       : Array(slice.shape), dataset_(std::move(dataset)), slice_(std::move(slice)), chunk_(chunk) {}
 
   void read(View out) const override {
-    const Tiling tiles = Tiling::of_at_most(out.box, 2 * cells_per_tile, chunk_);
-    for (Index tile = 0; tile < tiles.size(); ++tile) read_tile(out.part(tiles[tile]));
+    // Chunk by chunk if they are large, since the cache holds few of those.
+    const Index3 block = Box::of_shape(chunk_).n_cells() > cells_per_tile ? chunk_ : shape();
+    for_each_block(out.box, block, [&](const Index3& /*position*/, const Box& part) {
+      const Tiling tiles = Tiling::of_at_most(part, 2 * cells_per_tile, chunk_);
+      for (Index tile = 0; tile < tiles.size(); ++tile) read_tile(out.part(tiles[tile]));
+    });
   }
   Index3 grain() const override { return chunk_; }
 
@@ -140,7 +149,7 @@ std::optional<Index> chunk_row_offset(const Handle& dataset) {
   return address == HADDR_UNDEF ? std::nullopt : std::optional<Index>(address);
 }
 
-/// A function that opens the dataset again, with a cache for the chunks that one tile cuts through.
+/// A function that opens the dataset again, with room in its cache for a chunk of each thread.
 std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index>& chunk, Index item_size) {
   std::string name(dataset.check(H5Iget_name(dataset, nullptr, 0)), '\0');
   dataset.check(H5Iget_name(dataset, name.data(), name.size() + 1));
@@ -152,7 +161,8 @@ std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index
     const auto held = lock();
     const Group root = open_file(file);
     const Handle access = root.handle().own(H5Pcreate(H5P_DATASET_ACCESS));
-    access.check(H5Pset_chunk_cache(access, n_slots, std::max(least_cache, 2 * chunk_bytes), 1));
+    access.check(
+        H5Pset_chunk_cache(access, n_slots, std::max(least_cache, (n_threads() + 1) * chunk_bytes), 1));
     return Dataset(root.handle().member(H5Dopen2(root.handle(), name.c_str(), access), name));
   };
 }

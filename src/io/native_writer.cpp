@@ -227,10 +227,13 @@ class Appender {
 
   template <class T>
   void fill_field(const Handle& field, std::size_t variable) {
-    // Pieces stay in the last-level cache on one rank. With more, MPI's buffers take half of the room.
-    const Index piece_bytes = std::min(options_.work_bytes / 2, Index{comm_.size() > 1 ? 32 : 4} << 20);
-    const Tiling pieces =
-        Tiling::of_at_most(partition_.block(), std::max<Index>(piece_bytes / item_size_, 1), chunk_);
+    // Pieces are whole chunks that cover the source's grain. On one rank they stay in cache if they can.
+    Index3 grain = snapshot_.grain();
+    for (int axis = 0; axis < 3; ++axis) grain[axis] = divide_up(grain[axis], chunk_[axis]) * chunk_[axis];
+    const Index wanted =
+        std::max((Index{comm_.size() > 1 ? 32 : 4} << 20) / item_size_, Box::of_shape(grain).n_cells());
+    const Index room = options_.work_bytes / 2 / item_size_;  // The other half is for the libraries' buffers.
+    const Tiling pieces = Tiling::of_at_most(partition_.block(), std::clamp<Index>(room, 1, wanted), grain);
     const auto n_rounds = static_cast<Index>(comm_.max(static_cast<double>(pieces.size())));
     const Buffer buffer(
         divide_up(Box::of_shape(pieces.piece_shape()).n_cells() * item_size_, sizeof(double)));

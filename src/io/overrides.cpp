@@ -231,7 +231,15 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
   for (StoredField& field : frame.fields) {
     const std::string unit = standard_unit(field.meaning.name);
     if (field.unit_text.empty()) field.unit_text = unit;
-    if (field.meaning.unit) continue;
+    if (field.meaning.unit) {
+      if (!unit.empty() && std::count(renamed.begin(), renamed.end(), &field) > 0 &&
+          !(field.meaning.unit->dimension == parse_unit(unit).dimension)) {
+        input["names"].fail(fmt::format(
+            "'{}' is in {}, but {} needs {}. Choose another name, or correct it under 'units'.",
+            field.stored_name, field.meaning.unit->dimension.to_string(), field.meaning.name, unit));
+      }
+      continue;
+    }
     if (unit.empty()) {
       unconverted.push_back(field.meaning.name);
       continue;

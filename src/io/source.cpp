@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <sys/stat.h>
 
-#include <bit>
 #include <cmath>
 #include <ctime>
 
+#include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 
@@ -24,18 +24,17 @@ std::string file_stamp(const std::filesystem::path& file) {
 }
 
 std::string sample_stamp(const Array& array) {
-  std::uint64_t checksum = 0;
+  std::vector<double> sample;
   for (const Index eighth : {1, 4, 6}) {
     Box box;
     for (int axis = 0; axis < 3; ++axis) {
       const Index n = array.shape()[axis];
       box[axis] = {n * eighth / 8, std::min(n * eighth / 8 + 4, n)};
     }
-    for (const double value : read_values(array, box)) {
-      checksum = std::rotl(checksum, 7) * 0x100000001B3 + std::bit_cast<std::uint64_t>(value);
-    }
+    const std::vector<double> values = read_values(array, box);
+    sample.insert(sample.end(), values.begin(), values.end());
   }
-  return fmt::format("{} cells, sample {:016x}", shape_text(array.shape()), checksum);
+  return fmt::format("{} cells, sample {:016x}", shape_text(array.shape()), stable_hash(sample));
 }
 
 StoredField field_in_file(const std::string& stored_name, Meaning meaning, ArrayPtr array,

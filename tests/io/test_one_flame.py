@@ -49,7 +49,7 @@ def hdf5(folder):
     with h5py.File(folder / "flame.h5", "w") as file:
         for name, values in renamed("temperature density u v w Y(H2)").items():
             file.create_dataset(
-                f"fields/{name}", data=values.T, chunks=(7, 16, 32), compression="gzip", shuffle=True
+                f"fields/{name}", data=values.T, chunks=(20, 40, 60), compression="gzip", shuffle=True
             )
     return {"path": "flame.h5", "axis_order": "zyx", "grid": GRID}
 

@@ -23,7 +23,7 @@ def test_names_and_units(series):
     assert flame.units == {"T": "K", "rho": "kg/m^3", "wall": "Pa"}
     flame = convert(series, units="cgs")
     assert_allclose(flame["rho"], 1e3 * A)
-    assert_allclose(flame.axes[2], AXES[2] / 100)
+    assert_array_equal(flame.axes[2], AXES[2])  # Z_m.dat states its unit.
 
 
 def test_axis_order_moves_the_grid_with_the_fields(series):
@@ -66,6 +66,7 @@ def test_snapshots(series, snapshots, chosen):
         ({"periodic": ["z"]}, "z is stretched"),
         ({"level": 1}, "does not apply to the format blastnet"),
         ({"names": {"haet": "T"}}, "Did you mean 'heat'?"),
+        ({"names": {"T_K": "p"}}, "is in K, but p needs Pa"),
         ({"units": {"T": "m"}}, "cannot be converted to K"),
         ({"axis_order": "xxz"}, "each once"),
         ({"grid": {"x": [0, 1]}}, "has 7 points"),

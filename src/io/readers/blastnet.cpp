@@ -66,6 +66,7 @@ class Catalogue {
     compare_with_lists();
     blank_.shape = input["shape"] ? read_shape(input["shape"]) : (info_.shape ? *info_.shape : infer_shape());
     blank_.units = UnitSystem::si;
+    blank_.length_to_si = 1;
     read_grid(info_, folder_, blank_);
   }
 

@@ -20,6 +20,7 @@ Frame read_frame(const fs::path& file, Index index) {
   const hdf5::Group snapshot = root.group(snapshot_path(index));
   Frame frame{grid.shape(), {grid[0], grid[1], grid[2]}};
   frame.units = UnitSystem::si;
+  frame.length_to_si = 1;
   frame.order = x_fastest;
   frame.periodicity_known = root.group("grid").integer("periodicity_known") != 0;
   frame.time = snapshot.number("time");

@@ -16,20 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Indices here count from the domain's corner, so they are never negative.
-Box coarsened(Box box, const Index3& ratio) {
-  for (int axis = 0; axis < 3; ++axis)
-    box[axis] = {box[axis].begin / ratio[axis], divide_up(box[axis].end, ratio[axis])};
-  return box;
-}
-
-Box refined(Box box, const Index3& ratio) {
-  for (int axis = 0; axis < 3; ++axis)
-    box[axis] = {box[axis].begin * ratio[axis], box[axis].end * ratio[axis]};
-  return box;
-}
-
-/// The blocks that one level stores.
+/// The blocks that one level stores. Indices count from the domain's corner.
 class StoredLevel {
  public:
   StoredLevel(const fs::path& folder, const Header& plot, const Header::Level& level)
@@ -256,7 +243,7 @@ class Hierarchy {
     for_each_cell(out.box, [&](Index i, Index j, Index k) {
       double sum = 0;
       double weight = 0;
-      for_each_cell(refined({{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}, ratio), [&](Index a, Index b, Index c) {
+      for_each_cell(refined(one_cell(i, j, k), ratio), [&](Index a, Index b, Index c) {
         const double share = fluid.view(a, b, c);
         sum += share > 0 ? share * fine.view(a, b, c) : 0;
         weight += share;
@@ -278,7 +265,7 @@ class Hierarchy {
     fill(level - 1, component, coarse.view);
     if (fraction_ && component != *fraction_) fill(level - 1, *fraction_, fluid.view);
     for_each_cell(parents, [&](Index i, Index j, Index k) {
-      const Box children = refined({{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}, ratio);
+      const Box children = refined(one_cell(i, j, k), ratio);
       std::array<double, 3> slope{};  // Per child.
       double first = coarse.view(i, j, k);
       for (int axis = 0; axis < 3 && component != fraction_; ++axis) {

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/boxes.hpp"
+#include "core/hash.hpp"
 #include "core/text.hpp"
 #include "io/markup.hpp"
 #include "io/readers/vtk_piece.hpp"
@@ -127,13 +128,11 @@ void add_fields(const std::vector<Piece>& pieces, const DataArray& first, const 
     files.push_back(piece.file);
   }
   const auto stamp = [files = std::make_shared<const std::vector<fs::path>>(std::move(files))] {
-    std::size_t checksum = 0;
-    for (const fs::path& file : *files) {
-      for (const char letter : file_stamp(file))
-        checksum = checksum * 131 + static_cast<unsigned char>(letter);
-    }
-    return files->size() == 1 ? file_stamp(files->front())
-                              : fmt::format("{} pieces, sizes and times {:016x}", files->size(), checksum);
+    std::string stamps;
+    for (const fs::path& file : *files) stamps += file_stamp(file);
+    return files->size() == 1
+               ? stamps
+               : fmt::format("{} pieces, sizes and times {:016x}", files->size(), stable_hash(stamps));
   };
   for (std::size_t c = 0; c < suffixes.size(); ++c) {
     frame.fields.push_back({first.name + suffixes[c], component_meaning(first.name, suffixes[c]),
