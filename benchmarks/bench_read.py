@@ -62,7 +62,7 @@ def main() -> None:
             "zlib .vti",
             {"path": image, **spacing},
             "PyVista",
-            lambda: pyvista.read(image)["T"].reshape(SHAPE).T,
+            lambda: np.reshape(np.asarray(pyvista.read(image)["T"]), SHAPE).T,
         )
 
 

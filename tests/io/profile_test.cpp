@@ -19,8 +19,13 @@ const char* const spellings[] = {
     "case;x (mm);T;Y H2;remark\n;mm;-;;\na;0,0;300;0.02;fresh\nb;1,0;1500,5;1e-100\n",
     ",x,T,Y_H2\n0,0,300,0.02\n1,0.001,1500.5,1e-100\n",
     "| x | T | Y_H2 |\n|---|---|---|\n| 0 | 300 | 0.02 |\n| 0.001 | 1500.5 | 1e-100 |\n",
-    "TITLE = \"a\"\nvariables = \"x\", \"T\"\n\"Y_H2\"\nzone T=\"b\", I = 2, DATAPACKING=BLOCK\n0 0.001 "
-    "300\n1500.5, 0.02 1e-100\n"};
+    R"(TITLE = "a"
+variables = "x", "T"
+"Y_H2"
+zone T="b", I = 2, DATAPACKING=BLOCK
+0 0.001 300
+1500.5, 0.02 1e-100
+)"};
 
 TEST(Profile, ReadsTheSameFromEverySpelling) {
   for (const char* text : spellings) {
