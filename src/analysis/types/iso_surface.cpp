@@ -129,8 +129,8 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
   if (block.empty()) return;
   // A tile's surfaces can take as much room as its fields, for each level.
   const Index bytes_per_cell = 64 * (std::ssize(captured.fields) + 8) * std::ssize(levels) * n_threads();
-  const auto edge =
-      static_cast<Index>(std::clamp(std::cbrt(captured.work_bytes / bytes_per_cell), 4.0, 32.0));
+  const Index n_cells = captured.work_bytes / bytes_per_cell;
+  const auto edge = static_cast<Index>(std::clamp(std::cbrt(n_cells), 4.0, 32.0));
   const Tiling tiles(block, {edge, edge, edge});
   for (Index first = 0; first < tiles.size(); first += n_threads()) {
     std::vector<std::vector<io::Surface>> found(std::min<Index>(n_threads(), tiles.size() - first));
