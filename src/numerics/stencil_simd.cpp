@@ -39,7 +39,8 @@ struct AnyTerms {
 };
 
 /// Terms few enough to stay in registers, as those of first derivatives on a uniform axis are.
-template <int count>
+/// Those of an interpolation all subtract the cell's own value, which is then loaded once.
+template <int count, bool from_own = false>
 struct FewTerms {
   static constexpr int n_vectors = 2;
   static constexpr Index size = count;
@@ -53,7 +54,7 @@ struct FewTerms {
     }
   }
   HWY_INLINE Index plus(Index term) const { return offsets[term].plus; }
-  HWY_INLINE Index minus(Index term) const { return offsets[term].minus; }
+  HWY_INLINE Index minus(Index term) const { return from_own ? 0 : offsets[term].minus; }
   template <class Tag>
   HWY_INLINE hn::Vec<Tag> weight(Tag tag, Index term, Index /*cell*/) const {
     return hn::Set(tag, weights[term]);
@@ -119,6 +120,9 @@ HWY_INLINE void sum_rows(const Terms terms, const Rows& rows) {
 }
 
 HWY_INLINE void sum_rows_of_equal_weights(const AnyTerms<false>& terms, const Rows& rows) {
+  const auto is_from_own = [](const StencilTable::Difference& term) { return term.minus == 0; };
+  if (terms.size == 5 && std::all_of(terms.differences, terms.differences + 5, is_from_own))
+    return sum_rows(FewTerms<5, true>(terms), rows);
   switch (terms.size) {
     case 1:
       return sum_rows(FewTerms<1>(terms), rows);
