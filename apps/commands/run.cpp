@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "commands/commands.hpp"
 #include "core/progress.hpp"
 #include "pipeline/ready.hpp"
@@ -13,21 +11,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using Kind = Parameter::Kind;
-
-std::string format_profile(const pipeline::Results& results) {
-  std::vector<std::pair<double, std::string>> by_time;
-  double rest = results.seconds;
-  for (const auto& [activity, seconds] : results.timings) {
-    by_time.emplace_back(seconds, activity);
-    rest -= seconds;
-  }
-  by_time.emplace_back(std::max(rest, 0.0), "other");
-  std::sort(by_time.rbegin(), by_time.rend());
-  std::string text = "\nwhere the time went:\n";
-  for (const auto& [seconds, activity] : by_time)
-    text += fmt::format("  {:<20} {:9.3f} s {:5.1f} %\n", activity, seconds, 100 * seconds / results.seconds);
-  return text;
-}
 
 std::string run(const Arguments& arguments, const Communicator& comm) {
   const fs::path file = pipeline::find_pipeline(arguments.text("PIPELINE"));
@@ -45,7 +28,7 @@ std::string run(const Arguments& arguments, const Communicator& comm) {
   if (arguments.has("--dry-run")) return pipeline::dry_run(pipeline, *dataset, options);
   const pipeline::Results results = pipeline::run_stored(pipeline, *dataset, options);
   return pipeline::format_tables(results.tables) +
-         (arguments.has("--profile") ? format_profile(results) : "") +
+         (arguments.has("--profile") ? format_profile(results.timings, results.seconds) : "") +
          fmt::format("\nresults in {} after {}\n", options.output.string(), format_duration(results.seconds));
 }
 

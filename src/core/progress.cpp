@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <vector>
 
 #include "core/log.hpp"
 
@@ -30,6 +31,21 @@ void Progress::update(double done, const std::string& activity) {
   constexpr std::size_t line_size = 79;  // A line that wraps could not be erased.
   const std::string filled(static_cast<std::size_t>(done * bar_size), '#');
   log::status(fmt::format("[{:.<{}}] {}", filled, bar_size, text).substr(0, line_size));
+}
+
+std::string format_profile(const Timings& timings, double total) {
+  std::vector<std::pair<double, std::string>> by_time;
+  double rest = total;
+  for (const auto& [activity, seconds] : timings) {
+    by_time.emplace_back(seconds, activity);
+    rest -= seconds;
+  }
+  by_time.emplace_back(std::max(rest, 0.0), "other");
+  std::sort(by_time.rbegin(), by_time.rend());
+  std::string text = "\nwhere the time went:\n";
+  for (const auto& [seconds, activity] : by_time)
+    text += fmt::format("  {:<24} {:9.3f} s {:5.1f} %\n", activity, seconds, 100 * seconds / total);
+  return text;
 }
 
 std::string format_duration(double seconds) {

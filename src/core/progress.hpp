@@ -23,6 +23,9 @@ class Progress {
   Stopwatch since_shown_;
 };
 
+/// A table of the activities' shares of `total` [s], longest first.
+std::string format_profile(const Timings& timings, double total);
+
 /// Such as "0.42 s", "3 min 05 s" or "2 h 10 min".
 std::string format_duration(double seconds);
 
