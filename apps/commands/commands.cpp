@@ -25,6 +25,7 @@ const std::vector<Command>& commands() {
   static const std::vector<Command> all{
       inspect_command(),   //
       run_command(),       //
+      simulate_command(),  //
       tabulate_command(),  //
       convert_command(),   //
       list_command(),      //

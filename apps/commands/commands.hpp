@@ -8,6 +8,7 @@ namespace flamebrush::apps {
 /// Each is defined in the file of its name.
 Command inspect_command();
 Command run_command();
+Command simulate_command();
 Command tabulate_command();
 Command convert_command();
 Command list_command();

@@ -1,0 +1,10 @@
+about: Case B4 of Nilsson 2019, a lean methane flame at Ka = 4100.
+# The mechanism is Smooke and Giovangigli's; docs/solver.md says where to get it.
+type: planar_flame
+mixture:
+  {mechanism: CH4_Smooke_s16r35.yaml, fuel: CH4, oxidizer: air, equivalence_ratio: 0.6, temperature: 298 K,
+   pressure: 1 bar}
+grid: {cells: [1024, 512, 512], length: 11 delta_th}
+turbulence: {intensity: 210 S_L, integral_length: 0.52 delta_th, forced_wavenumber: 3}
+time: {end: 20 eddy_times}
+snapshots: {start: 10 eddy_times, every: 1 eddy_time}

@@ -1,0 +1,2 @@
+flamebrush_module(solver FLOOR 4 USES core io chemistry numerics flamelet)
+flamebrush_hot(diffusion.cpp flow.cpp flow_terms.cpp forcing.cpp gas.cpp mesh.cpp)

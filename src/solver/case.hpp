@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+
+#include "flamelet/flamelet.hpp"
+#include "solver/state.hpp"
+
+namespace flamebrush::solver {
+
+enum class Configuration { periodic_box, planar_flame, temporal_jet };
+
+/// The times start, start + every, ... [s]; only `start` if `every` is zero.
+struct Schedule {
+  double start = 0;
+  double every = 0;
+
+  /// The first of them beyond `time`; infinite if there is none.
+  double after(double time) const;
+};
+
+struct Turbulence {
+  double intensity = 0;        ///< u' [m/s]
+  double integral_length = 0;  ///< Of the random start, and for the unit eddy_times [m].
+  double spin_up = 0;          ///< How long a planar flame's turbulence develops in its box [s].
+  std::uint64_t seed = 1;
+};
+
+struct Jet {
+  double width = 0;  ///< [m]
+  double speed = 0;  ///< [m/s]
+};
+
+/// A case file, read and checked. docs/solver.md describes the keys.
+struct Case {
+  Configuration configuration = Configuration::periodic_box;
+  Problem problem;
+  std::optional<flamelet::Flamelet> flame;
+  std::optional<Turbulence> turbulence;
+  std::optional<Jet> jet;
+  double vortex_speed = 0;  ///< Of a Taylor-Green vortex [m/s].
+  double end = 0;           ///< [s]
+
+  struct Snapshots {
+    Schedule schedule;
+    bool single_precision = false;
+    std::vector<std::string> rates;  ///< The variables whose time derivatives are stored.
+  };
+  std::optional<Snapshots> snapshots;
+  struct Pipeline {
+    Setting settings;  ///< Its entry, with `pipeline` and perhaps `set`.
+    Schedule schedule;
+  };
+  std::vector<Pipeline> pipelines;
+  Index monitor_steps = 10;
+  Index checkpoint_steps = 500;
+
+  /// What a restart may not change, by key.
+  std::map<std::string, std::string> identity;
+};
+
+/// Solves the laminar flame, if the case has one. Throws InputError.
+Case read_case(const Setting& settings);
+
+}  // namespace flamebrush::solver

@@ -1,0 +1,1 @@
+flamebrush_unit_tests(solver)
