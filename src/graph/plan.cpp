@@ -21,6 +21,8 @@ constexpr Index ample_work_bytes = 64 * mebibyte;
 constexpr Index program_bytes = 96 * mebibyte;
 /// Streaming loses to scratch files once the windows' overlap multiplies the work by more than this.
 constexpr double max_overlap_factor = 2.5;
+constexpr Index thin_window_planes = 80;
+constexpr double thin_overlap_factor = 1.35;
 
 class Planner {
  public:
@@ -34,12 +36,13 @@ class Planner {
   Plan make() const {
     const Partition blocks = resources_.partition.value_or(Partition::balanced(resources_.comm, grid_.box()));
     Plan by_stage = in_one_window(make_schedule(graph_, sinks_, false), blocks);
+    if (auto thin = in_thin_windows(by_stage)) return *thin;
     if (fits_in_memory(by_stage)) return by_stage;
     Plan by_group = in_one_window(make_schedule(graph_, sinks_, true), blocks);
     if (fits_in_memory(by_group)) return by_group;
     Plan& leanest =
         by_group.schedule.n_peak_fields() < by_stage.schedule.n_peak_fields() ? by_group : by_stage;
-    if (auto streamed = in_windows(leanest)) return *streamed;
+    if (auto streamed = in_windows(leanest, grid_[0].size(), max_overlap_factor)) return *streamed;
     place_fields(leanest);
     return leanest;
   }
@@ -79,7 +82,21 @@ class Planner {
     return budget_ - plan.peak_bytes;
   }
 
-  std::optional<Plan> in_windows(Plan plan) const {
+  /// Stencils alone reach so few planes that streaming is the faster way even with memory to spare: the
+  /// system must clear every fresh page, and windows reuse theirs.
+  std::optional<Plan> in_thin_windows(const Plan& plan) const {
+    const Index n_bytes = static_cast<Index>(plan.schedule.n_peak_fields()) * plan.field_cells * value_bytes;
+    const auto is_filter = [&](const auto& stored) {
+      return graph_[stored.first].template as<nodes::Filter>() != nullptr;
+    };
+    if (n_bytes < 256 * mebibyte || grid_[0].size() < 2 * thin_window_planes ||
+        std::any_of(plan.schedule.stored.begin(), plan.schedule.stored.end(), is_filter)) {
+      return std::nullopt;
+    }
+    return in_windows(plan, thin_window_planes, thin_overlap_factor);
+  }
+
+  std::optional<Plan> in_windows(Plan plan, Index max_planes, double max_overlap) const {
     const auto n_fields = static_cast<Index>(plan.schedule.n_peak_fields());
     const bool has_sections = grid_.n_cells() / grid_[0].size() >= resources_.comm.size();
     if (resources_.partition || n_fields == 0 || !has_sections) return std::nullopt;
@@ -90,7 +107,8 @@ class Planner {
     const Index plane_cells = divide_up(largest_field(plan), grid_[0].size());
     plan.windows.push_back(plan.windows[0]);  // Several windows keep all captures alive at once.
     const Index room = place_captures(plan);
-    plan.windows = cut_windows(grid_[0], *margin, room / (n_fields * plane_cells * value_bytes));
+    plan.windows =
+        cut_windows(grid_[0], *margin, std::min(max_planes, room / (n_fields * plane_cells * value_bytes)));
     Index n_planes = 0;
     plan.field_cells = 0;
     for (const Window& window : plan.windows) {
@@ -98,7 +116,7 @@ class Planner {
       plan.field_cells = std::max(plan.field_cells, window.planes.size() * plane_cells);
     }
     if (plan.windows.empty() ||
-        static_cast<double>(n_planes) > max_overlap_factor * static_cast<double>(grid_[0].size()))
+        static_cast<double>(n_planes) > max_overlap * static_cast<double>(grid_[0].size()))
       return std::nullopt;
     plan.peak_bytes += n_fields * plan.field_cells * value_bytes;
     return plan;

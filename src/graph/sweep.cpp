@@ -10,12 +10,15 @@ namespace {
 
 using Action = Program::Action;
 
-/// A hundred registers of a tile fit in the second-level cache, and a brick of each source in the third.
-constexpr Index tile_cells = 512;
+/// A brick of each source fits in the third-level cache.
 constexpr Index brick_cells = 32768;
 constexpr Index largest_brick_cells = 8 * brick_cells;
 constexpr Index smallest_brick_cells = 64;
 constexpr Index n_bricks_ahead = 4;
+
+/// Larger tiles spend less on stepping through the program, as long as its registers fit the second-level
+/// cache.
+Index tile_cells(const Program& program) { return program.n_registers <= 48 ? 1024 : 512; }
 
 /// An upper bound on the cells that stencils read for any box of this shape.
 Index padded_cells(const Index3& shape, const Program::Source& source, const Stencils& stencils) {
@@ -265,7 +268,8 @@ template <class Buffered>
 Index sweep_bytes(const Program& program, const Stencils& stencils, const Index3& shape,
                   Index n_buffered_targets, const Buffered& buffered) {
   const Index n_cells = Box::of_shape(shape).n_cells();
-  Index n_values = program.n_registers * (std::min(n_cells, tile_cells) + 16) + n_buffered_targets * n_cells;
+  Index n_values =
+      program.n_registers * (std::min(n_cells, tile_cells(program)) + 16) + n_buffered_targets * n_cells;
   for (const Program::Source& source : program.sources) {
     // Twice for stored ones, which may be read in whole rows.
     n_values += !source.stored ? n_cells : (buffered(source) ? 2 * padded_cells(shape, source, stencils) : 0);
@@ -292,7 +296,7 @@ Tiling cut_bricks(const Program& program, const Workspace& space, const Box& box
         return !(target.sink ? space.captures.at(*target.sink).fields[0] : space.fields.at(target.node))
                     .in_memory();
       });
-  const Index fair_share = std::max(box.n_cells() / (16 * n_threads()), tile_cells);
+  const Index fair_share = std::max(box.n_cells() / (16 * n_threads()), tile_cells(program));
   Index max_cells = std::clamp(std::min(Box::of_shape(grain).n_cells(), 8 * fair_share),
                                std::min(brick_cells, fair_share), largest_brick_cells);
   for (; max_cells > smallest_brick_cells; max_cells /= 2) {
@@ -316,7 +320,7 @@ void sweep(const Program& program, Workspace& workspace, const Box& box,
            const std::function<void(double)>& progress, Timings& timings) {
   if (box.empty() || program.instructions.empty()) return;
   const Tiling bricks = cut_bricks(program, workspace, box);
-  const Index tile_size = std::min(tile_cells, Box::of_shape(bricks.piece_shape()).n_cells());
+  const Index tile_size = std::min(tile_cells(program), Box::of_shape(bricks.piece_shape()).n_cells());
   const Index n_lanes = std::min<Index>(n_threads(), bricks.size());
   std::vector<Timings> spent(n_lanes);
   std::atomic<bool> failed = false;

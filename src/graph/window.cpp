@@ -14,13 +14,15 @@ bool is_smooth(Index length) {
 }
 
 Index stencil_reach(const nodes::Stencil& stencil, const Grid& grid) {
+  // One more than the central reach, since a cut's last face is not one that the whole axis would use.
+  // Windows are two margins long at least, which then also holds the one-sided stencils at a true boundary.
+  if (stencil.coarse_spacing == 0) return stencil.order / 2 + 1;
   const numerics::Stencil built = stencil.on(grid);
   Index farthest = 0;
   for (Index i = 0; i < grid[0].size(); ++i) {
     const Range reach = built.reach({i, i + 1});
     farthest = std::max({farthest, i - reach.begin, reach.end - 1 - i});
   }
-  // One more, since a cut's last face is not one that the whole axis would use.
   return farthest + 1;
 }
 
