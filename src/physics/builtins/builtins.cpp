@@ -10,6 +10,9 @@ const Builtins& builtins() {
     add_state_builtins(all);
     add_chemistry_builtins(all);
     add_progress_builtins(all);
+    add_subfilter_builtins(all);
+    add_presumed_pdf_builtins(all);
+    add_stirred_reactor_builtins(all);
     add_diffusion_builtins(all);
     add_flamelet_builtins(all);
     add_budget_builtins(all);
