@@ -7,6 +7,10 @@ namespace flamebrush::analysis {
 // Each is defined in the file of its name, in types/.
 AnalysisType summary_type();
 AnalysisType compare_type();
+AnalysisType subfilter_pdf_type();
+AnalysisType estimator_type();
+AnalysisType pca_type();
+AnalysisType samples_type();
 AnalysisType conditional_type();
 AnalysisType pdf_type();
 AnalysisType joint_pdf_type();
@@ -25,6 +29,10 @@ static std::vector<AnalysisType>& registry() {
   static std::vector<AnalysisType> types{
       summary_type(),        //
       compare_type(),        //
+      subfilter_pdf_type(),  //
+      pca_type(),            //
+      samples_type(),        //
+      estimator_type(),      //
       conditional_type(),    //
       pdf_type(),            //
       joint_pdf_type(),      //

@@ -3,75 +3,71 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/density.hpp"
+#include "analysis/models.hpp"
 #include "analysis/registry.hpp"
-#include "analysis/sampling.hpp"
+#include "physics/clipping.hpp"
 #include "statistics/agreement.hpp"
 
 namespace flamebrush::analysis {
 namespace {
 
-struct Model {
-  std::string name;
-  Named value;
-  std::vector<std::size_t> pairs;  ///< Of the Agreement, by component.
+/// Each distinct pair of an exact and a model component, since symmetric tensors repeat them.
+struct Pairs {
+  std::vector<Named> columns;
+  std::vector<std::vector<std::size_t>> of_model;  ///< By model, then by component.
 };
 
-std::vector<Model> parse_models(const Setting& setting, const Named& exact, const Study& study) {
-  std::vector<Model> models;
-  for (const Setting& entry : setting.is_map() ? setting.entries() : setting.items()) {
-    Named value = study.lower(entry);
-    if (value.rank() != exact.rank()) {
-      entry.fail(fmt::format("this model is {}, but the exact value is {}. Give both the same rank.",
-                             value.rank_name(), exact.rank_name()));
-    }
-    if (value.dimension && exact.dimension && value.dimension != exact.dimension &&
-        value.dimension != Dimension{}) {
-      study.warn(fmt::format("the model {} is in {}, but the exact value in {}.", value.text, value.unit(),
-                             exact.unit()));
-    }
-    models.push_back({setting.is_map() ? entry.key() : value.text, value});
-  }
-  if (models.empty())
-    setting.fail("there is no model to compare. Add one, such as `wsr: resolved(omega_H2O)`.");
-  return models;
-}
-
-/// Lists each distinct pair of an exact and a model component once, since symmetric tensors repeat them.
-std::vector<Named> pair_up(const Named& exact, std::vector<Model>& models) {
+Pairs pair_up(const Named& exact, const std::vector<Model>& models) {
   const std::vector<Named> exact_parts = exact.scalars();
-  std::vector<Named> columns;
+  Pairs pairs;
   std::map<std::pair<graph::NodeId, graph::NodeId>, std::size_t> known;
-  for (Model& model : models) {
+  for (const Model& model : models) {
     const std::vector<Named> parts = model.value.scalars();
+    std::vector<std::size_t>& own = pairs.of_model.emplace_back();
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const auto [pair, is_new] = known.try_emplace({exact_parts[i].node(), parts[i].node()}, known.size());
-      if (is_new) columns.insert(columns.end(), {exact_parts[i], parts[i]});
-      model.pairs.push_back(pair->second);
+      if (is_new) pairs.columns.insert(pairs.columns.end(), {exact_parts[i], parts[i]});
+      own.push_back(pair->second);
     }
   }
-  return columns;
+  return pairs;
 }
 
-void add_score_rows(const Study& study, const Sampling& sampling, const statistics::Agreement& agreement,
-                    const Named& exact, const std::vector<Model>& models) {
-  sampling.report_rejected(agreement);
+/// The share of the weight in which a model is clipped.
+double clipped_share(Study& study, const Sampling& sampling, const Model& model) {
+  const graph::NodeId clipped = physics::clipped_cells(study.graph(), model.value);
+  if (study.graph().constant_value(clipped)) return 0;
+  const auto* moments =
+      study.gather(sampling.columns({{{{{clipped}}}}}, model.value.filtered), statistics::Moments({}, 1));
+  return moments != nullptr ? moments->summary(0, 0).mean : NAN;
+}
+
+void add_scores(Study& study, const Sampling& sampling, const Named& exact,
+                const std::vector<Model>& models) {
+  const Pairs pairs = pair_up(exact, models);
+  const auto* agreement = study.gather(sampling.columns(pairs.columns, exact.filtered),
+                                       statistics::Agreement(pairs.columns.size() / 2));
+  std::vector<double> clipped;
+  for (const Model& model : models) clipped.push_back(clipped_share(study, sampling, model));
+  if (agreement == nullptr || !study.reports()) return;
+
+  sampling.report_rejected(*agreement);
   const std::string unit = exact.unit();
-  for (const Model& model : models) {
-    sampling.report_non_finite(fmt::format("{} or the model {}", exact.text, model.name),
-                               agreement.scores(model.pairs).n_non_finite);
+  for (std::size_t index = 0; index < models.size(); ++index) {
+    sampling.report_non_finite(fmt::format("{} or the model {}", exact.text, models[index].name),
+                               agreement->scores(pairs.of_model[index]).n_non_finite);
     // The whole comes first, and then each component.
-    for (std::size_t row = 0; row <= (exact.rank() > 0 ? model.pairs.size() : 0); ++row) {
-      const auto scores_of = [&](const Model& which) {
-        return agreement.scores(row == 0 ? std::span(which.pairs)
-                                         : std::span(which.pairs).subspan(row - 1, 1));
+    for (std::size_t row = 0; row <= (exact.rank() > 0 ? exact.components.size() : 0); ++row) {
+      const auto scores_of = [&](std::span<const std::size_t> own) {
+        return agreement->scores(row == 0 ? own : own.subspan(row - 1, 1));
       };
-      const statistics::Scores scores = scores_of(model);
+      const statistics::Scores scores = scores_of(pairs.of_model[index]);
       const std::int64_t rank =
-          1 + std::count_if(models.begin(), models.end(), [&](const Model& other) {
-            const double error = scores_of(other).error;
-            return error < scores.error || (std::isnan(scores.error) && !std::isnan(error));
+          1 + std::count_if(pairs.of_model.begin(), pairs.of_model.end(), [&](const auto& other) {
+            return ranks_before(scores_of(other).error, scores.error);
           });
-      study.add_row({{"model", model.name},
+      study.add_row({{"model", models[index].name},
                      {"E", scores.error, "1"},
                      {"r", scores.correlation, "1"},
                      {"scale", scores.scale, "1"},
@@ -81,7 +77,8 @@ void add_score_rows(const Study& study, const Sampling& sampling, const statisti
                      {"best_factor", scores.best_factor, "1"},
                      {"rank", rank},
                      {"count", scores.count},
-                     {"non_finite", scores.n_non_finite}});
+                     {"non_finite", scores.n_non_finite},
+                     {"clipped", clipped[index], "1"}});
     }
   }
 }
@@ -101,6 +98,31 @@ std::vector<Named> curves(const Named& exact, const std::vector<Model>& models) 
   return all;
 }
 
+/// Of the exact value and each model, for each component that is no repeat of an earlier one.
+void add_joint_pdfs(const Setting& settings, Study& study, const Named& exact,
+                    const std::vector<Model>& models) {
+  const Setting& request = settings["joint_pdf"];
+  if (!request || (!request.is_map() && !request.flag())) return;
+  const Setting bins = request.is_map() ? request : Setting();
+  const Pairs pairs = pair_up(exact, models);
+  for (std::size_t index = 0; index < models.size(); ++index) {
+    const std::vector<std::size_t>& own = pairs.of_model[index];
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      if (&*std::find(own.begin(), own.end(), own[i]) != &own[i]) continue;
+      const Sampling sampling(settings, study,
+                              {parse_condition(pairs.columns[2 * own[i]], bins),
+                               parse_condition(pairs.columns[2 * own[i] + 1], bins)});
+      const std::vector<Entry> which{{"model", models[index].name},
+                                     {"component", exact.rank() == 0 ? "all" : exact.suffix(i)}};
+      probability_density(
+          study, sampling, 2,
+          [&](const statistics::Binning& binning, std::size_t bin, const std::vector<Entry>& density) {
+            study.add_row(which + sampling.centres(binning, bin, "value") + density, "joint_pdf");
+          });
+    }
+  }
+}
+
 void run(const Setting& settings, Study& study) {
   Named exact = study.lower(settings.at("exact"));
   std::vector<Model> models = parse_models(settings.at("models"), exact, study);
@@ -109,19 +131,19 @@ void run(const Setting& settings, Study& study) {
   const Sampling sampling(settings, study);
   const Sampling binned(settings, study, parse_conditions(settings["given"], study, 0, 3));
 
-  if (study.covers(exact.filtered || sampling.filtered())) {
-    const std::vector<Named> pairs = pair_up(exact, models);
-    const auto* agreement =
-        study.gather(sampling.columns(pairs, exact.filtered), statistics::Agreement(pairs.size() / 2));
-    if (agreement != nullptr && study.reports()) add_score_rows(study, sampling, *agreement, exact, models);
-  }
+  if (study.covers(exact.filtered || sampling.filtered())) add_scores(study, sampling, exact, models);
   if (settings["given"]) add_conditional_rows(study, binned, curves(exact, models), "conditional");
+  fit_constants(settings["fit"], study, sampling, exact, models);
+  add_joint_pdfs(settings, study, exact, models);
 }
 
 }  // namespace
 
 AnalysisType compare_type() {
-  return {"compare", "Scores of models against an exact value", {"exact", "models", "given"}, run};
+  return {"compare",
+          "Scores of models against an exact value",
+          {"exact", "models", "given", "fit", "joint_pdf"},
+          run};
 }
 
 }  // namespace flamebrush::analysis
