@@ -1,27 +1,28 @@
 cmake_minimum_required(VERSION 3.25)
-project(flamebrush VERSION 0.1.0 LANGUAGES C CXX)
+project(flamebrush VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "A priori analysis and post-processing of combustion DNS")
 
 option(FLAMEBRUSH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FLAMEBRUSH_BENCHMARKS "Offer the target `benchmarks`" ${PROJECT_IS_TOP_LEVEL})
+option(FLAMEBRUSH_PYTHON "Build the Python package in the build folder" ${FLAMEBRUSH_TESTS})
 option(FLAMEBRUSH_WERROR "Treat compiler warnings as errors" OFF)
 
+if(FLAMEBRUSH_TESTS)
+  enable_language(Fortran)
+endif()
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 include(cmake/Embed.cmake)
+include(cmake/FortranModule.cmake)
 
 foreach(module core io statistics chemistry numerics flamelet graph physics solver analysis pipeline)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${module}/CMakeLists.txt)
     add_subdirectory(src/${module})
   endif()
 endforeach()
-if(EXISTS ${PROJECT_SOURCE_DIR}/apps/CMakeLists.txt)
-  add_subdirectory(apps)
-endif()
-
-# The build tree finds the ready pipelines as an installation does.
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/flamebrush)
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/share/flamebrush/pipelines SYMBOLIC)
+add_subdirectory(apps)
+include(cmake/Install.cmake)
 
 if(FLAMEBRUSH_TESTS)
   enable_testing()

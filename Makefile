@@ -22,6 +22,16 @@ bench: build .venv/ready build/peers/ready
 	cmake --build build -j $(JOBS) --target benchmarks
 	set -e; for script in benchmarks/bench_$(or $(ONLY),*).py; do $(PYTHON) $$script; done
 
+.PHONY: deb check-install
+deb: build
+	cmake --build build -j $(JOBS) --target flamebrush_library
+	cd build && cpack
+
+# Every way of installing, in turn. It needs FLAMEBRUSH_TEST_DATA, and builds the committed HEAD.
+check-install: build .venv/ready
+	cmake --build build -j $(JOBS) --target flamebrush_library
+	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) FLAMEBRUSH_NO_SKIPS=1 $(PYTHON) -m pytest tests/install/check_routes.py
+
 configure:
 	@sh cmake/install-packages.sh
 	cmake -S . -B build -G Ninja --log-level=WARNING $(CMAKE_FLAGS)

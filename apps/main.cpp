@@ -1,20 +1,3 @@
-#include <cstdio>
+#include "flamebrush/extend.hpp"
 
-#include "commands/commands.hpp"
-#include "core/log.hpp"
-
-int main(int argc, char** argv) {
-  using namespace flamebrush;
-  const MpiSession mpi;
-  const Communicator& world = mpi.world();
-  if (!world.is_root()) log::silence();
-  try {
-    std::string output;
-    world.guard([&] { output = apps::run_command_line(apps::commands(), argc, argv, world); });
-    if (world.is_root()) std::fputs(output.c_str(), stdout);
-    return 0;
-  } catch (const std::exception& error) {
-    log::line(std::string("error: ") + error.what());
-    return dynamic_cast<const InputError*>(&error) != nullptr ? 2 : 1;
-  }
-}
+int main(int argc, char** argv) { return flamebrush::command_line(argc, argv); }

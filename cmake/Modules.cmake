@@ -22,6 +22,13 @@ function(flamebrush_hot)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 endfunction()
 
+# flamebrush_export(TARGET MAP): a shared object shows only the symbols that a linker version script names.
+function(flamebrush_export target map)
+  cmake_path(ABSOLUTE_PATH map)
+  target_link_options(${target} PRIVATE "-Wl,--version-script=${map}")
+  set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS ${map})
+endfunction()
+
 # flamebrush_unit_tests(MODULE [libraries...]): one GoogleTest program of the folder's *_test.cpp files.
 # They compile as one unit and unoptimised, because parsing GoogleTest dominates their build time.
 function(flamebrush_unit_tests module)

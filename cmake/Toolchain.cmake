@@ -8,6 +8,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+elseif(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release) # For our folders only: a host that chooses nothing still gets fast kernels.
 endif()
 # Assertions stay on. -O3 is kept for the kernels (flamebrush_hot), since it doubles the compile time.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
@@ -17,11 +19,12 @@ if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE_PROGRAM})
 endif()
 
-add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno
-                    -fno-semantic-interposition)
+set(options -Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno -fno-semantic-interposition)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-  add_compile_options(-Wno-restrict) # GCC bug 105329: false alarms inside std::string.
+  list(APPEND options -Wno-restrict) # GCC bug 105329: false alarms inside std::string.
 endif()
+add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${options}>"
+                    "$<$<COMPILE_LANG_AND_ID:Fortran,GNU>:-Wall;-std=f2008>")
 if(FLAMEBRUSH_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -4,6 +4,7 @@
 
 #include "commands/commands.hpp"
 #include "core/progress.hpp"
+#include "pipeline/ready.hpp"
 
 namespace flamebrush::apps {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 using Kind = Parameter::Kind;
 
 std::string simulate(const Arguments& arguments, const Communicator& comm) {
-  const std::filesystem::path file = arguments.text("CASE");
+  const std::filesystem::path file = pipeline::find_pipeline(arguments.text("CASE"));
   const Setting settings = apply_settings_options(Setting::load(file), arguments);
   pipeline::RunOptions options = apply_run_options(arguments, comm);
   if (options.output.empty()) options.output = "results" / file.stem();

@@ -1,0 +1,49 @@
+#include "api/memory_array.hpp"
+
+#include <cstdlib>
+
+#include "io/transfer.hpp"
+
+namespace flamebrush::api {
+namespace {
+
+class MemoryArray : public io::Array {
+ public:
+  MemoryArray(const Memory& memory, double factor) : Array(memory.shape), memory_(memory), factor_(factor) {}
+
+  void read(View out) const override {
+    if (memory_.single_precision) {
+      copy(view<float>(), out);
+    } else {
+      copy(view<double>(), out);
+    }
+    if (factor_ != 1) io::scale(out, factor_);
+  }
+
+  /// Whole cache lines along the axis that is fastest in memory.
+  Index3 grain() const override {
+    constexpr Index cells_per_line = 16;
+    Index3 cells = Array::grain();
+    const int fastest = std::abs(memory_.strides[0]) < std::abs(memory_.strides[1]) ? 0 : 1;
+    if (std::abs(memory_.strides[fastest]) < std::abs(memory_.strides[2]))
+      cells[fastest] = std::min(cells_per_line, shape()[fastest]);
+    return cells;
+  }
+
+ private:
+  template <class T>
+  BasicView<const T> view() const {
+    return {static_cast<const T*>(memory_.first), Box::of_shape(memory_.shape), memory_.strides};
+  }
+
+  Memory memory_;
+  double factor_;
+};
+
+}  // namespace
+
+io::ArrayPtr memory_array(const Memory& memory, double factor) {
+  return std::make_shared<MemoryArray>(memory, factor);
+}
+
+}  // namespace flamebrush::api

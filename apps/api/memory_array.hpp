@@ -1,0 +1,18 @@
+#pragma once
+
+#include "io/array.hpp"
+
+namespace flamebrush::api {
+
+/// Numbers that someone else owns.
+struct Memory {
+  const void* first = nullptr;
+  bool single_precision = false;
+  Index3 shape{};
+  Index3 strides{};  ///< In elements, of either sign.
+};
+
+/// Reads them in place, multiplied by `factor`.
+io::ArrayPtr memory_array(const Memory& memory, double factor = 1);
+
+}  // namespace flamebrush::api
