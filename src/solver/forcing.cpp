@@ -8,6 +8,22 @@ namespace {
 
 /// The control's response time, in crossings of the domain's width at u'.
 constexpr double response = 0.04;
+/// How steeply a wave's gain falls with its energy over the mean of the forced waves.
+constexpr double balance = 2;
+
+using Direction = std::array<double, 3>;
+
+/// The unit vectors across a wavevector: one in 2D; in 3D one across x too, and one across that.
+std::vector<Direction> polarisations(const std::array<int, 3>& mode, int n_dimensions) {
+  const double length = std::hypot(mode[0], mode[1], mode[2]);
+  const double x = mode[0] / length;
+  const double y = mode[1] / length;
+  const double z = mode[2] / length;
+  if (n_dimensions == 2) return {{-y, x, 0}};
+  const double across = std::hypot(y, z);
+  if (across == 0) return {{0, 1, 0}, {0, 0, 1}};
+  return {{0, -z / across, y / across}, {across, -x * y / across, -x * z / across}};
+}
 
 /// term(0) + ... + term(count - 1), in several lanes at once.
 template <class Term>
@@ -121,27 +137,38 @@ void Forcing::synthesise(const Amplitudes& amplitudes) const {
 
 void Forcing::update(const FlowFields& flow, double power) {
   if (!problem_.forcing) return;
-  Amplitudes amplitudes = analyse(flow);
+  struct Wave {
+    std::size_t mode;
+    Direction direction;
+    Complex amplitude;
+    double gain;
+  };
+  const Amplitudes measured = analyse(flow);
+  std::vector<Wave> waves;
   double energy = 0;
   for (std::size_t m = 0; m < modes_.size(); ++m) {
-    Complex along;
-    double square = 0;
-    for (int a = 0; a < 3; ++a) {
-      along += amplitudes[m][a] * static_cast<double>(modes_[m][a]);
-      square += modes_[m][a] * modes_[m][a];
-    }
-    for (int a = 0; a < 3; ++a) {
-      amplitudes[m][a] -= along * (modes_[m][a] / square);
-      energy += std::norm(amplitudes[m][a]);
+    for (const Direction& direction : polarisations(modes_[m], mesh_.n_dimensions())) {
+      Wave& wave = waves.emplace_back(Wave{m, direction});
+      for (int a = 0; a < 3; ++a) wave.amplitude += measured[m][a] * direction[a];
+      energy += std::norm(wave.amplitude);
     }
   }
-  // Modes that are still nearly empty grow no faster than the control responds.
+  if (!(energy > 0)) return;
+  // With one gain for all, the least damped wave would take all the energy. Before a flame, that is a shear
+  // along its plane, which does not wrinkle it.
+  double unit_power = 0;
+  for (Wave& wave : waves) {
+    wave.gain = std::exp(-balance * std::norm(wave.amplitude) * static_cast<double>(waves.size()) / energy);
+    unit_power += 2 * wave.gain * std::norm(wave.amplitude);
+  }
+  // Waves that are nearly empty grow no faster than the control responds.
   const double fastest = problem_.forcing->intensity / (response * mesh_.grid()[1].length());
-  const double rate = energy > 0 ? std::min(power / (2 * energy), fastest) : 0;
-  for (auto& mode : amplitudes) {
-    for (Complex& amplitude : mode) amplitude *= rate;
+  Amplitudes forced(modes_.size());
+  for (const Wave& wave : waves) {
+    const double rate = std::min(power * wave.gain / unit_power, fastest);
+    for (int a = 0; a < 3; ++a) forced[wave.mode][a] += rate * wave.direction[a] * wave.amplitude;
   }
-  synthesise(amplitudes);
+  synthesise(forced);
 }
 
 // A critically damped proportional and integral control of the kinetic energy.

@@ -7,7 +7,8 @@
 namespace flamebrush::solver {
 
 /// The acceleration power * u_f / (2 k_f), where u_f is the solenoidal part of the fresh gas's velocity in
-/// the lowest modes and k_f its energy (Nilsson 2019, eq. 3.4).
+/// the lowest modes and k_f its energy (Nilsson 2019, eq. 3.4). Waves that hold less than their share of it
+/// get a larger gain, at the same total power.
 class Forcing {
  public:
   Forcing(const Problem& problem, const Mesh& mesh);

@@ -35,6 +35,21 @@ def test_forced_turbulence_holds_its_intensity_and_dissipates_the_forcing_power(
     )
 
 
+def test_forcing_keeps_a_flames_turbulence_from_becoming_a_shear_along_its_plane(tmp_path):
+    changes = {"grid": "{cells: [30, 10, 10], length: 4.2 delta_th}", "time.end": "15 eddy_times"}
+    changes["turbulence"] = "{intensity: 5 S_L, integral_length: 0.35 delta_th, forced_wavenumber: 1}"
+    (last,) = Simulation(tmp_path, "laminar_one_step", changes).snapshots()
+    wavenumber = 2 * np.pi / (10 * (last["x"][1, 0, 0] - last["x"][0, 0, 0]))
+    energies = {
+        along: sum(
+            abs(np.sum(last["rho"] * last[f"u_{a}"] * np.exp(1j * wavenumber * last[along]))) ** 2
+            for a in "xyz".replace(along, "")
+        )
+        for along in "xyz"
+    }
+    assert max(energies.values()) < 4 * min(energies.values())
+
+
 def test_a_one_step_flame_settles_at_the_speed_of_the_shooting_solution(tmp_path):
     run = Simulation(tmp_path, "laminar_one_step")
     assert run.monitors["inflow_speed"][-1] == pytest.approx(0.173536, rel=0.003)
