@@ -7,26 +7,10 @@
 
 #include "core/boxes.hpp"
 #include "core/text.hpp"
+#include "io/region.hpp"
 
 namespace flamebrush::analysis {
 namespace {
-
-[[noreturn]] void refuse_outside(const Setting& setting, const Axis& axis) {
-  setting.fail(fmt::format("this selects no point, since {} runs from {:.6g} to {:.6g} m.", setting.key(),
-                           axis[0], axis.points().back()));
-}
-
-Range points_within(const Setting& interval, const Axis& axis) {
-  const std::vector<Setting> ends = interval.items();
-  if (ends.size() != 2) interval.fail("a region has two ends along an axis, such as [0, 2 mm].");
-  const double rounding = 1e-6 * axis.spacing();
-  const std::vector<double>& points = axis.points();
-  const Range range{
-      std::lower_bound(points.begin(), points.end(), ends[0].quantity("m") - rounding) - points.begin(),
-      std::upper_bound(points.begin(), points.end(), ends[1].quantity("m") + rounding) - points.begin()};
-  if (range.empty()) refuse_outside(interval, axis);
-  return range;
-}
 
 Index nearest_plane(const Setting& position, const Axis& axis) {
   if (to_lower(position.text()) == "middle") return axis.size() / 2;
@@ -36,7 +20,10 @@ Index nearest_plane(const Setting& position, const Axis& axis) {
       std::min_element(points.begin(), points.end(),
                        [&](double a, double b) { return std::abs(a - wanted) < std::abs(b - wanted); }) -
       points.begin();
-  if (std::abs(axis[nearest] - wanted) > axis.cell_width(nearest)) refuse_outside(position, axis);
+  if (std::abs(axis[nearest] - wanted) > axis.cell_width(nearest)) {
+    position.fail(fmt::format("this selects no point, since {} runs from {:.6g} to {:.6g} m.", position.key(),
+                              axis[0], points.back()));
+  }
   return nearest;
 }
 
@@ -60,7 +47,7 @@ graph::Selection parse_selection(const Setting& settings, const Study& study) {
   for (int axis = 0; axis < 3; ++axis) {
     const Axis& points = study.grid()[axis];
     if (const Setting& interval = settings["region"][axis_names[axis]])
-      selection.region[axis] = points_within(interval, points);
+      selection.region[axis] = io::read_range(interval, points);
     if (const Setting& position = settings["slice"][axis_names[axis]]) {
       const Index plane = nearest_plane(position, points);
       selection.region[axis] = intersect(selection.region[axis], {plane, plane + 1});

@@ -239,7 +239,7 @@ def test_spectra_and_scales_of_a_taylor_green_vortex(tmp_path):
             "type": "two_point",
             "of": "x + u_y",
             "along": "y",
-            "region": {"x": [0, 1]},
+            "region": {"x": [0, "1 m"]},
             "plane_mean": "x",
         },
         "scales": {"type": "turbulence", "along": ["x", "y"]},
@@ -308,7 +308,7 @@ def test_ready_pipelines_give_the_same_on_three_ranks_and_in_little_memory(every
         ({"type": "iso_surface", "levels": []}, "at least one level"),
         ({"type": "burning_rate"}, "either `along`"),
         ({"type": "layers", "of": "c", "given": "c", "along": "x", "threshold": 2}, "share of the peak"),
-        ({"type": "two_point", "of": "c", "along": "x", "region": {"x": [0, 3e-5]}}, "has only one"),
+        ({"type": "two_point", "of": "c", "along": "x", "region": {"x": [0, "30 um"]}}, "has only one"),
     ],
 )
 def test_bad_keys_are_refused(series, analysis, message, tmp_path):

@@ -57,7 +57,7 @@ shape_factor:
   formula: >
     where(max(curvature_max^2, curvature_min^2) > 0,
     clip(gaussian_curvature / max(curvature_max^2, curvature_min^2), -1, 1), 0)
-  reference: Pope, Yeung and Girimaji 1989
+  reference: Pope's shape factor
 S_r:
   about: The part of S_d from reaction
   unit: m/s

@@ -24,7 +24,7 @@ fsd_boger(c_bar=bar(c)):
   unit: 1/m
   kind: closure
   formula: 4 * sqrt(6 / pi) * C_boger * c_bar * (1 - c_bar) / Delta
-  reference: Boger et al. 1998
+  reference: Boger's algebraic model
 fsd_algebraic(factor=wrinkling_charlette):
   about: Flame surface density from a wrinkling factor and the resolved gradient
   unit: 1/m

@@ -5,12 +5,12 @@ Q_criterion:
   about: Half the excess of rotation over strain; positive in vortices
   unit: 1/s^2
   formula: -trace(dot(grad(u), grad(u))) / 2
-  reference: Hunt, Wray and Moin 1988
+  reference: Hunt's Q criterion
 lambda_2:
   about: Middle eigenvalue of the squares of the strain-rate and rotation tensors, summed; negative in vortices
   unit: 1/s^2
   formula: eigenvalues(dot(grad(u), grad(u)))_y
-  reference: Jeong and Hussain 1995
+  reference: The criterion of Jeong and Hussain
 viscous_dissipation:
   about: Dissipation rate of kinetic energy per mass, as in incompressible flow
   unit: m^2/s^3

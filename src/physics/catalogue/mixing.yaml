@@ -6,7 +6,7 @@ bilger:
   about: Bilger's coupling function 2 Z_C/W_C + Z_H/(2 W_H) + 2 Z_S/W_S - Z_O/W_O
   unit: mol/kg
   inputs: [Y_<k>]
-  reference: Bilger, Starner and Kee 1990
+  reference: Bilger's definition
 stream:
   about: bilger of a composition, as in stream(X_H2=0.65, X_N2=0.35) or with Y_<k>. The fractions are normalised
   unit: mol/kg
@@ -26,7 +26,7 @@ mixture_fraction:
   kind: input
   resolved: tilde
   formula: (bilger - oxidizer_stream) / (fuel_stream - oxidizer_stream)
-  reference: Bilger, Starner and Kee 1990
+  reference: Bilger's definition
 scalar_dissipation(f=mixture_fraction, D=lambda / (rho * cp)):
   about: Scalar dissipation rate, by default of the mixture fraction with the thermal diffusivity
   unit: 1/s
@@ -35,4 +35,4 @@ flame_index(fuel, oxidizer=Y_O2):
   about: Takeno's index, as in flame_index(Y_H2); positive in premixed flames and negative in diffusion flames
   unit: 1/m^2
   formula: dot(grad(fuel), grad(oxidizer))
-  reference: Yamashita, Shimada and Takeno 1996
+  reference: Takeno's flame index

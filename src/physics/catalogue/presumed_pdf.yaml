@@ -5,11 +5,11 @@ presumed_beta(f, at=tilde(c), variance=variance_sgs):
 presumed_top_hat(f, at=tilde(c), variance=variance_sgs):
   about: The same over a uniform distribution, with a delta at each end of [0, 1] that it reaches
   kind: closure
-  reference: Floyd et al. 2009
+  reference: Floyd's top-hat PDF
 presumed_flame(f, at=tilde(c), variance=variance_sgs):
   about: The same over the laminar flame, under the Gaussian filter that gives this mean and variance
   kind: closure
-  reference: Moureau, Domingo and Vervisch 2011
+  reference: The filtered laminar flame of Moureau, Domingo and Vervisch
 presumed_two_deltas(f, at=tilde(c), variance=variance_sgs):
   about: The same over two deltas, which move from the mean to 0 and 1 as the variance grows
   kind: closure

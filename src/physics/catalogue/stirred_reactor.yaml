@@ -38,13 +38,13 @@ pasr(rate):
   about: Filtered rate of a partially stirred reactor, as in pasr(omega_H2O)
   kind: closure
   formula: reacting_fraction * resolved(rate)
-  reference: Golovitchev and Chomiak 2001
+  reference: The partially stirred reactor of Golovitchev and Chomiak
 pasr_reactor_<k>:
   about: The same for a species, with the mean rate of a reactor that runs for the shorter of the two times
   unit: kg/m^3/s
   kind: closure
   formula: reacting_fraction * reactor_rate_<k>(min(time_chemical, time_mixing))
-  reference: Golovitchev and Chomiak 2001
+  reference: The partially stirred reactor of Golovitchev and Chomiak
 reactor_rate_<k>(time):
   about: bar(rho) times the mean dY/dt of an adiabatic, isobaric reactor that starts from the filtered state
   unit: kg/m^3/s

@@ -25,12 +25,12 @@ nu_dynamic:
   unit: m^2/s
   kind: closure
   formula: C_dynamic * Delta^2 * les_strain_rate
-  reference: Germano et al. 1991
+  reference: Germano's identity
 C_dynamic:
   about: The square of the Smagorinsky constant, from the dynamic procedure
   unit: "1"
   formula: dynamic_coefficient(leonard(u, u), germano_tensor(sym(les_grad(test_tilde(u)))))
-  reference: Germano et al. 1991
+  reference: Germano's identity
 germano_tensor(test_strain):
   about: The tensor M of the dynamic Smagorinsky model
   kind: function
@@ -69,7 +69,7 @@ nu_vreman(g=les_grad(tilde(u))):
   unit: m^2/s
   kind: closure
   formula: C_vreman * quotient(norm(cofactors(dot(g, Delta_by_axis))), norm(g))
-  reference: Vreman 2004
+  reference: Vreman's model
 cofactors(a):
   about: The tensor of a's signed minors
   kind: function
@@ -79,7 +79,7 @@ nu_one_equation:
   unit: m^2/s
   kind: closure
   formula: C_k * Delta * sqrt(1.5) * u_prime_sgs
-  reference: Yoshizawa 1986
+  reference: Yoshizawa's model
 
 tau_eddy(viscosity=nu_t):
   about: Deviatoric stress of an eddy viscosity, as in tau_eddy(nu_wale)
@@ -92,25 +92,25 @@ tau_gradient:
   unit: Pa
   kind: closure
   formula: C_gradient * taylor_term(u, u)
-  reference: Clark, Ferziger and Reynolds 1979
+  reference: Clark's gradient model
 tau_similarity:
   about: Stress of the scale-similarity model, trace included
   unit: Pa
   kind: closure
   formula: C_similarity * leonard(u, u)
-  reference: Liu, Meneveau and Katz 1994
+  reference: The similarity model of Liu, Meneveau and Katz
 tau_mixed(viscosity=nu_t):
   about: The gradient model with an eddy viscosity added
   unit: Pa
   kind: closure
   formula: tau_gradient + tau_eddy(viscosity)
-  reference: Clark, Ferziger and Reynolds 1979
+  reference: Clark's gradient model
 k_yoshizawa:
   about: Subfilter kinetic energy, and so the trace of the stress, from the resolved strain
   unit: m^2/s^2
   kind: closure
   formula: C_I * (Delta * les_strain_rate)^2
-  reference: Yoshizawa 1986
+  reference: Yoshizawa's model
 
 flux_eddy(f=c, viscosity=nu_t):
   about: Subfilter flux of f down its gradient, with the diffusivity viscosity / Sc_t
@@ -124,17 +124,17 @@ flux_dynamic(f=c):
     -bar(rho) * Delta^2 * les_strain_rate * les_grad(tilde(f)) * dynamic_coefficient(leonard(u, f), Delta^2 * (
     bar(bar(rho) * les_strain_rate * les_grad(tilde(f)), test_ratio) - test_ratio^2 * sqrt(2)
     * bar(bar(rho), test_ratio) * norm(sym(les_grad(test_tilde(u)))) * les_grad(test_tilde(f))))
-  reference: Moin, Squires, Cabot and Lee 1991
+  reference: Moin's dynamic procedure for scalars
 flux_gradient(f=c):
   about: Subfilter flux of f by the gradient (Clark) model, which can run up the gradient
   kind: closure
   formula: C_gradient * taylor_term(u, f)
-  reference: Clark, Ferziger and Reynolds 1979
+  reference: Clark's gradient model
 flux_similarity(f=c):
   about: Subfilter flux of f by scale similarity
   kind: closure
   formula: C_similarity * leonard(u, f)
-  reference: Liu, Meneveau and Katz 1994
+  reference: The similarity model of Liu, Meneveau and Katz
 
 les_quality:
   about: Index of resolution quality, LES_IQ; above 0.8 counts as a good LES

@@ -61,7 +61,7 @@ dynamic_coefficient(L, M):
   about: The C >= 0 that best fits L = C M over the homogeneous directions
   kind: function
   formula: limit(quotient(homogeneous_mean(contract(L, M)), homogeneous_mean(contract(M, M))))
-  reference: Germano et al. 1991, with Lilly's least squares
+  reference: Germano's identity with Lilly's least squares
 
 quotient(a, b): {about: "a / b, but 0 where b is 0", kind: function, formula: "where(b == 0, 0, a / b)"}
 limit(f, low=0, high=1/0):

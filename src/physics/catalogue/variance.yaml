@@ -14,7 +14,7 @@ variance_dynamic(f=c):
   formula: >
     Delta^2 * contract(les_grad(tilde(f)), les_grad(tilde(f))) * dynamic_coefficient(leonard(f, f),
     (test_ratio * Delta)^2 * bar(bar(rho), test_ratio) * contract(les_grad(test_tilde(f)), les_grad(test_tilde(f))))
-  reference: Balarac, Pitsch and Raman 2008
+  reference: The dynamic procedure of Balarac, Pitsch and Raman
 
 epsilon_c:
   about: Exact subfilter dissipation rate of c
