@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell nproc)
 export OMP_NUM_THREADS := 1
 
-.PHONY: build demo test bench configure
+.PHONY: build demo test bench fuzz configure
 
 build: configure
 	cmake --build build -j $(JOBS) --target flamebrush
@@ -31,6 +31,10 @@ deb: build
 check-install: build .venv/ready
 	cmake --build build -j $(JOBS) --target flamebrush_library
 	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) FLAMEBRUSH_NO_SKIPS=1 $(PYTHON) -m pytest tests/install/check_routes.py
+
+fuzz:
+	@sh cmake/install-packages.sh tests/fuzz/debian-packages.txt
+	$(MAKE) -f tests/fuzz/Makefile -j $(JOBS)
 
 configure:
 	@sh cmake/install-packages.sh

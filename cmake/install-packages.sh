@@ -1,7 +1,7 @@
 #!/bin/sh
-# Installs whichever of the Debian packages in debian-packages.txt are missing.
+# Installs whichever of the Debian packages in a list are missing; by default, those in debian-packages.txt.
 set -eu
-list="$(dirname "$0")/debian-packages.txt"
+list="${1:-$(dirname "$0")/debian-packages.txt}"
 if ! command -v dpkg-query >/dev/null; then
   echo "This is not Debian: install the equivalents of $list yourself." >&2
   exit 0

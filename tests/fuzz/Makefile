@@ -1,0 +1,31 @@
+# libFuzzer targets for the parsers, under AddressSanitizer and UndefinedBehaviorSanitizer.
+# Run from the project's root: `make fuzz [ONLY=table] [FUZZ_SECONDS=600]`. Findings land in build/fuzz/.
+ONLY ?= expression equation plotfile table
+FUZZ_SECONDS ?= 600
+OUT := build/fuzz
+FLAGS := -std=c++20 -O1 -gline-tables-only -Iinclude -Isrc -D_GLIBCXX_ASSERTIONS \
+         -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all
+objects = $(patsubst %,$(OUT)/%.o,$(1))
+
+.PHONY: all
+.SECONDARY:
+all: $(ONLY:%=run-%)
+
+run-%: $(OUT)/%
+	mkdir -p $<.corpus
+	$< $<.corpus tests/fuzz/seeds/$* -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 \
+	  -artifact_prefix=$<- -print_final_stats=1
+
+$(OUT)/expression: $(call objects,src/graph/expression)
+$(OUT)/equation: $(call objects,src/chemistry/equation)
+$(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/array core/boxes core/view))
+$(OUT)/table: $(call objects,src/io/text_table src/io/names)
+
+$(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file units))
+	clang++ $(FLAGS) $^ -lfmt -o $@
+
+$(OUT)/%.o: %.cpp
+	@mkdir -p $(@D)
+	clang++ $(FLAGS) -MMD -c $< -o $@
+
+-include $(shell find $(OUT) -name '*.d' 2>/dev/null)

@@ -1,0 +1,19 @@
+// What all fuzz targets share.
+#include <cstdint>
+
+#include "core/log.hpp"
+#include "flamebrush/core/error.hpp"
+#include "fuzz.hpp"
+
+// The real log remembers every distinct message, so it would grow with each input.
+void flamebrush::log::note(const std::string&) {}
+void flamebrush::log::warning(const std::string&) {}
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  try {
+    flamebrush::fuzz::parse({reinterpret_cast<const char*>(data), size});
+  } catch (const flamebrush::InputError&) {
+    return 0;
+  }
+  return 0;
+}
