@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <optional>
 #include <string>
-#include <vector>
 
 namespace flamebrush::chemistry {
 
@@ -18,13 +17,5 @@ std::optional<CanteraPython> find_cantera();
 
 inline constexpr const char* how_to_get_cantera =
     "Install it with 'python3 -m pip install cantera', or set FLAMEBRUSH_PYTHON to a Python that has it.";
-
-struct Finished {
-  bool succeeded = false;
-  std::string output;  ///< Standard output and error together.
-};
-
-/// Runs a program without a shell and without input, and waits for it.
-Finished run_process(std::vector<std::string> arguments);
 
 }  // namespace flamebrush::chemistry

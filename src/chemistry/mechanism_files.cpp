@@ -9,6 +9,7 @@
 #include "chemistry/model.hpp"
 #include "core/file.hpp"
 #include "core/log.hpp"
+#include "core/process.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::chemistry {
