@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 #include <yaml-cpp/yaml.h>
 
+#include <algorithm>
 #include <set>
 
 #include "core/settings.hpp"
@@ -38,7 +39,16 @@ class SettingBuilder {
       setting.place_.column += quoted ? 1 : 0;
     } else if (node.IsSequence()) {
       setting.kind_ = Setting::Kind::list;
-      for (const YAML::Node& item : node) setting.children_.push_back(build(item, depth + 1));
+      bool open = false;
+      for (const YAML::Node& item : node) {
+        Setting child = build(item, depth + 1);
+        if (open && is_bare(item)) {
+          rejoin(setting.children_.back(), item);
+        } else {
+          setting.children_.push_back(std::move(child));
+        }
+        open = is_cut_short(node, item, setting.children_.back().text_);
+      }
     } else if (node.IsMap()) {
       setting.kind_ = Setting::Kind::map;
       add_entries(node, depth, setting.children_);
@@ -50,15 +60,42 @@ class SettingBuilder {
   static constexpr int max_depth = 64;
   static constexpr std::size_t max_values_from_aliases = 100'000;
   static constexpr std::size_t characters_per_value = 256;
+  static constexpr std::size_t max_rejoined_length = 4096;
+
+  static bool is_bare(const YAML::Node& node) { return node.IsScalar() && node.Tag() == "?"; }
+
+  /// In [ ] and { }, YAML ends a value at any comma, even that of max(a, b). This finds such a piece.
+  static bool is_cut_short(const YAML::Node& parent, const YAML::Node& piece, const std::string& text) {
+    return parent.Style() == YAML::EmitterStyle::Flow && is_bare(piece) &&
+           text.size() < max_rejoined_length &&
+           std::count(text.begin(), text.end(), '(') > std::count(text.begin(), text.end(), ')');
+  }
+
+  /// Puts the comma back, with the blanks that followed it.
+  void rejoin(Setting& start, const YAML::Node& rest) const {
+    const Place place = place_of(rest.Mark());
+    const int n_blanks = place.column - start.place_.column - static_cast<int>(start.text_.size()) - 1;
+    start.text_ +=
+        ',' + std::string(place.line == start.place_.line ? std::max(n_blanks, 0) : 1, ' ') + rest.Scalar();
+  }
 
   void add_entries(const YAML::Node& map, int depth, std::vector<Setting>& entries) {
     std::set<std::string> keys;
     std::vector<Setting> merged;
+    bool open = false;
     for (const auto& pair : map) {
       const Place key_place = place_of(pair.first.Mark());
       if (!pair.first.IsScalar()) key_place.fail("a key must be plain text. Put it in quotes.");
       Setting entry = build(pair.second, depth + 1);
+      if (open && !entry && is_bare(pair.first)) {
+        rejoin(entries.back(), pair.first);
+        open = is_cut_short(map, pair.first, entries.back().text_);
+        continue;
+      }
       entry.key_ = pair.first.Scalar();
+      if (!entry && is_cut_short(map, pair.first, entry.key_))
+        key_place.fail("inside { }, a comma ends a key. Put this one in quotes.");
+      open = entry.key_ != "<<" && is_cut_short(map, pair.second, entry.text_);
       entry.key_place_ = key_place;
       if (!entry) entry.place_ = key_place;
       if (entry.key_ == "<<") {
@@ -92,6 +129,14 @@ Setting Setting::parse(const std::string& yaml, const std::string& source,
     if (!root) root.place_ = {source};
     return root;
   } catch (const YAML::Exception& error) {
+    if (const std::size_t at = yaml.find("\u00A0"); at != std::string::npos) {
+      const std::string before = yaml.substr(0, at);
+      Place{source, static_cast<int>(std::count(before.begin(), before.end(), '\n') + 1),
+            static_cast<int>(at - before.rfind('\n'))}
+          .fail(fmt::format("this is not valid YAML ({}, on line {}). It holds no-break spaces, the first of "
+                            "them here: retype them.",
+                            error.msg, error.mark.line + 1));
+    }
     builder.place_of(error.mark)
         .fail(fmt::format(
             "this is not valid YAML ({}). Check the indentation (spaces, not tabs), brackets and quotes.",

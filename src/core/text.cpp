@@ -38,13 +38,14 @@ std::string from_utf16(std::string_view bytes, bool little_endian) {
   return text;
 }
 
-bool is_utf8(std::string_view bytes) {
-  int n_trailing = 0;
-  for (const unsigned char byte : bytes) {
-    if (((byte & 0xC0) == 0x80) != (n_trailing > 0) || byte > 0xF4) return false;
-    n_trailing = n_trailing > 0 ? n_trailing - 1 : (byte >= 0xF0) + (byte >= 0xE0) + (byte >= 0xC0);
-  }
-  return n_trailing == 0;
+/// The length of the UTF-8 character that the bytes start with; 0 if there is none.
+std::size_t utf8_length(std::string_view bytes) {
+  const auto first = static_cast<unsigned char>(bytes[0]);
+  if (first < 0x80) return 1;
+  const std::size_t length = 2 + (first >= 0xE0) + (first >= 0xF0);
+  if (first < 0xC2 || first > 0xF4 || bytes.size() < length) return 0;
+  const auto trails = [](unsigned char byte) { return (byte & 0xC0) == 0x80; };
+  return std::all_of(bytes.begin() + 1, bytes.begin() + length, trails) ? length : 0;
 }
 
 std::string decode(std::string_view bytes) {
@@ -52,9 +53,14 @@ std::string decode(std::string_view bytes) {
   if (bytes.starts_with("\xFE\xFF")) return from_utf16(bytes.substr(2), false);
   if (bytes.size() >= 2 && (bytes[0] == 0) != (bytes[1] == 0)) return from_utf16(bytes, bytes[1] == 0);
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
-  if (is_utf8(bytes)) return std::string(bytes);
   std::string text;
-  for (const unsigned char byte : bytes) append_utf8(text, byte);
+  text.reserve(bytes.size());
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    if (length == 0) append_utf8(text, static_cast<unsigned char>(bytes[0]));
+    text.append(bytes.data(), length);
+    bytes.remove_prefix(std::max<std::size_t>(length, 1));
+  }
   return text;
 }
 
