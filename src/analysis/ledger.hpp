@@ -4,8 +4,10 @@
 #include <filesystem>
 #include <map>
 
+#include "analysis/plot.hpp"
 #include "core/table.hpp"
 #include "graph/sink.hpp"
+#include "io/figure.hpp"
 
 namespace flamebrush::analysis {
 
@@ -25,10 +27,17 @@ struct Staging {
   SnapshotInfo snapshot;
 };
 
+/// What the report is to show, each with the name of its analysis.
+struct Illustrations {
+  std::vector<std::pair<std::string, Plot>> plots;
+  std::vector<std::pair<std::string, io::Figure>> figures;
+};
+
 /// What the analyses have to say.
 struct Findings {
   std::vector<Table> tables;  ///< Named <analysis> or <analysis>.<part>.
   std::vector<std::string> warnings;
+  Illustrations illustrations;
   /// Write further files into the results folder, given the snapshots that went in.
   std::vector<std::function<void(const std::filesystem::path& folder, const std::vector<SnapshotInfo>&)>>
       writers;

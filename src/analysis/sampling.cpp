@@ -57,6 +57,11 @@ Condition parse_condition(Named quantity, const Setting& bins, std::int32_t n_bi
   return condition;
 }
 
+Plot::Column Condition::column(std::string name) const {
+  return {std::move(name), quantity.text, quantity.unit(),
+          bins.logarithmic ? Plot::Spacing::logarithmic : Plot::Spacing::linear};
+}
+
 std::vector<Condition> parse_conditions(const Setting& setting, const Study& study, std::size_t fewest,
                                         std::size_t most, std::int32_t n_bins) {
   std::vector<Condition> conditions;
@@ -193,6 +198,13 @@ std::vector<Entry> Sampling::centres(const statistics::Binning& binning, std::si
   return entries;
 }
 
+std::vector<Plot::Column> Sampling::given_columns(std::size_t first) const {
+  std::vector<Plot::Column> columns;
+  for (std::size_t i = first; i < conditions_.size(); ++i)
+    columns.push_back(conditions_[i].column(fmt::format("given_{}", i - first + 1)));
+  return columns;
+}
+
 void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) const {
   const statistics::Rejected rejected = statistic.rejected();
   std::vector<std::string> names;
@@ -229,6 +241,34 @@ void add_conditional_rows(const Study& study, const Sampling& sampling, const st
                         part);
         }
       });
+}
+
+Plot conditional_plot(const Sampling& sampling, const std::vector<Named>& quantities,
+                      const std::string& part) {
+  constexpr std::int32_t max_curves = 7;
+  const std::vector<Plot::Column> given = sampling.given_columns();
+  const std::string subject = quantities.size() == 1 ? quantities[0].text : "mean";
+  Plot plot{
+      .part = part,
+      .caption =
+          fmt::format("Mean{} given {}", quantities.size() == 1 ? " of " + subject : "s", given[0].label),
+      .only = {"quantity"},
+      .x = given[0],
+      .y = {"mean", quantities.size() == 1 ? fmt::format("⟨{} | {}⟩", subject, given[0].label) : subject},
+      .by = {given.begin() + 1, given.end()}};
+  for (const Named& quantity : quantities) plot.only.texts.push_back(quantity.text);
+  if (quantities.size() > 1) {
+    plot.by.insert(plot.by.begin(), {"quantity"});
+  } else if (given.size() > 1 && sampling.conditions()[1].bins.count > max_curves) {
+    plot.kind = Plot::Kind::heat_map;
+    plot.caption += " and " + given[1].label;
+    plot.colour = {"mean", fmt::format("⟨{}⟩", subject)};
+    plot.y = given[1];
+    plot.by.erase(plot.by.begin());
+  } else {
+    plot.spread = "std";
+  }
+  return plot;
 }
 
 std::vector<Entry> moment_entries(const statistics::Summary& summary, const std::string& unit) {

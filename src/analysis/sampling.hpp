@@ -10,6 +10,9 @@ struct Condition {
   Named quantity;
   statistics::Bins bins;
   bool has_range = false;  ///< If not, a first pass finds it.
+
+  /// For plots of the column that holds its bins' centres.
+  Plot::Column column(std::string name) const;
 };
 
 constexpr std::int32_t default_n_bins = 50;
@@ -46,6 +49,8 @@ class Sampling {
   /// The centres of a joint bin, in columns <stem>_1, <stem>_2, ..., for the conditions from `first` on.
   std::vector<Entry> centres(const statistics::Binning& binning, std::size_t bin, const std::string& stem,
                              std::size_t first = 0, std::size_t end = SIZE_MAX) const;
+  /// For plots, the columns given_1, given_2, ... of the conditions from `first` on.
+  std::vector<Plot::Column> given_columns(std::size_t first = 0) const;
   /// Warns of the samples that reached no bin.
   void report_rejected(const statistics::BinnedAccumulator& statistic) const;
   void report_non_finite(const std::string& quantity, std::int64_t count) const;
@@ -67,6 +72,10 @@ class Sampling {
 /// Adds the rows of a `conditional` analysis, once its statistics are gathered, to the table `part`.
 void add_conditional_rows(const Study& study, const Sampling& sampling, const std::vector<Named>& quantities,
                           const std::string& part = "");
+
+/// The plot of such rows: the means of these quantities in one figure, against the first condition.
+Plot conditional_plot(const Sampling& sampling, const std::vector<Named>& quantities,
+                      const std::string& part = "");
 
 /// The columns mean, std, min and max.
 std::vector<Entry> moment_entries(const statistics::Summary& summary, const std::string& unit);

@@ -106,6 +106,17 @@ void Study::add_row(const std::vector<Entry>& entries, const std::string& part) 
   }
 }
 
+void Study::plot(Plot plot) const {
+  if (!reports()) return;
+  auto& plots = ledger_.findings->illustrations.plots;
+  std::pair named(name_, std::move(plot));
+  if (std::find(plots.begin(), plots.end(), named) == plots.end()) plots.push_back(std::move(named));
+}
+
+void Study::show(io::Figure figure) const {
+  if (reports()) ledger_.findings->illustrations.figures.emplace_back(name_, std::move(figure));
+}
+
 void Study::warn(const std::string& message) const {
   if (!reports()) return;
   ledger_.findings->warnings.push_back(

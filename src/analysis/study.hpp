@@ -85,6 +85,10 @@ class Study {
   /// Adds a row, after a first column `width`, to the table <name> or <name>.<part>.
   /// All rows of a table have the same columns. A column `mean` gets a standard error.
   void add_row(const std::vector<Entry>& entries, const std::string& part = "") const;
+  /// Has the report draw a table, if that gets any rows. Saying the same at each width draws it once.
+  void plot(Plot plot) const;
+  /// Adds a figure that no table holds to the report.
+  void show(io::Figure figure) const;
   /// Tells the user of samples left out, or the like, at this width.
   void warn(const std::string& message) const;
   /// Has the first rank write further files once the results folder is complete.

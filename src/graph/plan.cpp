@@ -179,12 +179,14 @@ class Planner {
     return most;
   }
 
-  /// A copy for each thread, and two in transit between ranks or to a checkpoint.
+  /// A copy for each thread, or one for a consumer, and two in transit between ranks or to a checkpoint.
   Index accumulator_bytes() const {
     Index n_values = 0;
-    for (const Sink& sink : sinks_)
-      n_values += sink.prototype ? static_cast<Index>(sink.prototype->max_state_size()) : 0;
-    return n_values * (n_threads() + 2) * value_bytes;
+    for (const Sink& sink : sinks_) {
+      const Index n_copies = (sink.consume ? 1 : n_threads()) + 2;
+      n_values += sink.prototype ? n_copies * static_cast<Index>(sink.prototype->max_state_size()) : 0;
+    }
+    return n_values * value_bytes;
   }
 
   Index min_work_bytes(const Schedule& schedule) const {

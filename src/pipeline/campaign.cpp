@@ -108,6 +108,7 @@ Results Campaign::finish(Results results) {
     analysis::Findings findings = collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots);
     for (const std::string& warning : findings.warnings) log::warning(warning);
     results.tables = std::move(findings.tables);
+    results.illustrations = std::move(findings.illustrations);
     results.n_ranks = options_.comm.size();
     results.planned_memory_bytes = costs_.planned_memory_bytes;
     results.planned_scratch_bytes = costs_.planned_scratch_bytes;

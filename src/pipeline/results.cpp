@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "core/file.hpp"
+#include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/table_writer.hpp"
+#include "pipeline/report.hpp"
 #include "pipeline/run_record.hpp"
 
 namespace flamebrush::pipeline {
@@ -73,12 +75,20 @@ void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpo
   };
   for (const Table& table : results.tables) io::write_csv(staged(table.name + ".csv"), table);
   io::write_tables(staged("results.h5"), results.tables);
-  replace_file(staged("run.json"), run_record(evaluation, checkpoint, results));
+  const std::string record = run_record(evaluation, checkpoint, results);
+  replace_file(staged("run.json"), record);
 
+  remove_report(folder);
   for (const std::string& name : evaluation.folders())
     publish_folder(checkpoint.staging() / name, folder / name, checkpoint.run_id());
   for (const auto& write : writers) write(folder, results.snapshots);
   for (const std::string& name : files) fs::rename(checkpoint.staging() / name, folder / name);
+
+  try {
+    write_report(folder, checkpoint.staging() / ".report", evaluation, results, record);
+  } catch (const std::exception& error) {
+    log::warning(fmt::format("the results are complete, but there is no report: {}", error.what()));
+  }
 }
 
 }  // namespace flamebrush::pipeline

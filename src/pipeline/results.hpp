@@ -21,6 +21,7 @@ struct Results {
   Timings timings;  ///< On the first rank.
   Index planned_memory_bytes = 0;
   Index planned_scratch_bytes = 0;
+  analysis::Illustrations illustrations;
 };
 
 /// Throws InputError if writing the results would replace the input, or a folder that no run of ours made.
@@ -29,7 +30,7 @@ void check_destination(const std::filesystem::path& folder, const Evaluation& ev
 
 /// Writes the tables, results.h5 and run.json beside the staged files, and only then moves all into the
 /// folder, so that a failure leaves earlier results whole. `writers` add further files to the finished
-/// folder.
+/// folder. The report comes last, and its failure is only a warning.
 void publish(const std::filesystem::path& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
              const Results& results, const decltype(analysis::Findings::writers)& writers);
 

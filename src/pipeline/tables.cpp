@@ -26,13 +26,6 @@ Table* find_table(std::vector<Table>& tables, const std::string& name) {
   return found != tables.end() ? &*found : nullptr;
 }
 
-std::optional<std::size_t> find_column(const Table& table, std::string_view name) {
-  for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    if (table.columns[column].name == name) return column;
-  }
-  return std::nullopt;
-}
-
 using FindIn = std::function<Findings(Range snapshots, bool per_snapshot)>;
 
 void add_standard_errors(std::vector<Table>& tables, Index n_snapshots, const FindIn& find_in) {
@@ -74,14 +67,21 @@ void add_snapshot_rows(std::vector<Table>& tables, Table part, const SnapshotInf
   }
 }
 
+}  // namespace
+
+std::optional<std::size_t> find_column(const Table& table, std::string_view name) {
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    if (table.columns[column].name == name) return column;
+  }
+  return std::nullopt;
+}
+
 std::string format_cell(const Table::Cell& cell) {
   if (const auto* number = std::get_if<double>(&cell))
     return std::isnan(*number) ? "-" : fmt::format("{:.5g}", *number);
   if (const auto* count = std::get_if<std::int64_t>(&cell)) return std::to_string(*count);
   return std::get<std::string>(cell);
 }
-
-}  // namespace
 
 std::string analysis_of(const Table& table) { return table.name.substr(0, table.name.find('.')); }
 

@@ -252,6 +252,24 @@ void report(const std::vector<Named>& rows, const BinMeans& means, const Samplin
   }
 }
 
+void plot(const Study& study, const Sampling& sampling) {
+  const std::vector<Plot::Column> given = sampling.given_columns();
+  if (!given.empty()) {
+    Plot terms{.caption = "Terms of the budget",
+               .x = given[0],
+               .y = {"mean", "mean given " + given[0].label},
+               .by = given,
+               .reference = {"term", {"left"}}};
+    terms.by[0] = {"term"};
+    study.plot(std::move(terms));
+  }
+  study.plot({.kind = Plot::Kind::bars,
+              .part = given.empty() ? "" : "overall",
+              .caption = "Mean magnitude of each term, as a share of that of all terms",
+              .x = {"term"},
+              .y = {"importance"}});
+}
+
 void run(const Setting& settings, Study& study) {
   const Equation equation = read_equation(settings, study);
   const std::vector<Condition> conditions = parse_conditions(settings["given"], study, 0, 3);
@@ -273,6 +291,7 @@ void run(const Setting& settings, Study& study) {
     const bool is_combination = row == equation.terms.size() || row + 1 == rows.size();
     if (of_fields || !is_combination) means.want(rows[row], settings.place());
   }
+  plot(study, sampling);
   const auto binning = sampling.binning();
   if (binning && means.gather(sampling, *binning) && study.reports()) report(rows, means, sampling, study);
 }

@@ -41,6 +41,12 @@ void run(const Setting& settings, Study& study) {
     const statistics::Summary summary = moments->summary(0, column);
     return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / flat_area;
   };
+  study.plot(
+      {.caption = "Consumption speed", .x = {"width"}, .y = {"consumption_speed", "consumption speed"}});
+  study.plot({.caption = "Area ratio and stretch factor",
+              .x = {"width"},
+              .y = {"area_ratio", "ratio"},
+              .beside = {{"I_0"}}});
   study.add_row({{"consumption_speed", per_area(0), "m/s"},
                  {"area_ratio", per_area(1), "1"},
                  {"I_0", per_area(2) / per_area(1), "1"}});

@@ -123,6 +123,42 @@ void add_joint_pdfs(const Setting& settings, Study& study, const Named& exact,
   }
 }
 
+void plot(const Study& study, const Sampling& binned, const Named& exact, const std::vector<Model>& models) {
+  const Plot::Rows whole{"component", {"all"}};
+  study.plot({.caption = "Error against " + exact.text,
+              .only = whole,
+              .x = {"width"},
+              .y = {"E", "relative error E", "", Plot::Spacing::automatic},
+              .by = {{"model"}}});
+  study.plot({.caption = "Correlation with " + exact.text,
+              .only = whole,
+              .x = {"width"},
+              .y = {"r", "correlation r"},
+              .by = {{"model"}}});
+
+  // A figure for each component that is no repeat of an earlier one.
+  const std::vector<Named> all = curves(exact, models);
+  const std::vector<graph::NodeId>& nodes = exact.components;
+  for (std::size_t i = 0; i < nodes.size() && !binned.conditions().empty(); ++i) {
+    if (&*std::find(nodes.begin(), nodes.end(), nodes[i]) != &nodes[i]) continue;
+    std::vector<Named> component;
+    for (std::size_t at = i; at < all.size(); at += nodes.size()) component.push_back(all[at]);
+    Plot means = conditional_plot(binned, component, "conditional");
+    means.caption = fmt::format("{} and its models given {}", exact.scalars()[i].text, means.x.label);
+    means.y.unit = exact.unit();
+    means.reference = {"quantity", {all[i].text}};
+    study.plot(std::move(means));
+  }
+  study.plot({.kind = Plot::Kind::heat_map,
+              .part = "joint_pdf",
+              .caption = "Joint probability density",
+              .x = {"value_1", "exact", exact.unit()},
+              .y = {"value_2", "model", exact.unit()},
+              .colour = {"pdf", "PDF", "", Plot::Spacing::logarithmic},
+              .by = {{"model"}, {"component"}},
+              .diagonal = true});
+}
+
 void run(const Setting& settings, Study& study) {
   Named exact = study.lower(settings.at("exact"));
   std::vector<Model> models = parse_models(settings.at("models"), exact, study);
@@ -135,6 +171,7 @@ void run(const Setting& settings, Study& study) {
   if (settings["given"]) add_conditional_rows(study, binned, curves(exact, models), "conditional");
   fit_constants(settings["fit"], study, sampling, exact, models);
   add_joint_pdfs(settings, study, exact, models);
+  plot(study, binned, exact, models);
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "analysis/registry.hpp"
 #include "analysis/selection.hpp"
 #include "analysis/series.hpp"
+#include "analysis/slices.hpp"
 #include "io/series_writer.hpp"
 
 namespace flamebrush::analysis {
@@ -57,7 +58,9 @@ void run(const Setting& settings, Study& study) {
   const Series series(study);
   const ChemistrySource chemistry =
       study.setup().model ? study.setup().model->description().source : ChemistrySource{};
-  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator*) {
+  sink.prototype = std::make_shared<Slices>(sink.selection.grid(study.grid()), variables.size());
+  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* slices) {
+    static_cast<Slices*>(slices)->take(captured, series.time());
     const CapturedSnapshot snapshot(captured, variables, series.time());
     const io::WriteOptions options{single_precision, captured.work_bytes};
     const fs::path stem = series.clear_stem(captured.partition.comm);
@@ -67,7 +70,9 @@ void run(const Setting& settings, Study& study) {
       io::append_native(fs::path(stem) += ".h5", snapshot, captured.partition, chemistry, options);
     }
   };
-  if (!study.capture(std::move(sink), "fields")) return;
+  const auto slices = study.capture(std::move(sink), "fields");
+  if (!slices) return;
+  static_cast<const Slices*>(*slices)->show(study, variables);
   if (as_vtk) {
     series.write_index(study, ".pvd", {".pvti", ".pvtr", ".vti", ".vtr"}, io::write_pvd);
   } else {

@@ -154,6 +154,11 @@ void report(const statistics::Moments& moments, const Named& field, const std::v
   for (std::size_t column = 0; column < quantities.size(); ++column) {
     const Named& quantity = quantities[column];
     sampling.report_non_finite(quantity.text, moments.n_non_finite(column + 1));
+    study.plot({.caption = "Surface average of " + quantity.text,
+                .only = {"quantity", {quantity.text}},
+                .x = {levels.size() > 1 ? "level" : "width", field.text},
+                .y = {"mean", "⟨" + quantity.text + "⟩"},
+                .spread = "std"});
     for (std::size_t level = 0; level < levels.size(); ++level) {
       const double area = moments.summary(level, 0).weight / static_cast<double>(study.n_snapshots());
       study.add_row(std::vector<Entry>{{"quantity", quantity.text},

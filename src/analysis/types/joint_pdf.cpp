@@ -10,6 +10,14 @@ void run(const Setting& settings, Study& study) {
   for (Condition& given : parse_conditions(settings["given"], study, 0, 1))
     conditions.push_back(std::move(given));
   const Sampling sampling(settings, study, conditions);
+  Plot plot{.kind = Plot::Kind::heat_map,
+            .caption = "Joint probability density",
+            .x = conditions[0].column("value_1"),
+            .y = conditions[1].column("value_2"),
+            .colour = {"pdf", "PDF", "", Plot::Spacing::logarithmic},
+            .by = sampling.given_columns(n_variables)};
+  if (n_variables == 3) plot.by.push_back(conditions[2].column("value_3"));
+  study.plot(std::move(plot));
   probability_density(
       study, sampling, n_variables,
       [&](const statistics::Binning& binning, std::size_t bin, const std::vector<Entry>& density) {

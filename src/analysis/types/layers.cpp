@@ -64,6 +64,11 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
   const double area =
       integral(slopes->summary(peak_bin, 0)) / bins.width(static_cast<std::int32_t>(peak_bin));
   const auto if_marked = [&](double value) { return peak > 0 ? value : NAN; };
+  study.plot({.kind = Plot::Kind::bars,
+              .caption = "Thickness of the brush and of the layer",
+              .x = {"quantity"},
+              .y = {"brush", "thickness"},
+              .beside = {{"layer"}}});
   study.add_row({{"quantity", marker.text},
                  {"peak", if_marked(peak), marker.unit()},
                  {"peak_at", if_marked(bins.centre(static_cast<std::int32_t>(peak_bin))), progress.unit()},

@@ -153,6 +153,18 @@ void report_given(Study& study, const Trial& trial, const Named& target, const s
   const auto irreducible = [&](std::size_t bin) { return mean_square(error.by_first_bin[bin]); };
   trial.add_row(error.total, "", 1);
   add_curve(study, trial, error, "irreducible", "", irreducible);
+  study.plot({.part = "conditional",
+              .caption = "Mean squared error of " + target.text,
+              .only = {"error", {"total"}},
+              .x = trial.sampling().given_columns()[0],
+              .y = {"absolute", "squared error / peak²"},
+              .by = {{"model"}},
+              .reference = {"error", {"irreducible"}}});
+  if (models.empty())
+    study.plot({.part = "conditional",
+                .caption = "Irreducible error of " + target.text,
+                .x = trial.sampling().given_columns()[0],
+                .y = {"absolute", "squared error / peak²"}});
   for (std::size_t index = 0; moments != nullptr && index < models.size(); ++index) {
     const std::string& name = models[index].name;
     const auto total_in = [&](std::size_t bin) { return moments->summary(bin, index).mean; };
@@ -212,6 +224,11 @@ void run(const Setting& settings, Study& study) {
   if (!study.covers(target.filtered || Sampling(settings, study).filtered())) return;
 
   if (!chosen.empty()) report_given(study, Trial(settings, study, target, chosen, fold), target, models);
+  study.plot({.kind = Plot::Kind::bars,
+              .caption = "What parameters leave unexplained of " + target.text,
+              .x = {"parameters"},
+              .y = {"unexplained", "share of the variance"},
+              .by = {{"n_parameters", "parameters"}}});
   // Forward selection: each step takes a pass over the snapshots.
   while (!candidates.empty() && chosen.size() < most) {
     std::vector<Trial> trials;

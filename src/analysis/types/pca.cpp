@@ -197,6 +197,21 @@ void run(const Setting& settings, Study& study) {
                                     [](const Named& variable) { return variable.filtered; });
   if (!study.covers(filtered || sampling.filtered())) return;
 
+  study.plot({.caption = "Variance that the components explain",
+              .x = {"component"},
+              .y = {"explained", "share of the variance"},
+              .by = sampling.given_columns(),
+              .beside = {{"cumulative"}}});
+  Plot loadings{.kind = Plot::Kind::bars,
+                .part = "loadings",
+                .caption = "Loadings of the first components",
+                .only = {"component", {"1", "2", "3"}},
+                .x = {"quantity"},
+                .y = {"loading"},
+                .by = sampling.given_columns()};
+  loadings.by.insert(loadings.by.begin(), {"component"});
+  study.plot(std::move(loadings));
+
   std::optional<graph::nodes::Kernel> scores;
   std::optional<graph::nodes::Kernel> projected_sources;
   if (const auto binning = sampling.binning()) {

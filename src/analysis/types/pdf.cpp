@@ -12,8 +12,16 @@ void run(const Setting& settings, Study& study) {
     std::vector<Condition> conditions{variable};
     conditions.insert(conditions.end(), given.begin(), given.end());
     const std::string unit = variable.quantity.unit();
+    const Sampling sampling(settings, study, conditions);
+    const auto& dimension = variable.quantity.dimension;
+    study.plot({.caption = "Probability density of " + variable.quantity.text,
+                .only = {"quantity", {variable.quantity.text}},
+                .x = variable.column("value"),
+                .y = {"pdf", "PDF", dimension ? dimension->pow(-1).to_string() : "1",
+                      variable.column("value").spacing},
+                .by = sampling.given_columns(1)});
     probability_density(
-        study, Sampling(settings, study, conditions), 1,
+        study, sampling, 1,
         [&](const statistics::Binning& binning, std::size_t bin, const std::vector<Entry>& density) {
           const double centre = binning.conditions()[0].centre(binning.split(bin)[0]);
           study.add_row(std::vector<Entry>{{"quantity", variable.quantity.text}, {"value", centre, unit}} +

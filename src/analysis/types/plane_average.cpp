@@ -12,6 +12,11 @@ void run(const Setting& settings, Study& study) {
   sampling.moments(study.lower_all(settings.at("of")),
                    [&](const Named& quantity, const statistics::Moments& moments, std::size_t column) {
                      const std::string unit = quantity.unit();
+                     study.plot({.caption = "Mean of " + quantity.text + " on planes",
+                                 .only = {"quantity", {quantity.text}},
+                                 .x = {"position", axis_names[axis]},
+                                 .y = {"mean", "⟨" + quantity.text + "⟩"},
+                                 .spread = "std"});
                      for (Index plane = 0; plane < planes.size(); ++plane) {
                        const statistics::Summary summary = moments.summary(plane, column);
                        study.add_row(std::vector<Entry>{{"quantity", quantity.text},

@@ -18,6 +18,10 @@ void add_spectrum(const Named& quantity, const Fluctuations& fluctuations, std::
   }
   const std::string unit =
       quantity.dimension ? (quantity.dimension->pow(2) * *graph::dimension_of("m")).to_string() : "";
+  study.plot({.caption = "Energy spectrum of " + quantity.text,
+              .only = {"quantity", {quantity.text}},
+              .x = {"wavenumber", "k", "", Plot::Spacing::logarithmic},
+              .y = {"energy", "E(k)", unit, Plot::Spacing::logarithmic}});
   for (std::size_t m = 0; m < total.values.size(); ++m) {
     const double density = total.values[m] / total.step;
     study.add_row({{"quantity", quantity.text},

@@ -105,6 +105,16 @@ void run(const Setting& settings, Study& study) {
   if (settings.at("at").items().empty())
     settings.at("at").fail("this list is empty. Give a mean, such as 0.5.");
 
+  const Plot::Column mean{"at", "tilde(" + variable.text + ")"};
+  study.plot(
+      {.caption = "Divergence of the beta distribution from the exact one", .x = mean, .y = {"divergence"}});
+  study.plot({.part = "pdf",
+              .caption = "Subfilter PDF",
+              .x = {"value", variable.text},
+              .y = {"pdf", "PDF"},
+              .by = {mean},
+              .beside = {{"beta"}}});
+
   for (const Setting& at : settings.at("at").items()) {
     if (!(at.number() > 0 && at.number() < 1))
       at.fail("a mean must lie between 0 and 1. Scale `of` to that range if it has another.");

@@ -14,6 +14,11 @@ void run(const Setting& settings, Study& study) {
     const std::string integral_unit =
         weight && quantity.dimension ? (*weight * *quantity.dimension).to_string() : "";
     const double integral = summary.mean * summary.weight / static_cast<double>(study.n_snapshots());
+    study.plot({.caption = "Mean of " + quantity.text,
+                .only = {"quantity", {quantity.text}},
+                .x = {"width"},
+                .y = {"mean", "⟨" + quantity.text + "⟩"},
+                .spread = "std"});
     study.add_row(std::vector<Entry>{{"quantity", quantity.text}} + moment_entries(summary, quantity.unit()) +
                   std::vector<Entry>{{"integral", integral, integral_unit},
                                      {"count", summary.count},

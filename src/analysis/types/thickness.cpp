@@ -29,6 +29,12 @@ void run(const Setting& settings, Study& study) {
   sampling.report_rejected(*moments);
   sampling.report_non_finite("the gradient of " + field.text, moments->n_non_finite(0));
   const std::string unit = algebra.divide(algebra.number(1), slope).unit();
+  const Plot::Column level = sampling.given_columns()[0];
+  study.plot({.caption = "Local thickness",
+              .x = level,
+              .y = {"surface", "thickness", "", Plot::Spacing::automatic},
+              .beside = {{"geometric"}, {"volume"}}});
+  study.plot({.caption = "Area of the iso-surfaces", .x = level, .y = {"area"}});
   for (std::size_t bin = 0; bin < binning->n_bins(); ++bin) {
     const statistics::Summary by_volume = moments->summary(bin, 0);
     const double mean = by_volume.mean > 0 ? by_volume.mean : NAN;

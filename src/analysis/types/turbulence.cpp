@@ -31,6 +31,29 @@ double flame_constant(const Study& study, const char* name) {
   return NAN;
 }
 
+/// The diagram of Borghi and Peters, with one case in it.
+io::Figure regime_diagram(double length_ratio, double speed_ratio) {
+  using Style = io::Figure::Curve::Style;
+  const auto limits = [](double value) {
+    return std::array{std::min(0.1, value / 2), std::max(1e3, 2 * value)};
+  };
+  io::Figure figure{"regime",
+                    "Regime diagram",
+                    {"L_11 / delta_th", "1", true, limits(length_ratio)},
+                    {"u′ / S_L", "1", true, limits(speed_ratio)}};
+  const double end = limits(length_ratio)[1];
+  figure.curves = {{"", Style::reference, {0.01, 100}, {100, 0.01}},                // u' L = S_L delta
+                   {"", Style::reference, {1, end}, {1, 1}},                        // u' = S_L
+                   {"", Style::reference, {1, end}, {1, std::cbrt(end)}},           // Ka = 1
+                   {"", Style::reference, {0.1, end}, {10, std::cbrt(1e4 * end)}},  // Ka = 100
+                   {"this flame", Style::points, {length_ratio}, {speed_ratio}}};
+  figure.notes = {
+      {0.45, 0.25, "laminar"},         {100, 0.3, "wrinkled flamelets"},  {150, 1.8, "corrugated flamelets"},
+      {30, 18, "thin reaction zones"}, {2, 300, "broken reaction zones"}, {400, 12, "Ka = 1"},
+      {300, 260, "Ka = 100"}};
+  return figure;
+}
+
 void run(const Setting& settings, Study& study) {
   const Fluctuations fluctuations(settings, study);
   const std::vector<int> axes = axes_of(settings, fluctuations);
@@ -65,6 +88,9 @@ void run(const Setting& settings, Study& study) {
   const double u_prime = std::sqrt(moments->summary(0, 0).mean / n_components);
   const double nu = moments->summary(0, 1).mean;
   const double epsilon = moments->summary(0, 2).mean;
+  study.plot({.caption = "Turbulence intensity", .x = {"width"}, .y = {"u_prime", "u′"}});
+  if (length / flame_thickness > 0 && u_prime / flame_speed > 0)
+    study.show(regime_diagram(length / flame_thickness, u_prime / flame_speed));
   study.add_row({{"u_prime", u_prime, "m/s"},
                  {"L_11", length, "m"},
                  {"Re", u_prime * length / nu, "1"},

@@ -7,6 +7,10 @@ namespace {
 void run(const Setting& settings, Study& study) {
   const Fluctuations fluctuations(settings, study);
   const int axis = fluctuations.axis_of(settings.at("along"));
+  study.plot({.caption = std::string("Two-point correlation along ") + axis_names[axis],
+              .x = {"separation"},
+              .y = {"correlation"},
+              .by = {{"quantity"}}});
   for (const Named& quantity : study.lower_all(settings.at("of"))) {
     if (!study.covers(quantity.filtered)) continue;
     const std::optional<Curve> curve = fluctuations.covariance(quantity.node(), axis, quantity.text);

@@ -1,0 +1,122 @@
+#include "analysis/slices.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "io/figure_scales.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+constexpr std::size_t max_fields = 12;
+constexpr double max_pixels_in_all = 500'000;
+constexpr double max_pixels = 200'000;
+constexpr double max_side = 1000;
+
+std::array<double, 2> edges(const Axis& axis) {
+  const double low = axis[0] - axis.cell_width(0) / 2;
+  return {low, low + axis.length()};
+}
+
+/// The cell under the centre of each of `n_pixels` equal pixels.
+std::vector<Index> cells_under(const Axis& axis, double n_pixels) {
+  std::vector<Index> cells(static_cast<std::size_t>(std::max(n_pixels, 1.0)));
+  Index cell = 0;
+  for (std::size_t pixel = 0; pixel < cells.size(); ++pixel) {
+    const double share = (static_cast<double>(pixel) + 0.5) / static_cast<double>(cells.size());
+    const double centre = edges(axis)[0] + share * axis.length();
+    while (cell + 1 < axis.size() && axis[cell + 1] - centre < centre - axis[cell]) ++cell;
+    cells[pixel] = cell;
+  }
+  return cells;
+}
+
+}  // namespace
+
+Slices::Slices(const Grid& grid, std::size_t n_fields)
+    : grid_(grid), n_fields_(std::min(n_fields, max_fields)) {
+  std::stable_sort(axes_.begin(), axes_.end(), [&](int a, int b) { return grid[a].size() > grid[b].size(); });
+  if (grid[axes_[1]].size() > 1 && axes_[0] > axes_[1]) std::swap(axes_[0], axes_[1]);
+  std::array<double, 2> sides{};
+  for (const int i : {0, 1}) {
+    const Axis& axis = grid[axes_[i]];
+    sides[i] = std::min(std::round(axis.length() / axis.spacing()), max_side);
+  }
+  const double allowed = std::min(max_pixels, max_pixels_in_all / static_cast<double>(n_fields_));
+  const double shrink = std::min(1.0, std::sqrt(allowed / (sides[0] * sides[1])));
+  for (const int i : {0, 1}) cells_[i] = cells_under(grid[axes_[i]], sides[i] * shrink);
+}
+
+std::string Slices::signature() const {
+  return fmt::format("slices {} {} {}", n_fields_, cells_[0].size(), cells_[1].size());
+}
+
+void Slices::merge(std::span<const double> other) {
+  if (!other.empty()) state_.assign(other.begin(), other.end());
+}
+
+void Slices::take(const graph::Captured& captured, double time) {
+  const Box& block = captured.partition.block();
+  const auto owns = [&](int axis, Index cell) { return block[axis].begin <= cell && cell < block[axis].end; };
+  std::vector<float> pixels;
+  for (std::size_t index = 0; index < n_fields_; ++index) {
+    const Field& field = captured.fields[index];
+    std::vector<double> plane(n_pixels());
+    for (std::size_t pixel = 0; pixel < plane.size(); ++pixel) {
+      Index3 at{};
+      at[axes_[0]] = cells_[0][pixel % cells_[0].size()];
+      at[axes_[1]] = cells_[1][pixel / cells_[0].size()];
+      at[axes_[2]] = grid_[axes_[2]].size() / 2;
+      if (!owns(0, at[0]) || !owns(1, at[1]) || !owns(2, at[2])) continue;
+      if (field.in_memory()) {
+        plane[pixel] = field.view()(at[0], at[1], at[2]);
+      } else {
+        field.read({&plane[pixel], {{{{at[0], at[0] + 1}, {at[1], at[1] + 1}, {at[2], at[2] + 1}}}}});
+      }
+    }
+    captured.partition.comm.sum(plane);
+    pixels.insert(pixels.end(), plane.begin(), plane.end());
+  }
+  if (!captured.partition.comm.is_root()) return;
+  state_.assign(max_state_size(), 0);
+  state_[0] = time;
+  std::memcpy(&state_[1], pixels.data(), pixels.size() * sizeof(float));
+}
+
+void Slices::show(const Study& study, const std::vector<Variable>& variables) const {
+  if (state_.empty() || !study.reports() || cells_[0].size() < 2) return;
+  std::vector<float> pixels(n_fields_ * n_pixels());
+  std::memcpy(pixels.data(), &state_[1], pixels.size() * sizeof(float));
+  const bool is_line = cells_[1].size() == 1;
+  std::string where;
+  for (int i = is_line ? 1 : 2; i < 3; ++i) {
+    const Axis& axis = grid_[axes_[i]];
+    if (study.grid()[axes_[i]].size() > 1)
+      where +=
+          fmt::format(", {} = {}", axis_names[axes_[i]], io::format_quantity(axis[axis.size() / 2], "m"));
+  }
+  if (!std::isnan(state_[0])) where += ", t = " + io::format_quantity(state_[0], "s");
+  const std::string width = study.width().label;
+  if (!width.empty()) where += ", Δ = " + width;
+
+  for (std::size_t index = 0; index < n_fields_; ++index) {
+    const Variable& variable = variables[index];
+    const std::vector<double> values(&pixels[index * n_pixels()], &pixels[index * n_pixels()] + n_pixels());
+    io::Figure figure{variable.name + " " + width, variable.name + where};
+    figure.x = {axis_names[axes_[0]], "m", false, edges(grid_[axes_[0]])};
+    (is_line ? figure.y : figure.colour) = {variable.name, variable.unit};
+    if (is_line) {
+      figure.curves.push_back({.y = values});
+      for (const Index cell : cells_[0]) figure.curves[0].x.push_back(grid_[axes_[0]][cell]);
+    } else {
+      figure.y = {axis_names[axes_[1]], "m", false, edges(grid_[axes_[1]])};
+      figure.image = {cells_[0].size(), values, true};
+    }
+    study.show(std::move(figure));
+  }
+}
+
+}  // namespace flamebrush::analysis
