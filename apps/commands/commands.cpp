@@ -24,6 +24,7 @@ void request_stop(int signal) {
 const std::vector<Command>& commands() {
   static const std::vector<Command> all{
       inspect_command(),   //
+      init_command(),      //
       run_command(),       //
       simulate_command(),  //
       tabulate_command(),  //

@@ -7,6 +7,7 @@ namespace flamebrush::apps {
 
 /// Each is defined in the file of its name.
 Command inspect_command();
+Command init_command();
 Command run_command();
 Command simulate_command();
 Command tabulate_command();

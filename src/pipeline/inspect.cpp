@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/text.hpp"
 #include "pipeline/pipeline_file.hpp"
+#include "pipeline/plausibility.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -63,6 +65,30 @@ std::vector<std::string> derivable(physics::Quantities& quantities) {
   return names;
 }
 
+/// Of the first snapshot that can be read.
+std::string describe_sample(const io::Dataset& dataset, const physics::Setup& setup,
+                            std::vector<std::string>& problems) {
+  const io::DatasetInfo& info = dataset.info();
+  for (std::size_t index = 0; index < info.labels.size(); ++index) {
+    try {
+      const Plausibility found = check_plausibility(*dataset.snapshot(index), setup);
+      if (found.n_cells == 0) return "sample: none, since no fluid cell can be read quickly\n";
+      problems.insert(problems.end(), found.problems.begin(), found.problems.end());
+      std::string text = fmt::format("sample: {} cells of {}\n", found.n_cells, info.labels[index]);
+      for (const std::string& passed : found.passed) text += fmt::format("  {}\n", passed);
+      if (!info.periodicity_known && !found.seemingly_periodic.empty()) {
+        text += fmt::format("  looks periodic along {0}; if it is, add `periodic: [{0}]` under `input`\n",
+                            join(found.seemingly_periodic));
+      }
+      return text;
+    } catch (const InputError& error) {
+      if (std::find(problems.begin(), problems.end(), error.what()) == problems.end())
+        problems.emplace_back(error.what());
+    }
+  }
+  return "";
+}
+
 }  // namespace
 
 std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
@@ -87,6 +113,7 @@ std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
   }
   if (!quantities.setup().model_problem.empty()) problems.push_back(quantities.setup().model_problem);
   text += wrap_list("can be derived: ", derivable(quantities));
+  text += describe_sample(dataset, quantities.setup(), problems);
   for (const std::string& problem : problems) text += fmt::format("suspicious: {}\n", problem);
   return text;
 }
