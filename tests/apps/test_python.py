@@ -215,3 +215,14 @@ def test_the_manuals_examples_run(tmp_path, data):
     (tmp_path / "lifted_h2").symlink_to(data / "lifted_h2")
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
     assert "0.242" in run_script("-c", "\n".join(blocks), cwd=tmp_path)
+
+
+def test_a_network_trained_on_one_snapshot_beats_the_beta_pdf_on_another(tmp_path):
+    flame = ROOT / "sample_data/planar_flame.h5"
+    lines = run_script(ROOT / "apps/examples/learned_closure.py", flame).splitlines()
+    errors = {line.split()[0]: float(line.split()[3]) for line in lines}
+    assert errors["network"] < errors["beta"] < errors["wsr"]
+    analysis = {"type": "compare", "exact": "bar(omega_c)", "models": {"beta": "omega_beta"}}
+    pipeline = {"filter": {"widths": ["2 delta_th"]}, "analyses": {"rate": analysis}}
+    held_out = Run(tmp_path, pipeline, "--input", flame, "--set", "input.snapshots=1")
+    assert held_out["rate"]["E"] == pytest.approx([errors["beta"]], abs=1e-3)
