@@ -13,7 +13,7 @@ namespace flamebrush::numerics {
 Lookup::Points::Points(std::vector<double> points) : values(std::move(points)) {
   assert(!values.empty() &&
          std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end());
-  const std::size_t n_buckets = 4 * values.size();
+  const std::size_t n_buckets = 16 * values.size();
   if (values.size() > 1) buckets_per_unit = static_cast<double>(n_buckets) / (values.back() - values.front());
   n_before.resize(n_buckets + 2);
   for (const double value : values) ++n_before[bucket_of(value) + 1];
@@ -24,13 +24,17 @@ std::size_t Lookup::Points::bucket_of(double x) const {
   return static_cast<std::size_t>(static_cast<std::int64_t>((x - values.front()) * buckets_per_unit));
 }
 
-std::pair<std::size_t, double> Lookup::Points::locate(double x) const {
+inline std::pair<std::size_t, double> Lookup::Points::locate(double x) const {
   if (std::isnan(x)) return {0, x};
-  if (x <= values.front() || values.size() == 1) return {0, 0};
-  if (x >= values.back()) return {values.size() - 2, 1};
+  if (values.size() == 1) return {0, 0};
+  x = std::min(std::max(x, values.front()), values.back());
   const std::size_t bucket = bucket_of(x);
+  const double* first = values.data() + n_before[bucket];
+  const double* end = values.data() + n_before[bucket + 1];
+  // Most buckets hold one point at most, which takes no branch.
   const double* above =
-      std::upper_bound(values.data() + n_before[bucket], values.data() + n_before[bucket + 1], x);
+      end - first > 1 ? std::upper_bound(first, end, x) : first + static_cast<int>(*first <= x);
+  above = std::min(above, &values.back());
   return {above - values.data() - 1, (x - above[-1]) / (above[0] - above[-1])};
 }
 
@@ -57,23 +61,38 @@ void Lookup::evaluate_in(std::size_t size, const double* const* coordinates, dou
   for (std::size_t corner = 0; corner < n_corners; ++corner) {
     for (std::size_t axis = 0; axis < n; ++axis) offsets[corner] += (corner >> axis & 1) * axes_[axis].stride;
   }
-  for (std::size_t i = 0; i < size; ++i) {
-    std::size_t first = 0;
-    std::array<double, n_corners> weights{1};
-    for (std::size_t axis = 0, n_done = 1; axis < n; ++axis, n_done *= 2) {
-      const auto [interval, share] = axes_[axis].locate(coordinates[axis][i]);
-      first += interval * axes_[axis].stride;
-      for (std::size_t corner = 0; corner < n_done; ++corner) {
-        weights[n_done + corner] = weights[corner] * share;
-        weights[corner] *= 1 - share;
+  // Short loops over a batch let the loads and divisions of many points overlap.
+  constexpr std::size_t batch = 128;
+  std::array<std::size_t, batch> firsts;
+  std::array<std::array<double, batch>, n> shares;
+  for (std::size_t start = 0; start < size; start += batch) {
+    const std::size_t count = std::min(batch, size - start);
+    std::fill_n(firsts.begin(), count, 0);
+    for (std::size_t axis = 0; axis < n; ++axis) {
+      const Points& points = axes_[axis];
+      const double* x = coordinates[axis] + start;
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto [interval, share] = points.locate(x[i]);
+        firsts[i] += interval * points.stride;
+        shares[axis][i] = share;
       }
     }
     for (std::size_t table = 0; table < tables_.size(); ++table) {
       if (outputs[table] == nullptr) continue;
-      double sum = 0;
-      for (std::size_t corner = 0; corner < n_corners; ++corner)
-        sum += weights[corner] * tables_[table][first + offsets[corner]];
-      outputs[table][i] = sum;
+      const double* values = tables_[table].data();
+      double* out = outputs[table] + start;
+      for (std::size_t i = 0; i < count; ++i) {
+        std::array<double, n_corners> corners;
+        for (std::size_t corner = 0; corner < n_corners; ++corner)
+          corners[corner] = values[firsts[i] + offsets[corner]];
+        for (std::size_t axis = n; axis-- > 0;) {
+          const std::size_t half = std::size_t{1} << axis;
+          for (std::size_t corner = 0; corner < half; ++corner)
+            corners[corner] =
+                (1 - shares[axis][i]) * corners[corner] + shares[axis][i] * corners[corner + half];
+        }
+        out[i] = corners[0];
+      }
     }
   }
 }
