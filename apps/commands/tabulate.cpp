@@ -7,7 +7,7 @@ namespace flamebrush::apps {
 
 Command tabulate_command() {
   using Kind = Parameter::Kind;
-  return {"tabulate", "Compute a 1D flame, an equilibrium or an ignition",
+  return {"tabulate", "Compute a 1D flame, an equilibrium, an ignition or a manifold",
           with_settings_options(
               {{"TABLE", "The file that describes the table", Kind::required},
                {"--output", "The folder for table.h5 and summary.csv; by default results/<table>",

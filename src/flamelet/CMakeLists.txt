@@ -1,2 +1,2 @@
-flamebrush_module(flamelet FLOOR 2 USES core chemistry io LIBRARIES Eigen3::Eigen)
-flamebrush_hot(reacting_flow.cpp)
+flamebrush_module(flamelet FLOOR 2 USES core chemistry io numerics LIBRARIES Eigen3::Eigen)
+flamebrush_hot(reacting_flow.cpp manifold.cpp)

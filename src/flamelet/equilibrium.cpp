@@ -179,4 +179,18 @@ Mixture equilibrate(const Mixture& fresh) {
                   fresh.temperature, fresh.pressure, fresh.model->description().name));
 }
 
+Mixture recirculate(const Mixture& fresh, double share) {
+  if (share == 0) return fresh;
+  // Products freeze as they cool; at this temperature little is still dissociated.
+  // It keeps clear of 1000 K, where most fits of the enthalpy have a small jump.
+  const double freezing = std::max(fresh.temperature, 990.0);
+  Mixture products = fresh;
+  for (int round = 0; round < 4; ++round) {
+    products = equilibrate(products);
+    products.temperature = freezing;
+  }
+  products.temperature = fresh.temperature;
+  return mix(fresh, products, share);
+}
+
 }  // namespace flamebrush::flamelet

@@ -8,4 +8,7 @@ namespace flamebrush::flamelet {
 /// For a single-step model it is the burnt gas. Throws RunError if the iteration fails.
 Mixture equilibrate(const Mixture& fresh);
 
+/// The fresh gas with a share of the mass replaced by its own products, cooled to its temperature.
+Mixture recirculate(const Mixture& fresh, double share);
+
 }  // namespace flamebrush::flamelet

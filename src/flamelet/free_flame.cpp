@@ -23,16 +23,12 @@ constexpr double fresh_length = 40;
 constexpr double shortest_burnt_length = 100;
 constexpr double longest_burnt_length = 2e4;
 
-std::size_t most_abundant(const Mixture& gas) {
-  return std::max_element(gas.mass_fractions.begin(), gas.mass_fractions.end()) - gas.mass_fractions.begin();
-}
-
 /// The mass flux is uniform and unknown. It follows from holding a marker of progress, T or c, fixed at x =
 /// 0.
 class FreeFlameProblem : public Problem {
  public:
   FreeFlameProblem(const Mixture& fresh, const Mixture& burnt)
-      : flow_(*fresh.model, fresh.pressure, most_abundant(fresh)),
+      : flow_(*fresh.model, fresh.pressure, fresh.most_abundant()),
         marker_(fresh.model->description().single_step ? 1 : flow_.temperature_component()),
         inlet_(fresh.mass_fractions),
         outlet_(burnt.mass_fractions),
@@ -151,7 +147,7 @@ class FreeFlameSolver {
   void guess() {
     const double mass_flux = guess_mass_flux();
     const Mixture middle = blend(0.5);
-    const double length = diffusion_and_consumption(middle, most_abundant(middle)).first / mass_flux;
+    const double length = diffusion_and_consumption(middle, middle.most_abundant()).first / mass_flux;
     time_step_ = 1e-2 * length * middle.density() / mass_flux;
     for (int i = -40; i <= 40; ++i) solution_.x.push_back(i * length / 2);
     for (std::size_t c = 0; c <= n_species_; ++c) {

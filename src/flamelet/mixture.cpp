@@ -18,6 +18,22 @@ std::vector<double> normalised(std::vector<double> amounts) {
   return amounts;
 }
 
+std::vector<double> blend(std::vector<double> from, const std::vector<double>& to, double share) {
+  for (std::size_t k = 0; k < from.size(); ++k) from[k] = std::lerp(from[k], to[k], share);
+  return from;
+}
+
+/// The mean by mass of a property of the species.
+double mass_average(const Mixture& gas, chemistry::Rows chemistry::SpeciesThermo::*property) {
+  std::vector<double> values(gas.mass_fractions.size());
+  std::vector<double*> rows;
+  for (double& value : values) rows.push_back(&value);
+  chemistry::SpeciesThermo out;
+  out.*property = rows.data();
+  gas.model->thermo(1, &gas.temperature, out);
+  return std::inner_product(values.begin(), values.end(), gas.mass_fractions.begin(), 0.0);
+}
+
 /// A name with its amount, and where it was written.
 struct Ingredient {
   std::string name;
@@ -55,49 +71,8 @@ std::vector<Ingredient> read_ingredients(const Setting& setting) {
   return {{text, 1, setting.place()}};
 }
 
-/// The O2 [mol/kg] that a gas lacks for its C, H and S to burn completely; negative if it has some to spare.
-double oxygen_demand(const std::vector<double>& mass_fractions, const chemistry::Description& description) {
-  double demand = 0;
-  for (std::size_t e = 0; e < description.elements.size(); ++e) {
-    const std::string element = to_lower(description.elements[e].name);
-    const double per_atom = element == "c" || element == "s" ? 1
-                            : element == "h"                 ? 0.25
-                            : element == "o"                 ? -0.5
-                                                             : 0;
-    for (std::size_t k = 0; k < mass_fractions.size(); ++k) {
-      demand +=
-          per_atom * description.species[k].atoms[e] * mass_fractions[k] / description.species[k].molar_mass;
-    }
-  }
-  return demand;
-}
-
-std::vector<double> mix_fuel_and_oxidizer(const Setting& mixture, const chemistry::Description& description) {
-  const Setting& oxidizer_setting = mixture.at("oxidizer");
-  const bool is_air = oxidizer_setting.is_scalar() && to_lower(trim(oxidizer_setting.text())) == "air";
-  const auto stream = [&](const Setting& setting) {
-    return to_mass_fractions(read_composition(setting, description), description);
-  };
-  const std::vector<double> fuel = stream(mixture.at("fuel"));
-  const std::vector<double> oxidizer =
-      stream(is_air ? Setting::parse("{O2: 1, N2: 3.76}", "'oxidizer: air'") : oxidizer_setting);
-  const double demand = oxygen_demand(fuel, description);
-  const double supply = -oxygen_demand(oxidizer, description);
-  constexpr double round_off = 1e-10;  // [mol/kg]
-  if (demand < round_off)
-    mixture["fuel"].fail("this fuel needs no oxygen to burn. Are 'fuel' and 'oxidizer' swapped?");
-  if (supply < round_off)
-    oxidizer_setting.fail("this oxidizer has no oxygen to spare. Add O2, or write 'air'.");
-  const double ratio = mixture.at("equivalence_ratio").number();
-  if (ratio < 0) mixture["equivalence_ratio"].fail("'equivalence_ratio' cannot be negative.");
-
-  std::vector<double> masses;
-  for (std::size_t k = 0; k < fuel.size(); ++k)
-    masses.push_back(ratio * supply * fuel[k] + demand * oxidizer[k]);
-  return normalised(masses);
-}
-
-std::vector<double> read_mass_fractions(const Setting& mixture, const chemistry::Description& description) {
+std::vector<double> read_mass_fractions(const Setting& mixture, const Mixture& gas) {
+  const chemistry::Description& description = gas.model->description();
   const Setting& moles = mixture["mole_fractions"];
   const Setting& masses = mixture["mass_fractions"];
   const bool by_ratio = mixture["fuel"] || mixture["oxidizer"] || mixture["equivalence_ratio"];
@@ -107,7 +82,12 @@ std::vector<double> read_mass_fractions(const Setting& mixture, const chemistry:
         "'mole_fractions'; "
         "or 'mass_fractions'.");
   }
-  if (by_ratio) return mix_fuel_and_oxidizer(mixture, description);
+  if (by_ratio) {
+    const auto [fuel, oxidizer] = read_fuel_and_oxidizer(mixture, gas);
+    const double ratio = mixture.at("equivalence_ratio").number();
+    if (ratio < 0) mixture["equivalence_ratio"].fail("'equivalence_ratio' cannot be negative.");
+    return blend(oxidizer.mass_fractions, fuel.mass_fractions, fuel_share(fuel, oxidizer, ratio));
+  }
   return moles ? to_mass_fractions(read_composition(moles, description), description)
                : read_composition(masses, description);
 }
@@ -133,6 +113,89 @@ double Mixture::molar_mass() const {
 }
 
 double Mixture::density() const { return pressure * molar_mass() / (gas_constant * temperature); }
+
+double Mixture::enthalpy() const { return mass_average(*this, &chemistry::SpeciesThermo::enthalpy); }
+
+double Mixture::heat_capacity() const {
+  return mass_average(*this, &chemistry::SpeciesThermo::heat_capacity);
+}
+
+double Mixture::conductivity() const {
+  std::vector<const double*> rows;
+  for (const double& fraction : mass_fractions) rows.push_back(&fraction);
+  const double rho = density();
+  double value = 0;
+  model->transport({1, &rho, &temperature, rows.data()}, {.conductivity = &value});
+  return value;
+}
+
+std::size_t Mixture::most_abundant() const {
+  return std::max_element(mass_fractions.begin(), mass_fractions.end()) - mass_fractions.begin();
+}
+
+void Mixture::set_enthalpy(double wanted) {
+  for (int iteration = 0; iteration < 10; ++iteration) temperature += (wanted - enthalpy()) / heat_capacity();
+}
+
+Mixture mix(const Mixture& gas, const Mixture& other, double share) {
+  Mixture mixed{gas.model, std::lerp(gas.temperature, other.temperature, share), gas.pressure,
+                blend(gas.mass_fractions, other.mass_fractions, share)};
+  mixed.set_enthalpy(std::lerp(gas.enthalpy(), other.enthalpy(), share));
+  return mixed;
+}
+
+double oxygen_demand(const std::vector<double>& mass_fractions, const chemistry::Description& description) {
+  double demand = 0;
+  for (std::size_t e = 0; e < description.elements.size(); ++e) {
+    const std::string element = to_lower(description.elements[e].name);
+    const double per_atom = element == "c" || element == "s" ? 1
+                            : element == "h"                 ? 0.25
+                            : element == "o"                 ? -0.5
+                                                             : 0;
+    for (std::size_t k = 0; k < mass_fractions.size(); ++k) {
+      demand +=
+          per_atom * description.species[k].atoms[e] * mass_fractions[k] / description.species[k].molar_mass;
+    }
+  }
+  return demand;
+}
+
+std::pair<Mixture, Mixture> read_fuel_and_oxidizer(const Setting& mixture, const Mixture& gas) {
+  const chemistry::Description& description = gas.model->description();
+  const Setting& oxidizer_setting = mixture.at("oxidizer");
+  const bool is_air = oxidizer_setting.is_scalar() && to_lower(trim(oxidizer_setting.text())) == "air";
+  const auto stream = [&](const Setting& setting) {
+    return Mixture{gas.model, gas.temperature, gas.pressure,
+                   to_mass_fractions(read_composition(setting, description), description)};
+  };
+  const Mixture fuel = stream(mixture.at("fuel"));
+  const Mixture oxidizer =
+      stream(is_air ? Setting::parse("{O2: 1, N2: 3.76}", "'oxidizer: air'") : oxidizer_setting);
+  constexpr double round_off = 1e-10;  // [mol/kg]
+  if (oxygen_demand(fuel.mass_fractions, description) < round_off)
+    mixture["fuel"].fail("this fuel needs no oxygen to burn. Are 'fuel' and 'oxidizer' swapped?");
+  if (oxygen_demand(oxidizer.mass_fractions, description) > -round_off)
+    oxidizer_setting.fail("this oxidizer has no oxygen to spare. Add O2, or write 'air'.");
+  return {fuel, oxidizer};
+}
+
+double fuel_share(const Mixture& fuel, const Mixture& oxidizer, double ratio) {
+  const double supply = -oxygen_demand(oxidizer.mass_fractions, fuel.model->description());
+  return ratio * supply / (ratio * supply + oxygen_demand(fuel.mass_fractions, fuel.model->description()));
+}
+
+double read_temperature(const Setting& setting) { return read_within(setting, "K", 100, 6000); }
+
+double read_pressure(const Setting& setting) { return read_within(setting, "Pa", 200, 1e9); }
+
+Mixture read_stream(const Setting& stream, Mixture gas) {
+  stream.allow_only({"mole_fractions", "mass_fractions", "temperature"});
+  if (!stream["mole_fractions"] == !stream["mass_fractions"])
+    stream.fail("give this stream either 'mole_fractions' or 'mass_fractions'.");
+  gas.mass_fractions = read_mass_fractions(stream, gas);
+  gas.temperature = read_temperature(stream.at("temperature"));
+  return gas;
+}
 
 std::optional<std::size_t> find_species(std::string_view name, const chemistry::Description& description) {
   std::optional<std::size_t> found;
@@ -199,9 +262,9 @@ Mixture read_mixture(const Setting& parent, const std::shared_ptr<const chemistr
       given.key_place().fail(fmt::format("{} has its own fresh gas. Remove 'mixture'.", description.name));
     return {mixture.model, single->unburnt_temperature, single->pressure, {1, 0}};
   }
-  mixture.mass_fractions = read_mass_fractions(parent.at("mixture"), description);
-  mixture.temperature = read_within(given.at("temperature"), "K", 100, 6000);
-  mixture.pressure = read_within(given.at("pressure"), "Pa", 200, 1e9);
+  mixture.mass_fractions = read_mass_fractions(parent.at("mixture"), mixture);
+  mixture.temperature = read_temperature(given.at("temperature"));
+  mixture.pressure = read_pressure(given.at("pressure"));
   return mixture;
 }
 

@@ -17,9 +17,30 @@ struct Mixture {
   double pressure = 0;                 ///< [Pa]
   std::vector<double> mass_fractions;  ///< By the model's species.
 
-  double molar_mass() const;  ///< [kg/mol]
-  double density() const;     ///< [kg/m^3]
+  double molar_mass() const;     ///< [kg/mol]
+  double density() const;        ///< [kg/m^3]
+  double enthalpy() const;       ///< Formation included [J/kg].
+  double heat_capacity() const;  ///< At constant pressure [J/kg/K].
+  double conductivity() const;   ///< [W/m/K]
+  std::size_t most_abundant() const;
+  /// Changes the temperature so that the enthalpy is this [J/kg].
+  void set_enthalpy(double wanted);
 };
+
+/// The adiabatic mixture in which `other` has this share of the mass.
+Mixture mix(const Mixture& gas, const Mixture& other, double share);
+
+/// The fuel and the oxidizer of a `mixture` map, with the model, temperature and pressure of `gas`.
+std::pair<Mixture, Mixture> read_fuel_and_oxidizer(const Setting& mixture, const Mixture& gas);
+/// The fuel's share of the mass at an equivalence ratio.
+double fuel_share(const Mixture& fuel, const Mixture& oxidizer, double ratio);
+/// A map of `temperature` and `mole_fractions` or `mass_fractions`, with the model and pressure of `gas`.
+Mixture read_stream(const Setting& stream, Mixture gas);
+double read_temperature(const Setting& setting);
+double read_pressure(const Setting& setting);
+
+/// The O2 [mol/kg] that a gas lacks for its C, H and S to burn completely; negative if it has some to spare.
+double oxygen_demand(const std::vector<double>& mass_fractions, const chemistry::Description& description);
 
 /// The fresh gas described by the keys `mixture` and `chemistry` of the map `parent`; other keys are left to
 /// the caller. `model` (which may be null) supplies the chemistry that those keys leave out. A single-step

@@ -92,7 +92,7 @@ Solution Newton::corrected(const Solution& solution, const std::vector<double>& 
 }
 
 std::vector<double> Newton::weights(const Solution& solution) const {
-  const double tolerance = per_time_ > 0 ? 1e-4 : 1e-6;
+  const double tolerance = per_time_ > 0 ? step_tolerance_ : 1e-6;
   std::vector<double> result;
   for (std::size_t c = 0; c < solution.n_components(); ++c) {
     double largest = 0;
@@ -112,7 +112,6 @@ bool Newton::iterate(Solution& solution, double per_time) {
   constexpr double least_damping = 0.03;
 
   n_jacobians_ = 0;
-  start_ = solution.values;
   Solution current = solution;
   bool is_fresh = inertia_.empty();
   if (is_fresh) form_jacobian(current);
@@ -151,9 +150,17 @@ bool Newton::iterate(Solution& solution, double per_time) {
   return false;
 }
 
-bool Newton::solve(Solution& solution) { return iterate(solution, 0); }
+bool Newton::solve(Solution& solution) {
+  start_ = solution.values;
+  return iterate(solution, 0);
+}
 
-bool Newton::step(Solution& solution, double duration) { return iterate(solution, 1 / duration); }
+bool Newton::step(Solution& solution, double duration) { return step(solution, solution.values, duration); }
+
+bool Newton::step(Solution& solution, const std::vector<double>& start, double duration) {
+  start_ = start;
+  return iterate(solution, 1 / duration);
+}
 
 bool Newton::march(Solution& solution, int count, double& duration) {
   constexpr int most_failures_in_a_row = 14;

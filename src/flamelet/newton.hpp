@@ -33,12 +33,17 @@ class Problem {
 /// Damped Newton iteration on one grid. It keeps a Jacobian for as long as that serves.
 class Newton {
  public:
-  explicit Newton(Problem& problem) : problem_(problem) {}
+  /// A time step is solved to `step_tolerance` of each component's largest value.
+  explicit Newton(Problem& problem, double step_tolerance = 1e-4)
+      : problem_(problem), step_tolerance_(step_tolerance) {}
 
   /// Finds the steady state. On failure it returns false and leaves the solution as it was.
   bool solve(Solution& solution);
   /// The same for one implicit Euler step of `duration` [s].
   bool step(Solution& solution, double duration);
+  /// The same from the values `start`, with the solution as the first guess. Formulas of higher order are
+  /// such a step from a blend of earlier values.
+  bool step(Solution& solution, const std::vector<double>& start, double duration);
   /// Takes `count` steps towards the steady state, as long as Newton's method allows. `duration` [s] is the
   /// first to try, and becomes the next to try. False if even very short steps fail.
   bool march(Solution& solution, int count, double& duration);
@@ -52,6 +57,7 @@ class Newton {
   std::vector<double> weights(const Solution& solution) const;
 
   Problem& problem_;
+  double step_tolerance_;
   BlockTridiagonal jacobian_;  ///< Of the steady residual.
   BlockTridiagonal factors_;
   std::vector<double> inertia_;

@@ -8,8 +8,11 @@
 namespace flamebrush::flamelet {
 namespace {
 
-/// The share of the next point in a convected face value: 1/Pe - 1/(exp(Pe) - 1), with exp cut after its
-/// cubic term. It tends to 1/2, which is second order, on fine grids, and keeps coarse ones free of wiggles.
+/// The change from one value to the next over their mean.
+double relative_change(double from, double to) { return 2 * (to - from) / (to + from); }
+
+}  // namespace
+
 double next_point_share(double convection, double diffusion) {
   const double flow = std::abs(convection);
   const double downstream =
@@ -17,23 +20,20 @@ double next_point_share(double convection, double diffusion) {
   return 0.5 - std::copysign(0.5 - downstream, convection);
 }
 
-/// The change from one value to the next over their mean.
-double relative_change(double from, double to) { return 2 * (to - from) / (to + from); }
-
-}  // namespace
-
 void ReactingFlow::SpeciesArrays::resize(std::size_t n_species, std::size_t size) {
   values.resize(n_species * size);
   rows.resize(n_species);
   for (std::size_t k = 0; k < n_species; ++k) rows[k] = &values[k * size];
 }
 
-ReactingFlow::ReactingFlow(const chemistry::Model& model, double pressure, std::size_t filler)
+ReactingFlow::ReactingFlow(const chemistry::Model& model, double pressure, std::size_t filler,
+                           Viscosity viscosity)
     : model_(model),
       description_(model.description()),
       pressure_(pressure),
       n_species_(description_.species.size()),
-      filler_(filler) {}
+      filler_(filler),
+      wants_viscosity_(viscosity == Viscosity::wanted) {}
 
 void ReactingFlow::update_points(const Solution& solution) {
   const std::size_t n = solution.n_points();
@@ -83,8 +83,10 @@ void ReactingFlow::update_transport(const Solution& solution) {
         2 * pressure_ / (gas_constant * face_temperature[i] * (1 / molar_mass_[i] + 1 / molar_mass_[i + 1]));
   }
   conductance_.resize(n_faces);
+  viscosity_.resize(n_faces);
   model_.transport({n_faces, face_density.data(), face_temperature.data(), face_fraction_.rows.data()},
-                   {.conductivity = conductance_.data(),
+                   {.viscosity = wants_viscosity_ ? viscosity_.data() : nullptr,
+                    .conductivity = conductance_.data(),
                     .rho_diffusivity = permeance_.rows.data(),
                     .thermal_diffusion = description_.soret ? soret_.rows.data() : nullptr});
 

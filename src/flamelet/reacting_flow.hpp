@@ -8,6 +8,10 @@
 
 namespace flamebrush::flamelet {
 
+/// The share of the next point in a convected face value: 1/Pe - 1/(exp(Pe) - 1), with exp cut after its
+/// cubic term. It tends to 1/2, which is second order, on fine grids, and keeps coarse ones free of wiggles.
+double next_point_share(double convection, double diffusion);
+
 /// The species and energy equations of a 1D flow at constant pressure, in finite volumes around the points:
 ///
 ///     rho dY_k/dt + m dY_k/dx + dj_k/dx = omega_k
@@ -18,8 +22,11 @@ namespace flamebrush::flamelet {
 /// whatever boundary conditions differ from the natural one, which is no diffusion through the ends.
 class ReactingFlow {
  public:
+  enum class Viscosity { unused, wanted };
+
   /// The equation of species `filler` is replaced by the condition that the mass fractions sum to 1.
-  ReactingFlow(const chemistry::Model& model, double pressure, std::size_t filler);
+  ReactingFlow(const chemistry::Model& model, double pressure, std::size_t filler,
+               Viscosity viscosity = Viscosity::unused);
 
   std::size_t temperature_component() const { return n_species_; }
   std::size_t mass_flux_component() const { return n_species_ + 1; }
@@ -27,6 +34,11 @@ class ReactingFlow {
   /// Fills the rows of the mass fractions and of T.
   void residual(const Solution& solution, Coefficients coefficients, std::span<double> out);
   void inertia(std::span<double> out) const;
+
+  // Of the solution last given to residual():
+  std::span<const double> density() const { return density_; }      ///< At the points [kg/m^3].
+  std::span<const double> width() const { return width_; }          ///< Of their volumes [m].
+  std::span<const double> viscosity() const { return viscosity_; }  ///< Between them, if wanted [Pa s].
 
  private:
   /// One array for each species.
@@ -48,11 +60,13 @@ class ReactingFlow {
   double pressure_;
   std::size_t n_species_;
   std::size_t filler_;
+  bool wants_viscosity_;
 
   // At the points.
   std::vector<double> width_, molar_mass_, density_, heat_capacity_, heat_release_;
   SpeciesArrays enthalpy_, rate_, species_heat_capacity_;
   // Between them.
+  std::vector<double> viscosity_;
   std::vector<double> conductance_;  ///< lambda / dx
   SpeciesArrays permeance_;          ///< rho D_k / dx
   SpeciesArrays soret_;              ///< D^T_k / (Y_k dx)

@@ -16,4 +16,7 @@ void write_table_file(const std::filesystem::path& file, const std::string& type
 /// The type of a table; nothing for any other file. Throws InputError for a version that is too new.
 std::optional<std::string> table_type_of(const std::filesystem::path& file);
 
+/// The manifold of a table, or of the table.h5 in a folder. Throws InputError if there is none.
+Manifold read_manifold(std::filesystem::path file);
+
 }  // namespace flamebrush::flamelet

@@ -15,9 +15,8 @@ namespace {
 
 TableType chosen_type(const Setting& table) {
   const std::vector<TableType> types{
-      equilibrium_table(),
-      free_flame_table(),
-      reactor_table(),
+      autoignition_table(), equilibrium_table(), fgm_table(),   free_flame_table(),
+      quenching_table(),    reactor_table(),     redim_table(), strained_flames_table(),
   };
   std::vector<std::string> names;
   for (const TableType& type : types) names.push_back(type.name);
@@ -38,15 +37,19 @@ void tabulate(const Setting& table, const std::filesystem::path& folder) {
   for (const auto& [variable, value] : result.summary) {
     summary.columns.push_back({variable.name, variable.unit});
     summary.rows[0].emplace_back(value);
-    if (variable.unit == "1") continue;
+    if (variable.name.starts_with("Y_")) continue;
     shown.push_back(std::isnan(value) ? "no " + variable.name
-                                      : fmt::format("{} = {:.5g} {}", variable.name, value, variable.unit));
+                                      : fmt::format("{} = {:.5g}{}", variable.name, value,
+                                                    variable.unit == "1" ? "" : " " + variable.unit));
   }
   create_folder(folder);
   write_table_file(folder / "table.h5", type.name, table, result);
   io::write_csv(folder / "summary.csv", summary);
-  log::line(fmt::format("{}: {}", type.name, join(shown)));
-  log::line(fmt::format("wrote table.h5 and summary.csv in {}", folder.string()));
+  std::vector<std::string> written{"table.h5"};
+  for (const Table& part : result.tables)
+    io::write_csv(folder / written.emplace_back(part.name + ".csv"), part);
+  if (!shown.empty()) log::line(fmt::format("{}: {}", type.name, join(shown)));
+  log::line(fmt::format("wrote {} and summary.csv in {}", join(written), folder.string()));
 }
 
 }  // namespace flamebrush::flamelet

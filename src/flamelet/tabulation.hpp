@@ -1,11 +1,13 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "core/chemistry_source.hpp"
 #include "core/settings.hpp"
-#include "flamebrush/core/snapshot.hpp"
+#include "core/table.hpp"
+#include "flamelet/manifold.hpp"
 
 namespace flamebrush::flamelet {
 
@@ -15,16 +17,15 @@ struct Tabulation {
     Variable variable;
     double value;
   };
-  struct Column {
-    Variable variable;
-    std::vector<double> values;
-  };
 
   ChemistrySource chemistry;
   std::vector<Figure> summary;
   /// The positions [m] of the columns' values, which makes them a 1D dataset; empty if they have no place.
   std::vector<double> x;
   std::vector<Column> columns;
+  std::vector<double> times;  ///< [s]; if there are any, the columns hold one profile after another.
+  std::optional<Manifold> manifold;
+  std::vector<Table> tables;  ///< Each becomes a CSV file.
 };
 
 /// One file in tables/ defines each type, and tabulate.cpp lists them.
@@ -34,8 +35,13 @@ struct TableType {
   Tabulation (*compute)(const Setting& table);
 };
 
+TableType autoignition_table();
 TableType equilibrium_table();
+TableType fgm_table();
 TableType free_flame_table();
+TableType quenching_table();
 TableType reactor_table();
+TableType redim_table();
+TableType strained_flames_table();
 
 }  // namespace flamebrush::flamelet

@@ -1,4 +1,4 @@
-"""Runs table definitions and `flamelet:` keys through the driver."""
+"""Runs table definitions through the command, and `flamelet:` keys through the driver."""
 
 import csv
 import json
@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import cantera as ct
 import pytest
-from support.programs import run_program
+from support.programs import flamebrush, run_program
 
 MECHANISMS = {
     "li": "li2004_h2/mechanism.yaml",
@@ -41,7 +41,9 @@ def tabulate(tmp_path):
             file = tmp_path / "table.yaml"
             file.write_text(json.dumps(keys))
         folder = tmp_path / "out"
-        result = SimpleNamespace(messages=run_program("flamelet_driver", file, folder, status=status).stderr)
+        result = SimpleNamespace(
+            messages=flamebrush("tabulate", file, "--output", folder, status=status).stderr
+        )
         if status == 0:
             assert sorted(path.name for path in folder.iterdir()) == ["summary.csv", "table.h5"]
             (row,) = csv.DictReader((folder / "summary.csv").read_text().splitlines())

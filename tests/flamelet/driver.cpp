@@ -1,17 +1,12 @@
-// flamelet_driver TABLE.yaml FOLDER tabulates. flamelet_driver PIPELINE.yaml loads the `flamelet:` key, with
-// the model of the `chemistry:` key, and prints S_L, delta_th, the pressure and the first and last T.
+// flamelet_driver PIPELINE.yaml loads the `flamelet:` key, with the model of the `chemistry:` key, and prints
+// S_L, delta_th, the pressure and the first and last T.
 #include <fmt/core.h>
 
 #include "flamelet/flamelet.hpp"
-#include "flamelet/tabulate.hpp"
 
-int main(int argc, char** argv) try {
+int main(int /*argc*/, char** argv) try {
   using namespace flamebrush;
   const Setting settings = Setting::load(argv[1]);
-  if (argc == 3) {
-    flamelet::tabulate(settings, argv[2]);
-    return 0;
-  }
   const auto flame =
       flamelet::load_flamelet(settings["flamelet"], chemistry::make_model(settings["chemistry"]));
   fmt::print("{} {} {} {} {}\n", flame.speed, flame.thermal_thickness, flame.pressure,

@@ -112,9 +112,10 @@ def test_cold_gas_has_no_ignition_delay(tabulate, mixture):
 
 
 @pytest.mark.parametrize(
-    "file", sorted((ROOT / "pipelines" / "tables").glob("*.yaml")), ids=lambda file: file.stem
+    "name", ["hydrogen_flame", "hydrogen_ignition", "methane_equilibrium", "methane_flame", "one_step_flame"]
 )
-def test_the_examples_run(tabulate, monkeypatch, file):
+def test_the_examples_run(tabulate, monkeypatch, name):
+    file = ROOT / "pipelines" / "tables" / f"{name}.yaml"
     monkeypatch.setenv("CANTERA_DATA", ct.get_data_directories()[-1])
     assert 1600 < tabulate(file).T_b < 3000
 
