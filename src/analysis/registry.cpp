@@ -23,29 +23,41 @@ AnalysisType burning_rate_type();
 AnalysisType spectrum_type();
 AnalysisType two_point_type();
 AnalysisType turbulence_type();
+AnalysisType pathways_type();
+AnalysisType element_flux_type();
+AnalysisType lift_off_type();
+AnalysisType conditional_moments_type();
+AnalysisType stochastic_fields_type();
+AnalysisType quenching_type();
 AnalysisType fields_type();
 
 static std::vector<AnalysisType>& registry() {
   static std::vector<AnalysisType> types{
-      summary_type(),        //
-      compare_type(),        //
-      subfilter_pdf_type(),  //
-      pca_type(),            //
-      samples_type(),        //
-      estimator_type(),      //
-      conditional_type(),    //
-      pdf_type(),            //
-      joint_pdf_type(),      //
-      plane_average_type(),  //
-      budget_type(),         //
-      iso_surface_type(),    //
-      thickness_type(),      //
-      layers_type(),         //
-      burning_rate_type(),   //
-      spectrum_type(),       //
-      two_point_type(),      //
-      turbulence_type(),     //
-      fields_type(),         //
+      summary_type(),              //
+      compare_type(),              //
+      subfilter_pdf_type(),        //
+      pca_type(),                  //
+      samples_type(),              //
+      estimator_type(),            //
+      conditional_type(),          //
+      pdf_type(),                  //
+      joint_pdf_type(),            //
+      plane_average_type(),        //
+      budget_type(),               //
+      iso_surface_type(),          //
+      thickness_type(),            //
+      layers_type(),               //
+      burning_rate_type(),         //
+      spectrum_type(),             //
+      two_point_type(),            //
+      turbulence_type(),           //
+      pathways_type(),             //
+      element_flux_type(),         //
+      lift_off_type(),             //
+      conditional_moments_type(),  //
+      stochastic_fields_type(),    //
+      quenching_type(),            //
+      fields_type(),               //
   };
   return types;
 }

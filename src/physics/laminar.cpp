@@ -115,20 +115,39 @@ bool describes_the_data(const std::string& name, const chemistry::Model& model) 
 
 Setup setup_on_flamelet(const Setup& outer, double widest) {
   const std::shared_ptr<const Flamelet>& flame = cache_of(outer).flamelet;
-  const FlameletSnapshot snapshot(flame, widest);
-  Setup setup{snapshot.grid(), snapshot.variables(), flame->pressure, flame->model};
+  Setup setup = setup_elsewhere(outer, FlameletSnapshot(flame, widest), flame->pressure, flame->model);
   setup.flamelet = flame;
-  if (!flame->model->description().single_step) setup.progress = outer.progress;
-  setup.filter = outer.filter;
-  for (const auto& [name, definition] : outer.definitions.all()) {
-    if (!describes_the_data(name, *flame->model)) setup.definitions.add(definition);
-  }
   return setup;
 }
 
 FilterWidth along_x(double width) { return {width, {width, 0, 0}}; }
 
 }  // namespace
+
+Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<double> pressure,
+                      const std::shared_ptr<const chemistry::Model>& model) {
+  Setup setup{data.grid(), data.variables(), pressure, model};
+  if (!model->description().single_step) setup.progress = outer.progress;
+  setup.filter = outer.filter;
+  setup.tables = outer.tables;
+  for (const auto& [name, definition] : outer.definitions.all()) {
+    if (!describes_the_data(name, *model)) setup.definitions.add(definition);
+  }
+  return setup;
+}
+
+Profile values_on(const Snapshot& snapshot, graph::Graph& graph, graph::NodeId node) {
+  const Box box = snapshot.grid().box();
+  Profile values(box.n_cells());
+  graph::Sink sink{{node}};
+  sink.selection.region = box;
+  sink.consume = [&](const graph::Captured& captured, statistics::Accumulator*) {
+    captured.fields[0].read({values.data(), box});
+  };
+  Timings timings;
+  graph::Executor(graph, {sink}, {}).run(snapshot, timings);
+  return values;
+}
 
 const Flamelet& flamelet_of(const Setup& setup) { return *cache_of(setup).flamelet; }
 
@@ -142,16 +161,7 @@ LaminarFlame::LaminarFlame(const Setup& setup, double widest)
 
 const Profile& LaminarFlame::profile(graph::NodeId node) {
   if (const auto found = profiles_.find(node); found != profiles_.end()) return found->second;
-  const Box box = snapshot_->grid().box();
-  Profile values(box.n_cells());
-  graph::Sink sink{{node}};
-  sink.selection.region = box;
-  sink.consume = [&](const graph::Captured& captured, statistics::Accumulator*) {
-    captured.fields[0].read({values.data(), box});
-  };
-  Timings timings;
-  graph::Executor(quantities_.graph(), {sink}, {}).run(*snapshot_, timings);
-  return profiles_[node] = std::move(values);
+  return profiles_[node] = values_on(*snapshot_, quantities_.graph(), node);
 }
 
 const Profile& LaminarFlame::profile(std::string_view formula, double width) {

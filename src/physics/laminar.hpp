@@ -12,6 +12,13 @@ const flamelet::Flamelet& flamelet_of(const Setup& setup);
 /// Values along the flamelet's axis, fresh gas first.
 using Profile = std::vector<double>;
 
+/// A setup for other data, with the progress variable, filter, tables and definitions of `outer`, but for
+/// those of the state.
+Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<double> pressure,
+                      const std::shared_ptr<const chemistry::Model>& model);
+/// A node's values on a snapshot that is small enough for each rank to compute whole.
+Profile values_on(const Snapshot& snapshot, graph::Graph& graph, graph::NodeId node);
+
 /// The flamelet as a 1D dataset on a fine uniform grid, on which the engine evaluates any expression.
 /// It knows the pipeline's progress variable, filter kernel and definitions, but for those of the state.
 class LaminarFlame {

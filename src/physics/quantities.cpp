@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/log.hpp"
-#include "physics/frame.hpp"
+#include "physics/tabulated.hpp"
 
 namespace flamebrush::physics {
 
@@ -16,6 +16,8 @@ Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.gr
       if (variable.name.starts_with("Y_")) species_.push_back(variable.name.substr(2));
     }
   }
+  for (const auto& table : setup_.tables)
+    provided_[table.first] = [name = table.first](Frame& frame) { return table_handle(frame.graph(), name); };
   if (!setup_.progress) return;
   std::erase_if(setup_.variables, [](const Variable& variable) {
     const bool outdated =

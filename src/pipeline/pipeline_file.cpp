@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "flamelet/flamelet.hpp"
 #include "physics/laminar.hpp"
+#include "physics/tabulated.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -141,8 +142,8 @@ DataDescription describe(const io::Dataset& dataset) {
 }
 
 void check_keys(const Setting& pipeline) {
-  pipeline.allow_only({"about", "input", "chemistry", "flamelet", "progress", "filter", "derivatives",
-                       "include", "define", "analyses"});
+  pipeline.allow_only({"about", "input", "chemistry", "flamelet", "tables", "progress", "filter",
+                       "derivatives", "include", "define", "analyses"});
 }
 
 physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) {
@@ -154,6 +155,7 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) 
   add_definitions(pipeline["define"], setup.definitions);
   load_model(pipeline, data.chemistry, setup);
   if (pipeline["flamelet"]) load_flamelet(pipeline["flamelet"], setup);
+  physics::load_tables(pipeline["tables"], setup);
   if (pipeline["progress"]) setup.progress = parse_progress(pipeline["progress"], setup);
   return setup;
 }

@@ -17,6 +17,9 @@ const Builtins& builtins() {
     add_flamelet_builtins(all);
     add_budget_builtins(all);
     add_mixing_builtins(all);
+    add_table_builtins(all);
+    add_pathway_builtins(all);
+    add_wall_builtins(all);
     return all;
   }();
   return registry;

@@ -1,0 +1,86 @@
+#include "physics/tabulated.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/log.hpp"
+#include "core/text.hpp"
+#include "flamelet/table_file.hpp"
+
+namespace flamebrush::physics {
+namespace {
+
+constexpr const char* handle_name = "table";
+
+}  // namespace
+
+Tabulated::Tabulated(flamelet::Manifold manifold)
+    : manifold_(std::move(manifold)),
+      columns_(std::exchange(manifold_.columns, {})),
+      model_(chemistry::make_model({}, manifold_.chemistry)) {
+  if (!model_ || columns_.empty())
+    throw InputError("this table lacks its chemistry or its values. Tabulate again.");
+}
+
+StateSet& Tabulated::nodes(const Setup& setup) {
+  if (nodes_) return *nodes_;
+  Setup outer = setup;
+  outer.tables.clear();  // They own this one.
+  columns_.push_back({{"p", "Pa"}, std::vector<double>(manifold_.n_nodes(), manifold_.pressure)});
+  return nodes_.emplace(outer, std::move(columns_), manifold_.pressure, model_);
+}
+
+const Tabulated::Prepared& Tabulated::prepared(
+    const std::string& purpose, graph::NodeId node,
+    const std::function<flamelet::Manifold(flamelet::Manifold)>& transform) {
+  if (const auto found = prepared_.find({purpose, node}); found != prepared_.end()) return found->second;
+  flamelet::Manifold one = manifold_;
+  one.columns.push_back({{}, nodes_.value().values(node)});
+  one = transform(std::move(one));
+  return prepared_[{purpose, node}] = {
+             std::make_shared<flamelet::Normalisation>(one),
+             std::make_shared<numerics::Lookup>(one.axes(),
+                                                std::vector<std::vector<double>>{one.columns[0].values})};
+}
+
+void load_tables(const Setting& tables, Setup& setup) {
+  for (const Setting& entry : tables.entries()) {
+    const std::string& name = entry.key();
+    if (!graph::is_identifier(name) || catalogue().all().contains(name) ||
+        setup.definitions.all().contains(name))
+      entry.key_place().fail(
+          fmt::format("'{}' is taken, or is no plain name. Give the table another.", name));
+    const auto table = at_place(
+        entry.place(), [&] { return std::make_shared<Tabulated>(flamelet::read_manifold(entry.path())); });
+    setup.tables[name] = table;
+    if (setup.model) continue;
+    setup.model = table->model();
+    setup.model_problem.clear();
+    log::note(
+        fmt::format("the chemistry is that of the table {}: {}.", name, setup.model->description().name));
+  }
+}
+
+Value table_handle(graph::Graph& graph, const std::string& name) {
+  const auto run = [](std::size_t size, const double* const*, double* const* out) {
+    std::fill_n(out[0], size, NAN);
+  };
+  return {{graph.kernel({handle_name, name, 1, run, false}, {graph.index(0)}, 0)}};
+}
+
+Tabulated& table_of(Frame& frame) {
+  const graph::NodeId handle = frame("table").node();
+  std::vector<std::string> names;
+  for (const auto& [name, table] : frame.setup().tables) {
+    if (table_handle(frame.graph(), name).node() == handle) return *table;
+    names.push_back(name);
+  }
+  throw InputError(fmt::format("its first argument must name a table. {}",
+                               names.empty() ? "Add one, as in `tables: {fgm: fgm/table.h5}`."
+                                             : fmt::format("Those under `tables` are: {}.", join(names))));
+}
+
+}  // namespace flamebrush::physics

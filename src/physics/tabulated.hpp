@@ -1,0 +1,43 @@
+#pragma once
+
+#include "flamelet/manifold.hpp"
+#include "physics/state_set.hpp"
+
+namespace flamebrush::physics {
+
+/// A manifold of a pipeline's `tables`, and what has been computed from it so far.
+class Tabulated {
+ public:
+  explicit Tabulated(flamelet::Manifold manifold);
+
+  /// Without its columns, which are in nodes().
+  const flamelet::Manifold& manifold() const { return manifold_; }
+  const std::shared_ptr<const chemistry::Model>& model() const { return model_; }
+  /// Made on first use, with the definitions of `setup`.
+  StateSet& nodes(const Setup& setup);
+
+  struct Prepared {
+    std::shared_ptr<const flamelet::Normalisation> normalisation;
+    std::shared_ptr<const numerics::Lookup> lookup;
+  };
+  /// The lookup of a node of nodes(), as the only column of the manifold after `transform`. It is made once.
+  const Prepared& prepared(const std::string& purpose, graph::NodeId node,
+                           const std::function<flamelet::Manifold(flamelet::Manifold)>& transform);
+
+ private:
+  flamelet::Manifold manifold_;
+  std::vector<flamelet::Column> columns_;
+  std::shared_ptr<const chemistry::Model> model_;
+  std::optional<StateSet> nodes_;
+  std::map<std::pair<std::string, graph::NodeId>, Prepared> prepared_;
+};
+
+/// Reads the map `tables` of names and paths. The first table's model serves if the data has none.
+void load_tables(const Setting& tables, Setup& setup);
+
+/// What a table's name evaluates to, so that it can be passed to functions. As a field, it is NaN.
+Value table_handle(graph::Graph& graph, const std::string& name);
+/// The table that a builtin's parameter `table` stands for.
+Tabulated& table_of(Frame& frame);
+
+}  // namespace flamebrush::physics
