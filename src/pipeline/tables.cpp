@@ -126,8 +126,10 @@ std::string format_tables(const std::vector<Table>& tables) {
     // Of a vector's or a tensor's scores, those of the whole are enough here.
     const auto component = find_column(table, "component");
     std::vector<std::vector<std::string>> lines(1);
-    const std::size_t n_columns =
-        std::min({table.columns.size(), max_columns, find_column(table, "rmse").value_or(max_columns) + 1});
+    std::size_t n_columns = std::min(table.columns.size(), max_columns);
+    for (const char* last : {"max", "integral", "rmse"}) {
+      if (const auto column = find_column(table, last)) n_columns = *column + 1;
+    }
     for (std::size_t column = 0; column < n_columns; ++column) {
       const auto& [name, unit] = table.columns[column];
       lines[0].push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
