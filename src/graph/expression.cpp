@@ -144,8 +144,7 @@ class Parser {
     if (take(")")) return;
     if (at_ < text_.size()) fail(fmt::format("expected an operator, ',' or ')' before '{}'.", rest()));
     opening.fail(
-        "this '(' is never closed. Add the ')'. In a list in [ ] or a map in { }, a comma ends the entry: "
-        "put an expression that holds a comma in quotes.");
+        "this '(' is never closed. Add the ')'. In a map in { }, put a key that holds a comma in quotes.");
   }
 
   Expression primary() {
