@@ -24,7 +24,8 @@ def hydrogen():
     gas.set_equivalence_ratio(0.5, "H2", "O2:1, N2:3.76")
     gas.TP = 300, 101325
     flame = cantera.FreeFlame(gas, width=0.01)
-    flame.set_refine_criteria(ratio=2, slope=0.008, curve=0.016)  # Its upwinding needs 900 points.
+    flame.max_grid_points = 9000
+    flame.set_refine_criteria(ratio=2, slope=0.004, curve=0.004)  # Its upwinding needs 2000 points.
     flame.solve(loglevel=0)
     return flame
 
@@ -66,8 +67,7 @@ def test_an_oblique_flame_of_cantera_moves_at_its_flame_speed(hydrogen, oblique,
     speed, c = "S_d_weighted / S_L", "c"
     found = evaluate(tmp_path, pipeline, [speed, c])
     error = np.where((found[c] > 0.05) & (found[c] < 0.95), abs(found[speed] - 1), 0)
-    assert error[1:-1, 1:-1, 1:-1].max() < 0.02
-    assert error.max() < 0.05  # The outermost cells extrapolate their fluxes.
+    assert error.max() < 0.02
     assert found[c].min() < 0.05
     assert found[c].max() > (0.95 if "Y" in marker else 0.8)  # The temperature creeps on far behind.
 
