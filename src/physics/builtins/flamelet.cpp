@@ -45,8 +45,8 @@ Value laminar(Frame& frame) {
   std::vector<Profile> tables;
   for (const graph::NodeId component : value.components)
     tables.push_back(at_points(flame->profile(component), points));
-  const auto lookup =
-      std::make_shared<numerics::Lookup>(std::vector<Profile>{at_points(progress, points)}, std::move(tables));
+  const auto lookup = std::make_shared<numerics::Lookup>(std::vector<Profile>{at_points(progress, points)},
+                                                         std::move(tables));
   return {look_up(frame.graph(), lookup, {where.node()}), value.dimension};
 }
 
