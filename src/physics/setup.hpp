@@ -49,7 +49,6 @@ struct Setup {
   std::shared_ptr<const flamelet::Flamelet> flamelet;  ///< The pipeline's own. See laminar.hpp.
   mutable std::shared_ptr<LaminarCache> laminar;       ///< What has been computed from the flamelet so far.
   std::map<std::string, std::shared_ptr<Tabulated>> tables;  ///< By name. See tabulated.hpp.
-  std::string no_time_derivatives;  ///< Why the variables hold no ddt_<variable>, if that is known.
 };
 
 }  // namespace flamebrush::physics
