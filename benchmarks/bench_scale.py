@@ -4,6 +4,7 @@ Arguments pick parts: ranks, growth, large, traffic. `large` needs 12 GB of disk
 """
 
 import math
+import os
 from pathlib import Path
 
 from harness import report, run_parts
@@ -20,12 +21,22 @@ def fastest(dataset: Path, *options: object, ranks: int = 1, repeats: int = 2) -
 
 def ranks(folder: Path) -> None:
     cube = generate(folder / "cube", CUBE)
-    one = fastest(cube, "--threads", 1)
-    two = fastest(cube, "--threads", 1, ranks=2)
-    report("256^3 on two threads", "one", fastest(cube, "--threads", 2).seconds, one.seconds, "1.7x")
+    os.sync()  # Writing the data back would take part of the second core.
+    # In turns, since the speed of a virtual machine drifts.
+    turns = [
+        [fastest(cube, "--threads", n, ranks=n_ranks, repeats=1) for n, n_ranks in ((1, 1), (2, 1), (1, 2))]
+        for _ in range(3)
+    ]
+    one, threaded, two = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
+    report("256^3 on two threads", "one", threaded.seconds, one.seconds, "1.7x")
     report("256^3 on two ranks, whole process", "one", two.seconds, one.seconds, "1.6x")
     inside = [run.record["timings"]["total"] for run in (two, one)]
     report("256^3 on two ranks, after MPI has started", "one", inside[0], inside[1], "1.6x")
+    for activity in ("kinetics", "filtering", "storing", "reading"):
+        seconds = [run.record["timings"][activity] for run in (one, threaded, two)]
+        print(
+            "  {}: {:.2f} s alone, {:.2f} s on two threads, {:.2f} s on two ranks".format(activity, *seconds)
+        )
 
 
 def growth(folder: Path) -> None:
