@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "flamebrush-tidy"
 INCLUDE = re.compile(r'^#\s*include\s+"([^"]+)"', re.MULTILINE)
+# Clang cannot read the precompiled header of GCC.
+PRECOMPILED = re.compile(r" -include .*?cmake_pch\.hxx\S*")
 
 
 def project_files(source: Path) -> list[Path]:
@@ -31,17 +34,17 @@ def project_files(source: Path) -> list[Path]:
 
 def passes(entry: dict[str, str], tool: str) -> bool:
     source = Path(entry["file"])
-    parts = [tool, entry["command"], *(file.read_text() for file in project_files(source))]
+    flags = shlex.split(PRECOMPILED.sub("", entry["command"]))[1:-4]  # Less the compiler, -o and -c.
+    parts = [tool, *flags, *(file.read_text() for file in project_files(source))]
     marker = CACHE / hashlib.sha256("\0".join(parts).replace(str(ROOT), "").encode()).hexdigest()
     if marker.exists():
         return True
     # Warnings are the compiler's job. One SIMD target is enough, since all share their source.
-    extra = ["-w", "-DHWY_COMPILE_ONLY_STATIC"]
-    command = ["clang-tidy", "-p", str(BUILD), "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
-    command += [f"--extra-arg={flag}" for flag in extra]
+    flags += ["-w", "-DHWY_COMPILE_ONLY_STATIC"]
+    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
     if "Unity" in source.parts:
         command.append(r"--header-filter=/(src|include/flamebrush|tests)/.*\.[ch]pp$")
-    result = subprocess.run([*command, str(source)], capture_output=True, text=True, check=False)
+    result = subprocess.run([*command, str(source), "--", *flags], capture_output=True, text=True, check=False)
     if result.returncode == 0:
         marker.touch()
     else:
@@ -57,7 +60,7 @@ def main() -> int:
     entries = [
         entry
         for entry in json.loads((BUILD / "compile_commands.json").read_text())
-        if entry["file"].endswith((".cpp", ".cxx")) and any(path in entry["file"] for path in wanted)
+        if entry["file"].endswith((".cpp", "_cxx.cxx")) and any(path in entry["file"] for path in wanted)
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         n_failed = sum(not ok for ok in pool.map(lambda entry: passes(entry, tool), entries))

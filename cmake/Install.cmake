@@ -46,7 +46,7 @@ if(PROJECT_IS_TOP_LEVEL)
       "The flamebrush command, its ready pipelines, and the in situ library for C, C++ and Fortran.")
   set(CPACK_DEBIAN_PACKAGE_SECTION science)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS gnuplot-nox)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS gnuplot-nox)
   set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON) # Which also has dpkg run ldconfig.
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS openmpi-bin)
   include(CPack)

@@ -1,3 +1,22 @@
+# flamebrush_precompile(TARGET): shares one precompiled copy of the standard headers, whose parsing is a third
+# of a file's compile time. clang-tidy goes without it, and so still finds a missing include.
+function(flamebrush_precompile target)
+  if(NOT TARGET flamebrush_headers)
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cxx CONTENT "")
+    add_library(flamebrush_headers STATIC ${PROJECT_BINARY_DIR}/empty.cxx)
+    target_link_libraries(flamebrush_headers PRIVATE fmt::fmt)
+    target_precompile_headers(flamebrush_headers PRIVATE
+      <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional> <set>
+      <span> <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+  endif()
+  target_precompile_headers(${target} REUSE_FROM flamebrush_headers)
+endfunction()
+
+# flamebrush_light(TARGET): light optimisation, for code that mostly runs once. It compiles a third faster.
+function(flamebrush_light target)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+endfunction()
+
 # flamebrush_module(NAME FLOOR n [USES modules...] [LIBRARIES targets...])
 # Makes the library flamebrush_NAME of every source in the current folder. It may use lower floors only.
 function(flamebrush_module name)
@@ -8,6 +27,7 @@ function(flamebrush_module name)
   set_target_properties(${target} PROPERTIES FLAMEBRUSH_FLOOR ${module_FLOOR})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(${target} PUBLIC fmt::fmt PRIVATE ${module_LIBRARIES})
+  flamebrush_precompile(${target})
   foreach(used IN LISTS module_USES)
     get_target_property(floor flamebrush_${used} FLAMEBRUSH_FLOOR)
     if(NOT floor LESS module_FLOOR)
@@ -20,6 +40,19 @@ endfunction()
 # flamebrush_hot(sources...): full optimisation for the files that hold inner loops.
 function(flamebrush_hot)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endfunction()
+
+# flamebrush_unoptimised(sources...): for files that are slow to optimise, and hold no inner loop.
+function(flamebrush_unoptimised)
+  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -O0)
+  set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
+endfunction()
+
+# flamebrush_untrapped(sources...): hot files with comparisons, which vectorise only if they may not trap.
+function(flamebrush_untrapped)
+  flamebrush_hot(${ARGN})
+  set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -fno-trapping-math)
+  set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
 endfunction()
 
 # flamebrush_export(TARGET MAP): a shared object shows only the symbols that a linker version script names.

@@ -2,8 +2,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(flamebrush_api OBJECT ${sources})
 target_include_directories(flamebrush_api PUBLIC ${PROJECT_SOURCE_DIR}/apps)
 target_link_libraries(flamebrush_api PUBLIC flamebrush_pipeline PRIVATE MPI::MPI_CXX)
-# These files check descriptions; the copying is core's.
-target_compile_options(flamebrush_api PRIVATE $<$<CONFIG:Release>:-O1>)
+flamebrush_precompile(flamebrush_api)
+flamebrush_light(flamebrush_api)
 
 # libflamebrush. Its users need none of our dependencies' headers.
 add_library(flamebrush_library SHARED)

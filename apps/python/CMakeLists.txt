@@ -8,8 +8,8 @@ find_package(pybind11 2.10 REQUIRED CONFIG)
 Python_add_library(flamebrush_python MODULE WITH_SOABI module.cpp data.cpp)
 target_link_libraries(flamebrush_python PRIVATE flamebrush_api pybind11::headers)
 flamebrush_export(flamebrush_python exported.map)
-# pybind11 is slow to optimise, and no inner loop is in this file.
-set_property(SOURCE module.cpp APPEND PROPERTY COMPILE_OPTIONS -O0 -fvisibility=hidden)
+flamebrush_unoptimised(module.cpp)
+set_property(SOURCE module.cpp APPEND PROPERTY COMPILE_OPTIONS -fvisibility=hidden)
 
 # With PYTHONPATH=build/python, the package works from the build tree.
 set(package ${PROJECT_BINARY_DIR}/python/flamebrush)

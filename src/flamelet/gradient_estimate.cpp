@@ -20,7 +20,7 @@ numerics::Stencil derivative(const Axis& axis) {
 std::vector<std::string> stored_state(const Snapshot& snapshot, const chemistry::Description& description) {
   std::vector<std::string> names(description.species.size() + 1);
   for (const Variable& variable : snapshot.variables()) {
-    if (variable.name == "T") names.back() = "T";
+    if (variable.name == "T") names.back() = variable.name;
     if (!variable.name.starts_with("Y_")) continue;
     if (const auto species = find_species(variable.name.substr(2), description))
       names[*species] = variable.name;

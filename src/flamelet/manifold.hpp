@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,8 @@ struct Manifold {
   double pressure = 0;  ///< [Pa]
   std::vector<Control> controls;
   std::vector<Column> columns;  ///< On the nodes, the last control fastest.
+  /// By column's name, the most by which it misses the states that it was built from, as a share of its peak.
+  std::map<std::string, double> errors;
 
   std::size_t n_nodes() const;
   /// The nodes of the first `count` controls, or of all.

@@ -37,9 +37,10 @@ double inner_peak(std::span<const double> x, std::span<const double> y, double l
   return (x[best - 1] + x[best] + (x[best + 1] - x[best - 1]) * rise / (rise + fall)) / 2;
 }
 
-/// `count` steps, between which the state at the wall changes about equally. They start as the flame is felt.
+/// `count` steps, from when the wall feels the flame. The state at the wall changes about equally between them
+/// if `crowding` is 1; a larger one crowds them at the start.
 std::vector<std::size_t> telling_steps(const Quenching& run, const std::vector<Solution>& states,
-                                       const LinearForm& progress, std::size_t count) {
+                                       const LinearForm& progress, std::size_t count, double crowding) {
   const std::vector<double> first = progress(states.front());
   const double highest_flux = *std::max_element(run.heat_flux.begin(), run.heat_flux.end());
   std::vector<double> clock{0};
@@ -52,7 +53,7 @@ std::vector<std::size_t> telling_steps(const Quenching& run, const std::vector<S
   std::vector<std::size_t> steps;
   for (std::size_t i = 0; i < count; ++i) {
     const double level =
-        std::lerp(1e-3, 1.0, static_cast<double>(i) / static_cast<double>(count - 1)) * clock.back();
+        std::lerp(1e-3, 1.0, std::pow(static_cast<double>(i) / static_cast<double>(count - 1), crowding)) * clock.back();
     steps.push_back(std::lower_bound(clock.begin(), clock.end() - 1, level) - clock.begin());
   }
   return steps;
@@ -109,7 +110,7 @@ Tabulation report(const Mixture& fresh, const Flamelet& free, const Quenching& r
                      {{"Pe_Q", "1"}, distance * heat_flow / fresh.conductivity()},
                      {{"Q_Q", "1"}, *peak / (heat_flow * (free.temperature.back() - fresh.temperature))}}};
   result.tables.push_back(std::move(history));
-  std::vector<std::size_t> steps = telling_steps(run, states, progress, n_snapshots);
+  std::vector<std::size_t> steps = telling_steps(run, states, progress, n_snapshots, 1);
   steps.push_back(peak - run.heat_flux.begin());
   add_snapshots(fresh, run, states, steps, result);
   return result;
@@ -126,7 +127,7 @@ QuenchingFamily run_quenching(const Setting& table, const Mixture& fresh,
                               const std::vector<double>& recirculation, const LinearForm& progress) {
   const Wall wall = read_wall(table, fresh);
   const std::vector<double> preheats = read_levels(table["preheat"], "K", fresh.temperature + 1, 6000);
-  const std::size_t n_profiles = recirculation.size() == 1 ? 250 : 60;
+  const std::size_t n_profiles = recirculation.size() == 1 ? 250 : 120;
   std::vector<QuenchingFamily> levels(recirculation.size());
   parallel_for(std::ssize(levels), [&](Index level) {
     const Mixture gas = recirculate(fresh, recirculation[level]);
@@ -143,7 +144,7 @@ QuenchingFamily run_quenching(const Setting& table, const Mixture& fresh,
     std::vector<Solution>& states = levels[level].states;
     for (const Solution& profile : run.states) states.push_back(with_rates(gas, profile));
     if (level == 0) levels[0].result = report(gas, free, run, states, progress);
-    const std::vector<std::size_t> steps = telling_steps(run, states, progress, n_profiles);
+    const std::vector<std::size_t> steps = telling_steps(run, states, progress, n_profiles, 1.6);
     for (const std::size_t step : steps) members.push_back(states[step]);
     // Until the wall feels it, the flame is still forgetting how it was started.
     states.erase(states.begin(), states.begin() + static_cast<Index>(steps.front()));

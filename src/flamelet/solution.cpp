@@ -5,6 +5,21 @@
 #include <cmath>
 
 namespace flamebrush::flamelet {
+namespace {
+
+/// The second-order coefficient of a parabola over the middle interval of four points, for a width of 1.
+/// It is zero at a jump or an inflection, and makes no extremum where the points have none.
+double bulge_of(const double* x, const double* y) {
+  const auto slope = [&](int i) { return (y[i + 1] - y[i]) / (x[i + 1] - x[i]); };
+  const double before = (slope(1) - slope(0)) / (x[2] - x[0]);
+  const double after = (slope(2) - slope(1)) / (x[3] - x[1]);
+  if (!(before * after > 0) || !std::isfinite(before * after)) return 0;
+  const double bulge = 2 * before * after / (before + after) * std::pow(x[2] - x[1], 2);
+  const double most = slope(0) * slope(2) < 0 ? std::min(std::abs(y[1]), std::abs(y[2])) : std::abs(y[2] - y[1]);
+  return std::clamp(bulge, -most, most);
+}
+
+}  // namespace
 
 double interpolate(std::span<const double> x, std::span<const double> y, double at) {
   if (at <= x.front()) return y.front();
@@ -15,9 +30,37 @@ double interpolate(std::span<const double> x, std::span<const double> y, double 
 
 Solution interpolate(const Solution& solution, std::vector<double> x) {
   Solution result{std::move(x), {}};
-  for (std::size_t c = 0; c < solution.n_components(); ++c) {
-    for (const double at : result.x) result.values.push_back(interpolate(solution.x, solution[c], at));
+  result.values.resize(solution.n_components() * result.n_points());
+  const std::vector<double>& from = solution.x;
+  for (std::size_t point = 0; point < result.n_points(); ++point) {
+    const double at = result.x[point];
+    const bool is_inside = at > from.front() && at < from.back();
+    const std::size_t i =
+        at <= from.front() ? 0 : std::upper_bound(from.begin(), from.end(), at) - from.begin() - 1;
+    for (std::size_t c = 0; c < solution.n_components(); ++c) {
+      const auto y = solution[c];
+      result[c][point] =
+          is_inside ? y[i] + (y[i + 1] - y[i]) * (at - from[i]) / (from[i + 1] - from[i]) : y[i];
+    }
   }
+  return result;
+}
+
+Solution subdivide(const Solution& solution, int n_parts) {
+  const std::vector<double>& x = solution.x;
+  Solution result;
+  const auto append = [&](std::span<const double> y, std::vector<double>& out, bool bends) {
+    for (std::size_t i = 0; i + 1 < x.size(); ++i) {
+      const double bulge = bends && i > 0 && i + 2 < x.size() ? bulge_of(&x[i - 1], &y[i - 1]) : 0;
+      for (int part = 0; part < n_parts; ++part) {
+        const double share = 1.0 * part / n_parts;
+        out.push_back(y[i] + share * (y[i + 1] - y[i] - (1 - share) * bulge));
+      }
+    }
+    out.push_back(y.back());
+  };
+  append(x, result.x, false);
+  for (std::size_t c = 0; c < solution.n_components(); ++c) append(solution[c], result.values, true);
   return result;
 }
 

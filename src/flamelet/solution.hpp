@@ -21,6 +21,8 @@ struct Solution {
 /// Linear between the points, and constant beyond the ends.
 double interpolate(std::span<const double> x, std::span<const double> y, double at);
 Solution interpolate(const Solution& solution, std::vector<double> x);
+/// Cuts each interval into equal parts, along parabolas where the profiles are smooth.
+Solution subdivide(const Solution& solution, int n_parts);
 
 struct Steepest {
   double position;

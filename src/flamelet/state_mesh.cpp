@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <mutex>
 #include <numeric>
 
 #include "core/threads.hpp"
@@ -71,12 +72,12 @@ class Sampler {
       count *= control.nodes.size();
     }
     for (Column& column : manifold.columns) column.values.assign(count, 0);
-    folds_.assign(count, 0);
+    folds_ = {std::vector<double>(count), std::vector<double>(scales.size())};
     for (std::size_t axis = n_axes_ - 1; axis-- > 0;)
       strides_[axis] = strides_[axis + 1] * mesh.shape[axis + 1];
   }
 
-  std::vector<double> run() {
+  Folds run() {
     const std::vector<Cell> cells = list_cells();
     if (n_axes_ == 1) {
       std::vector<Piece> segments;
@@ -197,6 +198,7 @@ class Sampler {
     std::vector<bool> is_filled(levels.size());
     const std::size_t n_columns = manifold_.columns.size();
     std::vector<double> values(n_columns);
+    std::vector<double> gaps(n_columns);
     const auto put = [&](const Piece& segment, std::size_t node) {
       const Corner point = between(segment.corners[0], segment.corners[1], axis, levels[node]);
       std::fill(values.begin(), values.end(), 0.0);
@@ -208,7 +210,9 @@ class Sampler {
       for (std::size_t c = 0; c < n_columns; ++c) {
         double& stored = manifold_.columns[c].values[at];
         if (!is_filled[node]) stored = values[c];
-        folds_[at] = std::max(folds_[at], std::abs(values[c] - stored) * scales_[c]);
+        const double gap = std::abs(values[c] - stored) * scales_[c];
+        folds_.by_node[at] = std::max(folds_.by_node[at], gap);
+        gaps[c] = std::max(gaps[c], gap);
       }
       is_filled[node] = true;
     };
@@ -222,6 +226,8 @@ class Sampler {
     for (std::size_t node = 0; node < levels.size(); ++node) {
       if (!is_filled[node]) put(nearest(segments, axis, levels[node]), node);
     }
+    const std::scoped_lock lock(mutex_);
+    for (std::size_t c = 0; c < n_columns; ++c) folds_.by_column[c] = std::max(folds_.by_column[c], gaps[c]);
   }
 
   const StateMesh& mesh_;
@@ -229,12 +235,13 @@ class Sampler {
   Manifold& manifold_;
   std::size_t n_axes_;
   std::vector<std::size_t> strides_;
-  std::vector<double> folds_;
+  Folds folds_;
+  std::mutex mutex_;  ///< For the folds by column.
 };
 
 }  // namespace
 
-std::vector<double> sample_mesh(const StateMesh& mesh, const std::vector<double>& scales,
+Folds sample_mesh(const StateMesh& mesh, const std::vector<double>& scales,
                                 Manifold& manifold) {
   return Sampler(mesh, scales, manifold).run();
 }

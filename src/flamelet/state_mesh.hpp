@@ -14,9 +14,14 @@ struct StateMesh {
   std::vector<double> values;                 ///< By vertex, then by column.
 };
 
+/// The most by which cells that overlap differ in a column, times that column's scale.
+struct Folds {
+  std::vector<double> by_node;
+  std::vector<double> by_column;
+};
+
 /// Fills in the limits and the columns of a manifold whose nodes are given, by cutting the mesh along each
-/// control in turn. Where the mesh is folded, its earliest cell counts. Returns, by node, the most by which
-/// the other cells there differ in a column, times that column's entry in `scales`.
-std::vector<double> sample_mesh(const StateMesh& mesh, const std::vector<double>& scales, Manifold& manifold);
+/// control in turn. Where the mesh is folded, its earliest cell counts.
+Folds sample_mesh(const StateMesh& mesh, const std::vector<double>& scales, Manifold& manifold);
 
 }  // namespace flamebrush::flamelet

@@ -57,6 +57,8 @@ void write_manifold(const io::hdf5::Group& group, const Manifold& manifold) {
     const auto stored = values.write(io::hdf5::link_name(column.variable.name), column.values, shape);
     stored.set_text("name", column.variable.name);
     stored.set_text("unit", column.variable.unit);
+    if (const auto error = manifold.errors.find(column.variable.name); error != manifold.errors.end())
+      stored.set_number("error", error->second);
   }
 }
 
@@ -147,6 +149,7 @@ Manifold read_manifold(fs::path file) {
     const io::hdf5::Dataset stored = values.dataset(name);
     manifold.columns.push_back(
         {{stored.text("name"), stored.text("unit")}, read_finite(stored, manifold.n_nodes())});
+    if (stored.has_attribute("error")) manifold.errors[stored.text("name")] = stored.number("error");
   }
   return manifold;
 }

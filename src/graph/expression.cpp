@@ -136,7 +136,7 @@ class Parser {
     }
     auto power = take_operator({"^", "**"});
     if (!power) return base;
-    power->text = "^";
+    power->text = '^';
     return with(with(*power, std::move(base)), nested(&Parser::signed_term));
   }
 

@@ -5,6 +5,5 @@ find_package(VTK 9 REQUIRED COMPONENTS CommonMisc IOXML IOXMLParser IOLegacy)
 
 flamebrush_module(io FLOOR 1 USES core LIBRARIES PkgConfig::HDF5 MPI::MPI_CXX nlohmann_json::nlohmann_json
                   pugixml::pugixml VTK::CommonMisc VTK::IOXML VTK::IOXMLParser VTK::IOLegacy)
-# Most of this module parses headers, where compile time matters more than speed.
-target_compile_options(flamebrush_io PRIVATE $<$<CONFIG:Release>:-O1>)
+flamebrush_light(flamebrush_io)
 flamebrush_hot(transfer.cpp)

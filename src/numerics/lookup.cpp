@@ -4,51 +4,77 @@
 #include <array>
 #include <cassert>
 #include <cmath>
+#include <limits>
 #include <numeric>
+#include <utility>
 
 #include "core/hash.hpp"
 
 namespace flamebrush::numerics {
 
-Lookup::Points::Points(std::vector<double> points) : values(std::move(points)) {
-  assert(!values.empty() &&
-         std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end());
-  const std::size_t n_buckets = 16 * values.size();
-  if (values.size() > 1) buckets_per_unit = static_cast<double>(n_buckets) / (values.back() - values.front());
-  n_before.resize(n_buckets + 2);
-  for (const double value : values) ++n_before[bucket_of(value) + 1];
-  std::partial_sum(n_before.begin(), n_before.end(), n_before.begin());
+namespace {
+
+/// Short loops over a batch let the loads and divisions of many points overlap.
+constexpr std::size_t batch = 128;
+
+}  // namespace
+
+Lookup::Points::Points(const std::vector<double>& points, std::size_t n_inner)
+    : low(points.front()), high(points.back()) {
+  assert(std::adjacent_find(points.begin(), points.end(), std::greater_equal<>()) == points.end());
+  for (std::size_t i = 0; i + 1 < points.size(); ++i)
+    intervals.push_back({points[i], points[i + 1] - points[i], points[i + 1], i * n_inner});
+  const std::size_t n_buckets = 16 * points.size();
+  if (intervals.empty()) {
+    intervals.push_back({low, 1});
+  } else {
+    stride = n_inner;
+    buckets_per_unit = static_cast<double>(n_buckets) / (high - low);
+  }
+  intervals.back().end = std::numeric_limits<double>::infinity();
+  first_interval.resize(n_buckets + 2);
+  for (std::size_t i = 1; i < intervals.size(); ++i) ++first_interval[bucket_of(points[i]) + 1];
+  std::partial_sum(first_interval.begin(), first_interval.end(), first_interval.begin());
 }
 
-std::size_t Lookup::Points::bucket_of(double x) const {
-  return static_cast<std::size_t>(static_cast<std::int64_t>((x - values.front()) * buckets_per_unit));
+inline std::int32_t Lookup::Points::bucket_of(double x) const {
+  const double position = (x - low) * buckets_per_unit;
+  return static_cast<std::int32_t>(position > 0 ? position : 0);  // A NaN takes the first.
 }
 
-inline std::pair<std::size_t, double> Lookup::Points::locate(double x) const {
-  if (std::isnan(x)) return {0, x};
-  if (values.size() == 1) return {0, 0};
-  x = std::min(std::max(x, values.front()), values.back());
-  const std::size_t bucket = bucket_of(x);
-  const double* first = values.data() + n_before[bucket];
-  const double* end = values.data() + n_before[bucket + 1];
-  // Most buckets hold one point at most, which takes no branch.
-  const double* above =
-      end - first > 1 ? std::upper_bound(first, end, x) : first + static_cast<int>(*first <= x);
-  above = std::min(above, &values.back());
-  return {above - values.data() - 1, (x - above[-1]) / (above[0] - above[-1])};
+void Lookup::Points::locate(std::size_t count, const double* __restrict coordinates,
+                            std::size_t* __restrict firsts, double* __restrict shares) const {
+  std::array<std::int32_t, batch> buckets;
+  for (std::size_t i = 0; i < count; ++i) {
+    const double above_low = low > coordinates[i] ? low : coordinates[i];
+    shares[i] = high < above_low ? high : above_low;
+    buckets[i] = bucket_of(shares[i]);
+  }
+  const Interval* const all = intervals.data();
+  const std::uint32_t* const starts = first_interval.data();
+  for (std::size_t i = 0; i < count; ++i) {
+    const double x = shares[i];
+    const Interval* interval = all + starts[buckets[i]];
+    // Few buckets hold a point, so this branch is seldom taken.
+    if (x >= interval->end) [[unlikely]] {
+      interval = std::partition_point(interval + 1, all + starts[buckets[i] + 1],
+                                      [x](const Interval& other) { return x >= other.end; });
+    }
+    firsts[i] += interval->offset;
+    shares[i] = (x - interval->begin) / interval->width;
+  }
 }
 
-Lookup::Lookup(std::vector<std::vector<double>> axes, std::vector<std::vector<double>> tables)
+Lookup::Lookup(const std::vector<std::vector<double>>& axes, std::vector<std::vector<double>> tables)
     : tables_(std::move(tables)) {
   assert(!axes.empty() && axes.size() <= max_axes);
-  for (const auto* arrays : {&axes, &tables_}) {
+  for (const auto* arrays : {&axes, &std::as_const(tables_)}) {
     for (const std::vector<double>& array : *arrays) digest_ = digest_ * 0x100000001B3 + stable_hash(array);
   }
-  for (std::vector<double>& axis : axes) axes_.emplace_back(std::move(axis));
   std::size_t size = 1;
-  for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
-    axis->stride = axis->values.size() > 1 ? size : 0;
-    size *= axis->values.size();
+  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
+    axes_.emplace(axes_.begin(), *axis, size);
+    size *= axis->size();
   }
   assert(
       std::all_of(tables_.begin(), tables_.end(), [&](const auto& table) { return table.size() == size; }));
@@ -61,26 +87,17 @@ void Lookup::evaluate_in(std::size_t size, const double* const* coordinates, dou
   for (std::size_t corner = 0; corner < n_corners; ++corner) {
     for (std::size_t axis = 0; axis < n; ++axis) offsets[corner] += (corner >> axis & 1) * axes_[axis].stride;
   }
-  // Short loops over a batch let the loads and divisions of many points overlap.
-  constexpr std::size_t batch = 128;
   std::array<std::size_t, batch> firsts;
   std::array<std::array<double, batch>, n> shares;
   for (std::size_t start = 0; start < size; start += batch) {
     const std::size_t count = std::min(batch, size - start);
     std::fill_n(firsts.begin(), count, 0);
-    for (std::size_t axis = 0; axis < n; ++axis) {
-      const Points& points = axes_[axis];
-      const double* x = coordinates[axis] + start;
-      for (std::size_t i = 0; i < count; ++i) {
-        const auto [interval, share] = points.locate(x[i]);
-        firsts[i] += interval * points.stride;
-        shares[axis][i] = share;
-      }
-    }
+    for (std::size_t axis = 0; axis < n; ++axis)
+      axes_[axis].locate(count, coordinates[axis] + start, firsts.data(), shares[axis].data());
     for (std::size_t table = 0; table < tables_.size(); ++table) {
       if (outputs[table] == nullptr) continue;
       const double* values = tables_[table].data();
-      double* out = outputs[table] + start;
+      double* __restrict out = outputs[table] + start;
       for (std::size_t i = 0; i < count; ++i) {
         std::array<double, n_corners> corners;
         for (std::size_t corner = 0; corner < n_corners; ++corner)

@@ -13,7 +13,7 @@ class Lookup {
   static constexpr std::size_t max_axes = 4;
 
   /// Each axis increases strictly, and may have a single point. Each table has the last axis fastest.
-  Lookup(std::vector<std::vector<double>> axes, std::vector<std::vector<double>> tables);
+  Lookup(const std::vector<std::vector<double>>& axes, std::vector<std::vector<double>> tables);
 
   std::size_t n_axes() const { return axes_.size(); }
   std::size_t n_tables() const { return tables_.size(); }
@@ -26,15 +26,22 @@ class Lookup {
  private:
   /// An axis, with equal buckets that narrow the search for an interval.
   struct Points {
-    explicit Points(std::vector<double> points);
-    std::size_t bucket_of(double x) const;
-    /// The interval that holds x, and the share of it that lies below x.
-    std::pair<std::size_t, double> locate(double x) const;
+    Points(const std::vector<double>& points, std::size_t n_inner);
+    std::int32_t bucket_of(double x) const;
+    /// For up to a batch of coordinates, adds the offset of each one's interval to `firsts`, and gives the
+    /// share of that interval which lies below it.
+    void locate(std::size_t count, const double* coordinates, std::size_t* firsts, double* shares) const;
 
-    std::vector<double> values;
+    struct Interval {
+      double begin, width;
+      double end;          ///< Infinite in the last one.
+      std::size_t offset;  ///< In a table.
+    };
+    double low, high;
     double buckets_per_unit = 0;
-    std::vector<std::size_t> n_before;  ///< By bucket, the points in earlier buckets.
-    std::size_t stride = 1;             ///< In a table.
+    std::vector<Interval> intervals;
+    std::vector<std::uint32_t> first_interval;  ///< That reaches into each bucket.
+    std::size_t stride = 0;                     ///< In a table.
   };
 
   template <std::size_t n>

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "core/log.hpp"
@@ -14,11 +15,13 @@ namespace flamebrush::physics {
 namespace {
 
 constexpr const char* handle_name = "table";
+constexpr double tolerance = 0.01;  ///< As a share of a column's peak.
 
 }  // namespace
 
-Tabulated::Tabulated(flamelet::Manifold manifold)
-    : manifold_(std::move(manifold)),
+Tabulated::Tabulated(std::string name, flamelet::Manifold manifold)
+    : name_(std::move(name)),
+      manifold_(std::move(manifold)),
       columns_(std::exchange(manifold_.columns, {})),
       model_(chemistry::make_model({}, manifold_.chemistry)) {
   if (!model_ || columns_.empty())
@@ -33,10 +36,28 @@ StateSet& Tabulated::nodes(const Setup& setup) {
   return nodes_.emplace(outer, std::move(columns_), manifold_.pressure, model_);
 }
 
+// What a kernel computes from many columns need not inherit their errors, so only arithmetic is followed.
+void Tabulated::warn_of_loose_columns(graph::NodeId node) {
+  const graph::Graph& graph = nodes_.value().quantities().graph();
+  for (std::set<graph::NodeId> waiting{node}; !waiting.empty();) {
+    const graph::Node& source = graph[waiting.extract(*waiting.rbegin()).value()];
+    if (source.as<graph::nodes::Pointwise>() != nullptr)
+      waiting.insert(source.inputs.begin(), source.inputs.end());
+    const auto* column = source.as<graph::nodes::Read>();
+    const auto error = manifold_.errors.find(column != nullptr ? column->variable : "");
+    if (error == manifold_.errors.end() || error->second <= tolerance) continue;
+    log::warning(
+        fmt::format("the table {} misses {} by up to {:.2g} % of its peak, even in the states that it was "
+                    "built from. Its errors.csv says where.",
+                    name_, error->first, 100 * error->second));
+  }
+}
+
 const Tabulated::Prepared& Tabulated::prepared(
     const std::string& purpose, graph::NodeId node,
     const std::function<flamelet::Manifold(flamelet::Manifold)>& transform) {
   if (const auto found = prepared_.find({purpose, node}); found != prepared_.end()) return found->second;
+  warn_of_loose_columns(node);
   flamelet::Manifold one = manifold_;
   one.columns.push_back({{}, nodes_.value().values(node)});
   one = transform(std::move(one));
@@ -54,7 +75,7 @@ void load_tables(const Setting& tables, Setup& setup) {
       entry.key_place().fail(
           fmt::format("'{}' is taken, or is no plain name. Give the table another.", name));
     const auto table = at_place(
-        entry.place(), [&] { return std::make_shared<Tabulated>(flamelet::read_manifold(entry.path())); });
+        entry.place(), [&] { return std::make_shared<Tabulated>(name, flamelet::read_manifold(entry.path())); });
     setup.tables[name] = table;
     if (setup.model) continue;
     setup.model = table->model();

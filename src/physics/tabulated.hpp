@@ -8,7 +8,7 @@ namespace flamebrush::physics {
 /// A manifold of a pipeline's `tables`, and what has been computed from it so far.
 class Tabulated {
  public:
-  explicit Tabulated(flamelet::Manifold manifold);
+  Tabulated(std::string name, flamelet::Manifold manifold);
 
   /// Without its columns, which are in nodes().
   const flamelet::Manifold& manifold() const { return manifold_; }
@@ -21,10 +21,14 @@ class Tabulated {
     std::shared_ptr<const numerics::Lookup> lookup;
   };
   /// The lookup of a node of nodes(), as the only column of the manifold after `transform`. It is made once.
+  /// Warns if it rests on a column that the table holds poorly.
   const Prepared& prepared(const std::string& purpose, graph::NodeId node,
                            const std::function<flamelet::Manifold(flamelet::Manifold)>& transform);
 
  private:
+  void warn_of_loose_columns(graph::NodeId node);
+
+  std::string name_;
   flamelet::Manifold manifold_;
   std::vector<flamelet::Column> columns_;
   std::shared_ptr<const chemistry::Model> model_;

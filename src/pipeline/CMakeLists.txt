@@ -1,6 +1,4 @@
 flamebrush_module(pipeline FLOOR 5 USES core io chemistry graph physics solver analysis
                   LIBRARIES nlohmann_json::nlohmann_json)
 flamebrush_embed(flamebrush_pipeline report_style ${CMAKE_CURRENT_SOURCE_DIR}/report.css)
-# These run once, on little data.
-set_property(SOURCE figures.cpp init.cpp inspect.cpp plausibility.cpp report.cpp
-             APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+flamebrush_light(flamebrush_pipeline)

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <random>
 
@@ -85,6 +86,54 @@ TEST_P(Batches, ScoreAModelThatIsTwiceTheExactValue) {
   EXPECT_NEAR(scores.rmse, 3, 1e-14);
   EXPECT_NEAR(scores.best_factor, 0.5, 1e-14);
 }
+
+/// Feeds one accumulator samples that hop between bins, and compares it with two passes in long double.
+void check_hopping_samples(double level, bool with_wild_values) {
+  constexpr int n_bins = 7;
+  constexpr std::size_t batch = 500;
+  std::mt19937 random(2);
+  std::uniform_real_distribution uniform(0.0, 1.0);
+  std::vector<double> weights, given, values;
+  for (std::size_t i = 0; i < 40 * batch; ++i) {
+    const bool is_wild = with_wild_values && i < batch;
+    weights.push_back(uniform(random) * (is_wild ? 1e-40 : 1));
+    given.push_back(1.2 * uniform(random));
+    values.push_back(i % 3001 == 3000 ? NAN : level + given.back() + uniform(random) + (is_wild ? 1e15 : 0));
+  }
+  Moments moments(Binning({{0, 1, n_bins}}), 1);
+  for (std::size_t at = 0; at < values.size(); at += batch)
+    moments.add({batch, std::array<const double*, 3>{&weights[at], &given[at], &values[at]}.data()});
+
+  for (int bin = 0; bin < n_bins; ++bin) {
+    std::vector<std::size_t> members;
+    std::int64_t n_left_out = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (static_cast<int>(given[i] * n_bins) != bin) continue;
+      std::isnan(values[i]) ? void(++n_left_out) : members.push_back(i);
+    }
+    long double total = 0, sum = 0, squares = 0;
+    double lowest = INFINITY;
+    double highest = 0;
+    for (const std::size_t i : members) {
+      total += weights[i];
+      sum += weights[i] * (values[i] - level);
+      lowest = std::min(lowest, values[i]);
+      highest = std::max(highest, values[i]);
+    }
+    for (const std::size_t i : members) squares += weights[i] * std::pow(values[i] - level - sum / total, 2);
+    const Summary summary = moments.summary(bin, 0);
+    EXPECT_EQ(summary.count, std::ssize(members));
+    EXPECT_EQ(summary.n_non_finite, n_left_out);
+    EXPECT_NEAR(summary.mean - level, sum / total, 1e-14 * (1 + level));
+    EXPECT_NEAR(summary.deviation, std::sqrt(squares / total), 1e-14 * (1 + level));
+    EXPECT_EQ(summary.min, lowest);
+    EXPECT_EQ(summary.max, highest);
+  }
+}
+
+TEST(Moments, AreExactForSamplesThatHopBetweenBins) { check_hopping_samples(0, false); }
+TEST(Moments, KeepTheNoiseOfHoppingSamplesOnAHugeMean) { check_hopping_samples(1e9, false); }
+TEST(Moments, ForgetWildValuesOfTinyWeightThatCameFirst) { check_hopping_samples(0, true); }
 
 TEST(Histogram, PutsDecadesInLogarithmicBins) {
   Histogram histogram(Binning({{1, 1000, 3, true}}));

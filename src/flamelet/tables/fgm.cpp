@@ -110,8 +110,7 @@ Tabulation compute(const Setting& table) {
 
   Tabulation result{description.source, {{{"flames", "1"}, static_cast<double>(recipes.size())}}};
   result.tables.push_back(std::move(flames));
-  add_manifold(family, layout, result);
-  add_errors(family.members, layout, result);
+  add_errors(family.members, add_manifold(family, layout, result), layout, result);
   return result;
 }
 
