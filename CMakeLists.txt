@@ -6,6 +6,7 @@ option(FLAMEBRUSH_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(FLAMEBRUSH_BENCHMARKS "Offer the target `benchmarks`" ${PROJECT_IS_TOP_LEVEL})
 option(FLAMEBRUSH_PYTHON "Build the Python package in the build folder" ${FLAMEBRUSH_TESTS})
 option(FLAMEBRUSH_WERROR "Treat compiler warnings as errors" OFF)
+option(FLAMEBRUSH_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
 if(FLAMEBRUSH_TESTS)
   enable_language(Fortran)

@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell nproc)
 export OMP_NUM_THREADS := 1
 
-.PHONY: build demo test bench fuzz configure
+.PHONY: build demo test bench sanitize fuzz configure
 
 build: configure
 	cmake --build build -j $(JOBS) --target flamebrush
@@ -21,6 +21,18 @@ test: configure .venv/ready
 bench: build .venv/ready build/peers/ready
 	cmake --build build -j $(JOBS) --target benchmarks
 	set -e; for script in benchmarks/bench_$(or $(ONLY),*).py; do $(PYTHON) $$script; done
+
+# The tests under ASan and UBSan. Python must preload the runtime to load our libraries. Leaks are sought in the
+# unit tests alone, since Open MPI and Python keep memory to the end.
+sanitize: export FLAMEBRUSH_BUILD := $(CURDIR)/build-sanitize
+sanitize: export UBSAN_OPTIONS := print_stacktrace=1
+sanitize: .venv/ready
+	cmake -S . -B build-sanitize -G Ninja --log-level=WARNING -DFLAMEBRUSH_SANITIZE=ON -DCMAKE_BUILD_TYPE=None
+	cmake --build build-sanitize -j $(JOBS)
+	ctest --test-dir build-sanitize -j $(JOBS) --output-on-failure
+	ASAN_OPTIONS=detect_leaks=0 $(PYTHON) -m pytest -n $(JOBS) --ignore tests/apps
+	ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD="$$(c++ -print-file-name=libasan.so) $$(c++ -print-file-name=libstdc++.so)" \
+	  $(PYTHON) -m pytest -n $(JOBS) tests/apps
 
 .PHONY: deb check-install
 deb: build

@@ -44,7 +44,9 @@ def passes(entry: dict[str, str], tool: str) -> bool:
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
     if "Unity" in source.parts:
         command.append(r"--header-filter=/(src|include/flamebrush|tests)/.*\.[ch]pp$")
-    result = subprocess.run([*command, str(source), "--", *flags], capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        [*command, str(source), "--", *flags], capture_output=True, text=True, check=False
+    )
     if result.returncode == 0:
         marker.touch()
     else:

@@ -11,7 +11,7 @@ from typing import Any
 import h5py
 import numpy as np
 import yaml
-from harness import ROOT, output_of, report, run_parts
+from harness import ROOT, in_turns, output_of, report, run_parts
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
@@ -92,9 +92,9 @@ def principal_components(folder: Path) -> None:
 
     for scaling in ("auto", "none"):
         with threadpool_limits(1):
-            times = cpu_time(partial(ours, scaling)), cpu_time(partial(theirs, scaling))
+            times = in_turns(*(partial(cpu_time, partial(side, scaling), 1) for side in (ours, theirs)))
         np.testing.assert_allclose(found["ours"], found["theirs"], 1e-9)
-        report(f"PCA of 12 fields of 160^3, scaling {scaling}", "scikit-learn", *times, "3x")
+        report(f"PCA of 12 fields of 160^3, scaling {scaling}", "scikit-learn", times[0], times[1], "3x")
 
 
 if __name__ == "__main__":

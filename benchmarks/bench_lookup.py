@@ -1,12 +1,11 @@
-"""A lookup of two nested controls against SciPy's RegularGridInterpolator, in CPU time on one thread."""
+"""A lookup of two nested controls against SciPy's RegularGridInterpolator, on one thread."""
 
 import tempfile
-import time
 from pathlib import Path
 
 import h5py
 import numpy as np
-from harness import ROOT, output_of, report
+from harness import ROOT, best_time, in_turns, output_of, report
 from scipy.interpolate import RegularGridInterpolator
 
 N_POINTS = 1_000_000
@@ -22,23 +21,23 @@ def compare(table: Path, order: str, shares: list[np.ndarray]) -> None:
             (outer["nodes"], inner["nodes"]), file["table/manifold/values/T"][()]
         )
         low, high = (np.interp(shares[0], outer["nodes"], inner[limit]) for limit in ("low", "high"))
-        for name in {"first", "second", "found"} & set(file):
+        for name in {"first", "second"} & set(file):
             del file[name]
         file["first"] = outer["low"] + shares[0] * (outer["high"] - outer["low"])
         file["second"] = low + shares[1] * (high - low)
-    ours = float(output_of("bench_flamelet_lookup", table))
+
+    def with_ours() -> float:
+        with h5py.File(table, "r+") as file:
+            file.pop("found", None)
+        return float(output_of("bench_flamelet_lookup", table))
 
     # SciPy is given the coordinates, so only we pay for the nested limits.
     points = np.column_stack(shares)
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        expected = interpolator(points)
-        times.append(time.process_time() - start)
+    ours, theirs = in_turns(with_ours, lambda: best_time(lambda: interpolator(points), 7))
     with h5py.File(table) as file:
-        np.testing.assert_allclose(file["found"][()], expected, rtol=1e-6)
+        np.testing.assert_allclose(file["found"][()], interpolator(points), rtol=1e-6)
     shape = "x".join(map(str, interpolator.values.shape))
-    report(f"Lookup in a {shape} table, 1e6 points {order}", "SciPy", ours, min(times), "5x")
+    report(f"Lookup in a {shape} table, 1e6 points {order}", "SciPy", ours, theirs, "5x")
 
 
 def main() -> None:

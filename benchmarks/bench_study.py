@@ -13,7 +13,7 @@ from pathlib import Path
 
 import cantera
 import numpy as np
-from harness import BIN, ROOT, best_time, public_data, report, run_parts
+from harness import BIN, ROOT, best_time, in_turns, public_data, report, run_parts
 from hydrogen import WSR, generate, mechanism, run_pipeline, run_wsr
 from scipy.stats import binned_statistic
 
@@ -36,8 +36,11 @@ def run_peer(*command: object) -> tuple[float, str]:
 
 
 def start_up(_: Path) -> None:
-    theirs = best_time(lambda: run_peer(sys.executable, "-c", "import numpy"), 10)
-    ours = best_time(lambda: run_peer(BIN / "flamebrush", "inspect", public_data() / "lifted_h2"), 10)
+    theirs, ours = in_turns(
+        lambda: run_peer(sys.executable, "-c", "import numpy")[0],
+        lambda: run_peer(BIN / "flamebrush", "inspect", public_data() / "lifted_h2")[0],
+        turns=20,
+    )
     report("start-up and inspect", "importing NumPy", ours, theirs, "1x")
 
 
@@ -55,9 +58,11 @@ def conditional(folder: Path) -> None:
         for statistic in ("mean", "std"):
             found[statistic] = binned_statistic(given, values, statistic, 50, (700, 2300)).statistic
 
-    theirs = best_time(with_scipy, 2)
-    ours = best_time(
-        lambda: run_pipeline(folder / "study.yaml", folder / "results", "--input", cube, "--threads", 1)
+    theirs, ours = in_turns(
+        lambda: best_time(with_scipy, 1),
+        lambda: (
+            run_pipeline(folder / "study.yaml", folder / "results", "--input", cube, "--threads", 1).seconds
+        ),
     )
     for statistic, values in found.items():
         np.testing.assert_allclose(column(folder / "results/oh.csv", statistic), values, rtol=1e-8)

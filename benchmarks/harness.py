@@ -27,6 +27,13 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def in_turns(*measures: Callable[[], float], turns: int = 5) -> list[float]:
+    """The least of each measure. They take turns, since the speed of a virtual machine drifts."""
+    return [
+        min(times) for times in zip(*([measure() for measure in measures] for _ in range(turns)), strict=True)
+    ]
+
+
 def output_of(program: str, *arguments: object) -> str:
     """The standard output of a program of the build."""
     command = [str(BIN / program), *map(str, arguments)]

@@ -27,13 +27,17 @@ int main(int argc, char** argv) {
   const View in = field.view();
   for (Index cell = 0; cell < box.n_cells(); ++cell) in.data[cell] = std::sin(phase(cell));
 
-  constexpr Index cells_per_tile = 512;
-  const Tiling tiles = Tiling::of_at_most(box, cells_per_tile);
+  // In the order of the field graph.
+  constexpr Index cells_per_tile = 1024;
+  const Tiling bricks(box, numerics::stencil_block(box));
   const auto time_into = [&](const auto& target) {
     return timing::best_time([&] {
-      for (Index tile = 0; tile < tiles.size(); ++tile) {
-        const Box cells = tiles[tile];
-        for (int along = 0; along < 3; ++along) stencil.apply(along, in, target(along, cells));
+      for (Index brick = 0; brick < bricks.size(); ++brick) {
+        const Tiling tiles = Tiling::of_at_most(bricks[brick], cells_per_tile);
+        for (Index tile = 0; tile < tiles.size(); ++tile) {
+          const Box cells = tiles[tile];
+          for (int along = 0; along < 3; ++along) stencil.apply(along, in, target(along, cells));
+        }
       }
     });
   };

@@ -40,6 +40,8 @@ endfunction()
 # flamebrush_hot(sources...): full optimisation for the files that hold inner loops.
 function(flamebrush_hot)
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+  # After a target pragma, GCC falls back to the optimisation level of the precompiled header.
+  set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
 endfunction()
 
 # flamebrush_unoptimised(sources...): for files that are slow to optimise, and hold no inner loop.
@@ -52,7 +54,6 @@ endfunction()
 function(flamebrush_untrapped)
   flamebrush_hot(${ARGN})
   set_property(SOURCE ${ARGN} APPEND PROPERTY COMPILE_OPTIONS -fno-trapping-math)
-  set_property(SOURCE ${ARGN} PROPERTY SKIP_PRECOMPILE_HEADERS ON)
 endfunction()
 
 # flamebrush_export(TARGET MAP): a shared object shows only the symbols that a linker version script names.

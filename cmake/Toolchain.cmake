@@ -30,3 +30,8 @@ add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${options}>"
 if(FLAMEBRUSH_WERROR)
   add_compile_options(-Werror)
 endif()
+if(FLAMEBRUSH_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options("$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers};-Og;-g1>")
+  add_link_options(${sanitizers})
+endif()

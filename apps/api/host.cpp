@@ -9,7 +9,7 @@
 #include "core/text.hpp"
 #include "flamebrush/in_situ.h"
 #include "io/source.hpp"
-#include "physics/definition.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush::api {
 namespace {

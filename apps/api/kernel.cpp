@@ -2,7 +2,7 @@
 #include "api/names.hpp"
 #include "flamebrush/extend.hpp"
 #include "graph/added_functions.hpp"
-#include "physics/definition.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush {
 namespace {
@@ -42,7 +42,7 @@ void add_kernel(Kernel kernel) {
   const auto refuse = [&](std::string_view cause) {
     throw InputError(fmt::format("the function '{}' {}", kernel.name, cause));
   };
-  if (physics::catalogue().all().contains(kernel.name))
+  if (physics::catalogue().contains(kernel.name))
     refuse("has the name of a catalogue entry. Choose another name.");
   if (!kernel.run) refuse("needs `run`.");
   if (kernel.rank < 0 || kernel.rank > 2) refuse("needs a rank of 0, 1 or 2.");

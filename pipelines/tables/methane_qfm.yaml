@@ -10,3 +10,4 @@ mixture:
   pressure: 1 atm
 chemistry: {transport: unity_lewis}
 preheat: [400 K, 500 K]
+refinement: 1.5  # Holds the net rates of short-lived radicals within 1 %.

@@ -9,7 +9,25 @@
 #include "core/units.hpp"
 #include "flamebrush/core/error.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
 namespace flamebrush {
+namespace {
+
+// AddressSanitizer sees the ends of mapped memory only if it is told of them.
+#ifdef __SANITIZE_ADDRESS__
+constexpr std::size_t guard_bytes = 4096;
+void guard(void* start, std::size_t n_bytes, bool on) {
+  (on ? __asan_poison_memory_region : __asan_unpoison_memory_region)(start, n_bytes);
+}
+#else
+constexpr std::size_t guard_bytes = 0;
+void guard(void* /*start*/, std::size_t /*n_bytes*/, bool /*on*/) {}
+#endif
+
+}  // namespace
 
 Buffer::Buffer(std::size_t size) : size_(size) {
   if (size == 0) return;
@@ -17,7 +35,7 @@ Buffer::Buffer(std::size_t size) : size_(size) {
   static std::atomic<std::size_t> n_buffers{0};
   constexpr std::size_t cache_line = 64;
   const std::size_t offset = n_buffers++ * 9 % 64 * cache_line;
-  n_mapped_bytes_ = size * sizeof(double) + offset;
+  n_mapped_bytes_ = size * sizeof(double) + offset + guard_bytes;
   void* mapping =
       ::mmap(nullptr, n_mapped_bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) {
@@ -27,6 +45,8 @@ Buffer::Buffer(std::size_t size) : size_(size) {
   mapping_ = mapping;
   ::madvise(mapping_, n_mapped_bytes_, MADV_HUGEPAGE);
   data_ = static_cast<double*>(mapping_) + offset / sizeof(double);
+  guard(mapping_, offset, true);
+  guard(data_ + size, guard_bytes, true);
 }
 
 Buffer::Buffer(Buffer&& other) noexcept { *this = std::move(other); }
@@ -40,7 +60,10 @@ Buffer& Buffer::operator=(Buffer&& other) noexcept {
 }
 
 Buffer::~Buffer() {
-  if (mapping_ != nullptr) ::munmap(mapping_, n_mapped_bytes_);
+  if (mapping_ == nullptr) return;
+  guard(mapping_, (data_ - static_cast<double*>(mapping_)) * sizeof(double), false);
+  guard(data_ + size_, guard_bytes, false);
+  ::munmap(mapping_, n_mapped_bytes_);
 }
 
 }  // namespace flamebrush

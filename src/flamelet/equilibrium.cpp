@@ -66,8 +66,8 @@ class Equilibrium {
     }
   }
 
-  /// Takes one step, and tells whether it was negligible.
-  bool improve() {
+  /// Takes one step, and returns its relative size.
+  double improve() {
     const ReducedThermo thermo(*fresh_.model, temperature_);
     const std::vector<double> step = newton_step(thermo);
     const double total_step = step[elements_.size()];
@@ -92,7 +92,7 @@ class Equilibrium {
     for (std::size_t e = 0; e < elements_.size(); ++e) potentials_[e] += step[e];
     log_total_ += damping * total_step;
     temperature_ *= std::exp(damping * temperature_step);
-    return size < 1e-11;
+    return size;
   }
 
   Mixture result() const {
@@ -170,7 +170,9 @@ Mixture equilibrate(const Mixture& fresh) {
   }
   Equilibrium equilibrium(fresh);
   for (int iteration = 0; iteration < 500; ++iteration) {
-    if (equilibrium.improve()) return equilibrium.result();
+    // Where two ranges of a fit meet, as at 1000 K, the enthalpy has a small jump that the steps may
+    // straddle.
+    if (equilibrium.improve() < (iteration < 400 ? 1e-11 : 1e-3)) return equilibrium.result();
   }
   throw RunError(
       fmt::format("no equilibrium was found for the mixture at {:g} K and {:g} Pa. Check that the "

@@ -213,12 +213,13 @@ void add_errors(const std::vector<Solution>& states, const std::vector<double>& 
   for (std::size_t c = 0; c < misses.size(); ++c) {
     if (scales[c] == 0) continue;
     std::vector<double>& miss = misses[c];
-    for (std::size_t i = 0; i < miss.size(); ++i) miss[i] = std::abs(miss[i] - list.columns[c][i]) * scales[c];
+    for (std::size_t i = 0; i < miss.size(); ++i)
+      miss[i] = std::abs(miss[i] - list.columns[c][i]) * scales[c];
     const auto largest = std::max_element(miss.begin(), miss.end());
     const double squares = std::inner_product(miss.begin(), miss.end(), miss.begin(), 0.0);
     const std::string& name = manifold.columns[c].variable.name;
-    errors.rows.push_back(
-        {name, 1 / scales[c], *largest, std::sqrt(squares / static_cast<double>(miss.size())), ambiguities[c]});
+    errors.rows.push_back({name, 1 / scales[c], *largest,
+                           std::sqrt(squares / static_cast<double>(miss.size())), ambiguities[c]});
     for (const auto& values : list.controls) errors.rows.back().emplace_back(values[largest - miss.begin()]);
     manifold.errors[name] = *largest;
     worst = std::max(worst, {*largest, name, ambiguities[c]});
@@ -227,13 +228,14 @@ void add_errors(const std::vector<Solution>& states, const std::vector<double>& 
   for (const Control& control : manifold.controls)
     axes.push_back(fmt::format("{} nodes of {}", control.nodes.size(), control.variable.name));
   const auto& [error, name, ambiguity] = worst;
-  log::line(fmt::format("on {}, the table is within {:.2g} % of each peak; {} is the worst.{}",
-                        join(axes, " by "), 100 * error, name,
-                        ambiguity > std::max(0.01, error / 2)
-                            ? fmt::format(" More nodes will not mend that, since states with the same controls "
-                                          "differ in it by {:.2g} %.",
-                                          100 * ambiguity)
-                            : ""));
+  log::line(
+      fmt::format("on {}, the table is within {:.2g} % of each peak; {} is the worst.{}", join(axes, " by "),
+                  100 * error, name,
+                  ambiguity > std::max(0.01, error / 2)
+                      ? fmt::format(" More nodes will not mend that, since states with the same controls "
+                                    "differ in it by {:.2g} %.",
+                                    100 * ambiguity)
+                      : ""));
   result.summary.push_back({{"error", "1"}, error});
   result.tables.push_back(std::move(errors));
 }

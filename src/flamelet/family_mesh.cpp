@@ -23,7 +23,8 @@ Solution by_length(Solution member, std::size_t temperature, const std::vector<L
                    const std::vector<Extent>& extents) {
   std::fill(member.x.begin(), member.x.end(), 0.0);
   const auto add_steps = [&](std::span<const double> values, double range) {
-    for (std::size_t i = 1; i < values.size(); ++i) member.x[i] += std::abs(values[i] - values[i - 1]) / range;
+    for (std::size_t i = 1; i < values.size(); ++i)
+      member.x[i] += std::abs(values[i] - values[i - 1]) / range;
   };
   add_steps(member[temperature], *std::max_element(member[temperature].begin(), member[temperature].end()));
   for (std::size_t i = 0; i < extents.size(); ++i) {

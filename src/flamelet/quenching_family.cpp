@@ -37,8 +37,8 @@ double inner_peak(std::span<const double> x, std::span<const double> y, double l
   return (x[best - 1] + x[best] + (x[best + 1] - x[best - 1]) * rise / (rise + fall)) / 2;
 }
 
-/// `count` steps, from when the wall feels the flame. The state at the wall changes about equally between them
-/// if `crowding` is 1; a larger one crowds them at the start.
+/// `count` steps, from when the wall feels the flame. The state at the wall changes about equally between
+/// them if `crowding` is 1; a larger one crowds them at the start.
 std::vector<std::size_t> telling_steps(const Quenching& run, const std::vector<Solution>& states,
                                        const LinearForm& progress, std::size_t count, double crowding) {
   const std::vector<double> first = progress(states.front());
@@ -53,7 +53,8 @@ std::vector<std::size_t> telling_steps(const Quenching& run, const std::vector<S
   std::vector<std::size_t> steps;
   for (std::size_t i = 0; i < count; ++i) {
     const double level =
-        std::lerp(1e-3, 1.0, std::pow(static_cast<double>(i) / static_cast<double>(count - 1), crowding)) * clock.back();
+        std::lerp(1e-3, 1.0, std::pow(static_cast<double>(i) / static_cast<double>(count - 1), crowding)) *
+        clock.back();
     steps.push_back(std::lower_bound(clock.begin(), clock.end() - 1, level) - clock.begin());
   }
   return steps;

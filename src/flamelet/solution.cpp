@@ -15,7 +15,8 @@ double bulge_of(const double* x, const double* y) {
   const double after = (slope(2) - slope(1)) / (x[3] - x[1]);
   if (!(before * after > 0) || !std::isfinite(before * after)) return 0;
   const double bulge = 2 * before * after / (before + after) * std::pow(x[2] - x[1], 2);
-  const double most = slope(0) * slope(2) < 0 ? std::min(std::abs(y[1]), std::abs(y[2])) : std::abs(y[2] - y[1]);
+  const double most =
+      slope(0) * slope(2) < 0 ? std::min(std::abs(y[1]), std::abs(y[2])) : std::abs(y[2] - y[1]);
   return std::clamp(bulge, -most, most);
 }
 

@@ -241,8 +241,7 @@ class Sampler {
 
 }  // namespace
 
-Folds sample_mesh(const StateMesh& mesh, const std::vector<double>& scales,
-                                Manifold& manifold) {
+Folds sample_mesh(const StateMesh& mesh, const std::vector<double>& scales, Manifold& manifold) {
   return Sampler(mesh, scales, manifold).run();
 }
 

@@ -19,10 +19,7 @@ struct Wish {
 class Wishes {
  public:
   Wishes(const std::vector<double>& scales, const Manifold& manifold, const Folds& folds)
-      : scales_(scales),
-        manifold_(manifold),
-        normalisation_(manifold),
-        lookup_(manifold.axes(), [&] {
+      : scales_(scales), manifold_(manifold), normalisation_(manifold), lookup_(manifold.axes(), [&] {
           std::vector<std::vector<double>> tables;
           for (const Column& column : manifold.columns) tables.push_back(column.values);
           tables.push_back(folds.by_node);
@@ -58,7 +55,8 @@ class Wishes {
     for (const std::vector<Wish>& wishes : best_)
       std::copy_if(wishes.begin(), wishes.end(), std::back_inserter(all),
                    [](const Wish& wish) { return wish.urgency > 0; });
-    std::stable_sort(all.begin(), all.end(), [](const Wish& a, const Wish& b) { return a.urgency > b.urgency; });
+    std::stable_sort(all.begin(), all.end(),
+                     [](const Wish& a, const Wish& b) { return a.urgency > b.urgency; });
     return all;
   }
 
@@ -79,8 +77,8 @@ class Wishes {
       for (std::size_t c = 0; c < scales_.size(); ++c) {
         const double unavoidable = states.ambiguities.empty() ? 0 : states.ambiguities[c];
         for (std::size_t i = 0; i < count; ++i) {
-          errors[i] =
-              std::max(errors[i], std::abs(found[c][i] - states.columns[c][first + i]) * scales_[c] - unavoidable);
+          errors[i] = std::max(
+              errors[i], std::abs(found[c][i] - states.columns[c][first + i]) * scales_[c] - unavoidable);
         }
       }
       for (std::size_t i = 0; i < count; ++i)

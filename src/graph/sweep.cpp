@@ -1,6 +1,7 @@
 #include "graph/sweep.hpp"
 
 #include <atomic>
+#include <bit>
 
 #include "core/boxes.hpp"
 #include "core/threads.hpp"
@@ -277,6 +278,13 @@ Index sweep_bytes(const Program& program, const Stencils& stencils, const Index3
   return n_values * n_threads() * Index{sizeof(double)};
 }
 
+Index n_targets_on_disk(const Program& program, const Workspace& space) {
+  return std::count_if(program.targets.begin(), program.targets.end(), [&](const Program::Target& target) {
+    return !(target.sink ? space.captures.at(*target.sink).fields[0] : space.fields.at(target.node))
+                .in_memory();
+  });
+}
+
 /// The largest bricks that the work memory allows, in a shape that reads well.
 Tiling cut_bricks(const Program& program, const Workspace& space, const Box& box) {
   const auto on_disk = [&](const Program::Source& source) {
@@ -286,16 +294,11 @@ Tiling cut_bricks(const Program& program, const Workspace& space, const Box& box
   for (const Program::Source& source : program.sources) {
     Index3 wanted{1, 1, 1};
     if (!source.stored) wanted = space.snapshot.grain();
-    // Thick bricks read less of their stencils' ghost cells, from disk or from memory.
-    if (!source.stencils.empty()) wanted = {8, 16, box[2].size()};
+    if (!source.stencils.empty()) wanted = numerics::stencil_block(box);
     for (int axis = 0; axis < 3; ++axis)
       grain[axis] = std::max(grain[axis], std::min(wanted[axis], box[axis].size()));
   }
-  const auto n_buffered_targets =
-      std::count_if(program.targets.begin(), program.targets.end(), [&](const Program::Target& target) {
-        return !(target.sink ? space.captures.at(*target.sink).fields[0] : space.fields.at(target.node))
-                    .in_memory();
-      });
+  const Index n_buffered_targets = n_targets_on_disk(program, space);
   const Index fair_share = std::max(box.n_cells() / (16 * n_threads()), tile_cells(program));
   Index max_cells = std::clamp(std::min(Box::of_shape(grain).n_cells(), 8 * fair_share),
                                std::min(brick_cells, fair_share), largest_brick_cells);
@@ -306,6 +309,23 @@ Tiling cut_bricks(const Program& program, const Workspace& space, const Box& box
       return bricks;
   }
   return Tiling::of_at_most(box, smallest_brick_cells);
+}
+
+/// The cells to read at once, so that they stay in the second-level cache until they are used. Bricks are
+/// larger, since the disk is asked for each ahead of time.
+Index cells_per_read(const Program& program, const Workspace& space) {
+  constexpr Index cached_values = 65536;
+  constexpr Index least_cells = 8192;
+  const auto n_read = std::count_if(program.sources.begin(), program.sources.end(),
+                                    [](const Program::Source& source) { return !source.stored; });
+  const auto is_plain = [&](const Program::Source& source) {
+    return source.stencils.empty() && (!source.stored || space.fields.at(source.node).in_memory());
+  };
+  if (n_read == 0 || !std::all_of(program.sources.begin(), program.sources.end(), is_plain) ||
+      n_targets_on_disk(program, space) > 0)
+    return largest_brick_cells;
+  return std::max({least_cells, Box::of_shape(space.snapshot.grain()).n_cells(),
+                   static_cast<Index>(std::bit_floor<std::uint64_t>(cached_values / n_read))});
 }
 
 }  // namespace
@@ -321,6 +341,8 @@ void sweep(const Program& program, Workspace& workspace, const Box& box,
   if (box.empty() || program.instructions.empty()) return;
   const Tiling bricks = cut_bricks(program, workspace, box);
   const Index tile_size = std::min(tile_cells(program), Box::of_shape(bricks.piece_shape()).n_cells());
+  const Index read_size = cells_per_read(program, workspace);
+  const Index3 grain = workspace.snapshot.grain();
   const Index n_lanes = std::min<Index>(n_threads(), bricks.size());
   std::vector<Timings> spent(n_lanes);
   std::atomic<bool> failed = false;
@@ -331,7 +353,8 @@ void sweep(const Program& program, Workspace& workspace, const Box& box,
       for (Index brick = index; brick < bricks.size() && !failed; brick += n_lanes) {
         if (const Index ahead = brick + n_bricks_ahead * n_lanes; ahead < bricks.size())
           lane.prefetch(bricks[ahead]);
-        lane.run_brick(bricks[brick]);
+        const Tiling parts = Tiling::of_at_most(bricks[brick], read_size, grain);
+        for (Index part = 0; part < parts.size(); ++part) lane.run_brick(parts[part]);
         if (index == 0) progress(static_cast<double>(brick + 1) / static_cast<double>(bricks.size()));
       }
       spent[index] = lane.timings();

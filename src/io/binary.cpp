@@ -152,6 +152,11 @@ Layout Layout::packed(NumberType type, Index offset, const Index3& shape, const 
 void read_strided(const Bytes& bytes, const Layout& layout, View out) {
   if (out.box.empty()) return;
   const Index3 shape = out.box.shape();
+  const auto lies_alike = [&](int axis) {
+    return shape[axis] == 1 || layout.strides[axis] == out.strides[axis] * layout.type.size;
+  };
+  if (layout.type == float64 && out.packed() && lies_alike(0) && lies_alike(1) && lies_alike(2))
+    return bytes.read(layout.offset_of(corner_of(out.box)), out.data, out.box.n_cells() * layout.type.size);
   const Index3 run = run_shape(layout, shape, max_gap, buffer_bytes);
   // A piece is as many runs as fit in the buffer. Decoding them together keeps a transposition in cache.
   Index3 piece = run;

@@ -6,6 +6,17 @@
 
 namespace flamebrush::numerics {
 
+/// An axis, with equal buckets that narrow the search for an interval.
+struct LookupAxis {
+  LookupAxis(std::vector<double> values, std::int64_t n_inner);
+
+  std::vector<double> points;  ///< At least two: a single one is given a partner.
+  double high;
+  double buckets_per_unit;
+  std::vector<std::int64_t> first_interval;  ///< By bucket: none before it reaches into the bucket.
+  std::int64_t stride;                       ///< In a table.
+};
+
 /// Multilinear interpolation in tables that share one to four rectilinear axes. Threads may share one.
 /// Coordinates beyond an axis are clamped to its ends, and a NaN coordinate gives NaN.
 class Lookup {
@@ -24,30 +35,7 @@ class Lookup {
   void evaluate(std::size_t size, const double* const* coordinates, double* const* outputs) const;
 
  private:
-  /// An axis, with equal buckets that narrow the search for an interval.
-  struct Points {
-    Points(const std::vector<double>& points, std::size_t n_inner);
-    std::int32_t bucket_of(double x) const;
-    /// For up to a batch of coordinates, adds the offset of each one's interval to `firsts`, and gives the
-    /// share of that interval which lies below it.
-    void locate(std::size_t count, const double* coordinates, std::size_t* firsts, double* shares) const;
-
-    struct Interval {
-      double begin, width;
-      double end;          ///< Infinite in the last one.
-      std::size_t offset;  ///< In a table.
-    };
-    double low, high;
-    double buckets_per_unit = 0;
-    std::vector<Interval> intervals;
-    std::vector<std::uint32_t> first_interval;  ///< That reaches into each bucket.
-    std::size_t stride = 0;                     ///< In a table.
-  };
-
-  template <std::size_t n>
-  void evaluate_in(std::size_t size, const double* const* coordinates, double* const* outputs) const;
-
-  std::vector<Points> axes_;
+  std::vector<LookupAxis> axes_;
   std::vector<std::vector<double>> tables_;
   std::uint64_t digest_ = 0;
 };

@@ -43,4 +43,8 @@ class Stencil {
   std::shared_ptr<const StencilTable> table_;
 };
 
+/// The shape in which to apply stencils to a large box, plane by plane. It reads few ghost cells, and the
+/// planes that a stencil spans stay in the second-level cache.
+inline Index3 stencil_block(const Box& box) { return {32, 16, box[2].size()}; }
+
 }  // namespace flamebrush::numerics

@@ -13,10 +13,16 @@ constexpr double rounding = 1e-9;
 
 /// Inputs: value, low, high. Outputs: the limited value, which keeps a NaN, and whether it was clipped.
 void run_limit(std::size_t size, const double* const* in, double* const* out) {
-  for (std::size_t i = 0; out[0] != nullptr && i < size; ++i)
-    out[0][i] = std::min(std::max(in[0][i], in[1][i]), in[2][i]);
-  for (std::size_t i = 0; out[1] != nullptr && i < size; ++i)
-    out[1][i] = std::max(in[1][i] - in[0][i], in[0][i] - in[2][i]) > rounding ? 1 : 0;
+  const double* values = in[0];
+  const double* low = in[1];
+  const double* high = in[2];
+  if (double* limited = out[0]) {
+    for (std::size_t i = 0; i < size; ++i) limited[i] = std::min(std::max(values[i], low[i]), high[i]);
+  }
+  if (double* clipped = out[1]) {
+    for (std::size_t i = 0; i < size; ++i)
+      clipped[i] = std::max(low[i] - values[i], values[i] - high[i]) > rounding ? 1 : 0;
+  }
 }
 
 graph::nodes::Kernel limit_kernel() { return {"clipping", "", 2, run_limit, false}; }

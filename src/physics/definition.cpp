@@ -86,6 +86,11 @@ std::string with_species(std::string name, std::string_view species) {
   return at == std::string::npos ? name : name.replace(at, placeholder.size(), species);
 }
 
+std::string without_species(std::string_view name, std::string_view species) {
+  if (!name.ends_with(species)) return "";
+  return std::string(name.substr(0, name.size() - species.size())).append(placeholder);
+}
+
 void Definitions::add(Definition definition) {
   const std::string name = definition.name;
   by_name_.insert_or_assign(name, std::move(definition));
@@ -94,9 +99,7 @@ void Definitions::add(Definition definition) {
 Definitions::Match Definitions::find(std::string_view name, const std::vector<std::string>& species) const {
   if (const auto exact = by_name_.find(name); exact != by_name_.end()) return {&exact->second};
   for (std::size_t k = 0; k < species.size(); ++k) {
-    if (!name.ends_with(species[k])) continue;
-    const auto pattern =
-        by_name_.find(std::string(name.substr(0, name.size() - species[k].size())).append(placeholder));
+    const auto pattern = by_name_.find(without_species(name, species[k]));
     if (pattern != by_name_.end()) return {&pattern->second, k};
   }
   return {};

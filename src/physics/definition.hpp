@@ -68,8 +68,7 @@ class Definitions {
 
 /// `name` with `species` in place of <k>.
 std::string with_species(std::string name, std::string_view species);
-
-/// The definitions built into the program, from the files in catalogue/.
-const Definitions& catalogue();
+/// `name` with <k> in place of the species that ends it; empty if it does not.
+std::string without_species(std::string_view name, std::string_view species);
 
 }  // namespace flamebrush::physics

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "physics/catalogue.hpp"
 #include "physics/frame.hpp"
 
 namespace flamebrush::physics {

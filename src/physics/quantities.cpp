@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/log.hpp"
+#include "physics/catalogue.hpp"
 #include "physics/tabulated.hpp"
 
 namespace flamebrush::physics {
@@ -64,8 +65,8 @@ std::vector<std::string> Quantities::known_names() const {
   std::set<std::string> names;
   for (const Variable& variable : setup_.variables) names.insert(variable.name);
   for (const auto& [name, compute] : provided_) names.insert(name);
-  for (const Definitions* definitions : {&setup_.definitions, &catalogue()}) {
-    for (const auto& [name, definition] : definitions->all()) {
+  for (const auto* definitions : {&setup_.definitions.all(), &catalogue().all()}) {
+    for (const auto& [name, definition] : *definitions) {
       if (with_species(name, "") == name) names.insert(name);
       for (const std::string& species : species_) names.insert(with_species(name, species));
     }

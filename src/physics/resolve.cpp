@@ -5,6 +5,7 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "physics/catalogue.hpp"
 #include "physics/frame.hpp"
 
 namespace flamebrush::physics {
@@ -96,9 +97,8 @@ void Frame::refuse_unknown(const std::string& name, const Place& place, bool is_
   std::string advice = did_you_mean(name, known);
   if (const graph::Function* function = graph::find_function(name)) {
     advice = fmt::format(" It is a function: write {}.", function->usage());
-  } else if (const std::size_t gap = name.rfind('_');
-             advice.empty() && gap != std::string::npos &&
-             catalogue().all().contains(name.substr(0, gap) + "_<k>")) {
+  } else if (const std::size_t gap = name.rfind('_'); advice.empty() && gap != std::string::npos &&
+                                                      catalogue().contains(name.substr(0, gap) + "_<k>")) {
     advice = setup().model
                  ? fmt::format(" The species are: {}.", join(all_species()))
                  : " If it is of a species, give a mechanism under input.mechanism. " + setup().model_problem;

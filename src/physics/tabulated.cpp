@@ -10,6 +10,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamelet/table_file.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush::physics {
 namespace {
@@ -70,12 +71,12 @@ const Tabulated::Prepared& Tabulated::prepared(
 void load_tables(const Setting& tables, Setup& setup) {
   for (const Setting& entry : tables.entries()) {
     const std::string& name = entry.key();
-    if (!graph::is_identifier(name) || catalogue().all().contains(name) ||
-        setup.definitions.all().contains(name))
+    if (!graph::is_identifier(name) || catalogue().contains(name) || setup.definitions.all().contains(name))
       entry.key_place().fail(
           fmt::format("'{}' is taken, or is no plain name. Give the table another.", name));
-    const auto table = at_place(
-        entry.place(), [&] { return std::make_shared<Tabulated>(name, flamelet::read_manifold(entry.path())); });
+    const auto table = at_place(entry.place(), [&] {
+      return std::make_shared<Tabulated>(name, flamelet::read_manifold(entry.path()));
+    });
     setup.tables[name] = table;
     if (setup.model) continue;
     setup.model = table->model();

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "physics/catalogue.hpp"
 #include "pipeline/pipeline_file.hpp"
 #include "pipeline/plausibility.hpp"
 

@@ -8,6 +8,7 @@
 #include "analysis/registry.hpp"
 #include "core/text.hpp"
 #include "io/dataset.hpp"
+#include "physics/catalogue.hpp"
 #include "pipeline/ready.hpp"
 
 namespace flamebrush::pipeline {

@@ -6,8 +6,6 @@
 #include <cassert>
 #include <cmath>
 
-#include "statistics/sums.hpp"
-
 namespace flamebrush::statistics {
 
 double Bins::edge(double i) const {
@@ -56,14 +54,19 @@ void Binning::locate(const Samples& samples, std::vector<std::int32_t>& bins, Re
   }
   if (all_placed) return;
 
-  for (std::size_t i = 0; i < samples.size; ++i) {
-    if (bins[i] >= 0 || weights[i] == 0) continue;
-    bool finite = true;
-    for (std::size_t c = 0; c < conditions_.size(); ++c)
-      finite = finite && std::isfinite(samples.columns[1 + c][i]);
-    const bool good_weight = weights[i] > 0 && std::isfinite(weights[i]);
-    ++(good_weight ? (finite ? rejected.out_of_range : rejected.non_finite) : rejected.bad_weight);
+  const Unplaced unplaced = count_unplaced(samples.size, weights, bins.data());
+  const std::span columns(samples.columns + 1, conditions_.size());
+  const bool is_clean = std::all_of(columns.begin(), columns.end(),
+                                    [&](const double* values) { return all_finite(samples.size, values); });
+  std::size_t n_non_finite = 0;
+  for (std::size_t i = 0; !is_clean && i < samples.size; ++i) {
+    const auto is_finite = [i](const double* values) { return std::isfinite(values[i]); };
+    if (weights[i] > 0 && is_finite(weights) && !std::all_of(columns.begin(), columns.end(), is_finite))
+      ++n_non_finite;
   }
+  rejected.bad_weight += static_cast<double>(unplaced.n_badly_weighted);
+  rejected.non_finite += static_cast<double>(n_non_finite);
+  rejected.out_of_range += static_cast<double>(unplaced.n_weighted - n_non_finite);
 }
 
 BinnedAccumulator::BinnedAccumulator(Binning binning, std::size_t record_size)

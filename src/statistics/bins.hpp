@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "statistics/accumulator.hpp"
+#include "statistics/sums.hpp"
 
 namespace flamebrush::statistics {
 
@@ -82,7 +83,8 @@ class BinnedAccumulator : public Accumulator {
   template <class Visit>
   static void for_each_run(std::span<const std::int32_t> bins, const Visit& visit) {
     for (std::size_t begin = 0, end = 0; begin < bins.size(); begin = end) {
-      for (end = begin + 1; end < bins.size() && bins[end] == bins[begin];) ++end;
+      end = begin + 1;
+      if (end < bins.size() && bins[end] == bins[begin]) end += run_length(bins.size() - end, &bins[end]);
       if (bins[begin] >= 0) visit(static_cast<std::size_t>(bins[begin]), begin, end);
     }
   }

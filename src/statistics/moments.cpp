@@ -98,17 +98,12 @@ struct alignas(64) CentredSums {
 std::optional<Range> hopping_range(std::span<const std::int32_t> bins) {
   constexpr std::size_t samples_per_run = 24;
   constexpr std::size_t samples_per_bin = 3;
-  std::uint32_t n_runs = 0;
-  auto lowest = static_cast<std::uint32_t>(bins[0]);  // So that no bin counts as a large one.
-  std::int32_t highest = bins[0];
-  for (std::size_t i = 1; i < bins.size(); ++i) {
-    n_runs += bins[i] != bins[i - 1] ? 1 : 0;
-    lowest = std::min(lowest, static_cast<std::uint32_t>(bins[i]));
-    highest = std::max(highest, bins[i]);
-  }
-  if (n_runs * samples_per_run <= bins.size() || (highest - lowest + 1) * samples_per_bin > bins.size())
+  if (bins.empty()) return std::nullopt;
+  const BinSurvey survey = survey_bins(bins.size(), bins.data());
+  const Range range{survey.lowest, survey.highest + 1};
+  if (survey.n_changes * samples_per_run <= bins.size() || range.size() * samples_per_bin > bins.size())
     return std::nullopt;
-  return Range{lowest, highest + 1};
+  return range;
 }
 
 /// Adds one quantity to the records of a range of bins, which lie `stride` apart.
@@ -150,7 +145,7 @@ std::string Moments::signature() const {
 
 void Moments::add_located(std::span<const std::int32_t> bins, const double* weights,
                           const double* const* values) {
-  if (const std::optional<Range> range = bins.empty() ? std::nullopt : hopping_range(bins)) {
+  if (const std::optional<Range> range = hopping_range(bins)) {
     for (std::size_t quantity = 0; quantity < n_quantities_; ++quantity) {
       add_scattered(record(range->begin) + quantity * n_slots, n_quantities_ * n_slots, *range, bins, weights,
                     values[quantity]);

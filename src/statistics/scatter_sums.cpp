@@ -19,52 +19,68 @@ constexpr std::size_t n_lanes = hn::MaxLanes(tag);
 /// Blocks of 3 by 3 sums, with their operands, fill the registers.
 constexpr std::size_t block = 3;
 
-void add_block(std::size_t size, const double* weights, const double* rows, const double* columns,
-               double (&totals)[block][block]) {
-  hn::Vec<decltype(tag)> sums[block][block];
-  for (auto& row : sums) std::fill_n(row, block, hn::Zero(tag));
+/// The samples that are centred at once, which keeps them in the first-level cache.
+constexpr std::size_t chunk = 128;
+constexpr std::size_t row_size = chunk + 8;  ///< Staggered in the cache.
+
+struct alignas(64) Row {
+  double values[row_size];
+};
+struct alignas(64) BlockSums {
+  double lanes[block][block][n_lanes];
+};
+
+HWY_INLINE void add_block(std::size_t size, const Row* weighted, const Row* plain, BlockSums& totals) {
+  hn::Vec<decltype(tag)> sums[block * block];
+#pragma GCC unroll 9
+  for (std::size_t i = 0; i < block * block; ++i) sums[i] = hn::Load(tag, totals.lanes[i / block][i % block]);
   for (std::size_t at = 0; at < size; at += n_lanes) {
-    const auto weight = hn::LoadU(tag, weights + at);
-#pragma GCC unroll 3
-    for (std::size_t i = 0; i < block; ++i) {
-      const auto weighted = hn::Mul(weight, hn::LoadU(tag, rows + i * size + at));
-#pragma GCC unroll 3
-      for (std::size_t j = 0; j < block; ++j)
-        sums[i][j] = hn::MulAdd(weighted, hn::LoadU(tag, columns + j * size + at), sums[i][j]);
+#pragma GCC unroll 9
+    for (std::size_t i = 0; i < block * block; ++i) {
+      sums[i] = hn::MulAdd(hn::Load(tag, weighted[i / block].values + at),
+                           hn::Load(tag, plain[i % block].values + at), sums[i]);
     }
   }
-  for (std::size_t i = 0; i < block; ++i) {
-    for (std::size_t j = 0; j < block; ++j) totals[i][j] = hn::GetLane(hn::SumOfLanes(tag, sums[i][j]));
+#pragma GCC unroll 9
+  for (std::size_t i = 0; i < block * block; ++i) hn::Store(sums[i], tag, totals.lanes[i / block][i % block]);
+}
+
+/// Fills the rows, with zeros up to a whole vector.
+HWY_INLINE void centre(std::size_t size, const double* HWY_RESTRICT weights,
+                       const double* HWY_RESTRICT values, double mean, double* HWY_RESTRICT weighted,
+                       double* HWY_RESTRICT plain) {
+  for (std::size_t at = 0; at < size; ++at) {
+    plain[at] = values[at] - mean;
+    weighted[at] = weights[at] * plain[at];
   }
+  for (std::size_t at = size; at % n_lanes != 0; ++at) weighted[at] = plain[at] = 0;
 }
 
 void centred_products(std::size_t size, const double* weights, std::span<const double* const> variables,
                       const double* means, double* products) {
-  // The weights and the centred variables, padded with zeros to whole vectors and blocks.
   const std::size_t n = variables.size();
-  const std::size_t padded = (size + n_lanes - 1) / n_lanes * n_lanes;
-  const std::size_t n_rows = (n + block - 1) / block * block;
-  thread_local std::vector<double> work;
-  work.resize(std::max(work.size(), (n_rows + 1) * padded));
-  for (std::size_t i = 0; i <= n_rows; ++i) {
-    double* HWY_RESTRICT row = &work[i * padded];
-    std::fill(row + (i < n || i == n_rows ? size : 0), row + padded, 0.0);
-    if (i >= n) continue;
-    const double* HWY_RESTRICT values = variables[i];
-    const double mean = means[i];
-    for (std::size_t at = 0; at < size; ++at) row[at] = values[at] - mean;
-  }
-  double* padded_weights = &work[n_rows * padded];
-  std::copy_n(weights, size, padded_weights);
+  const std::size_t n_blocks = (n + block - 1) / block;
+  thread_local std::vector<Row> rows;
+  thread_local std::vector<BlockSums> sums;
+  rows.resize(std::max(rows.size(), 2 * n_blocks * block));
+  sums.assign(n_blocks * (n_blocks + 1) / 2, {});
+  Row* weighted = rows.data();
+  Row* plain = weighted + n_blocks * block;
+  for (std::size_t i = n; i % block != 0; ++i) weighted[i] = plain[i] = {};
 
-  for (std::size_t row = 0; row < n; row += block) {
-    for (std::size_t column = 0; column <= row; column += block) {
-      double totals[block][block];
-      add_block(padded, padded_weights, &work[row * padded], &work[column * padded], totals);
-      for (std::size_t i = row; i < std::min(row + block, n); ++i) {
-        for (std::size_t j = column; j < std::min(column + block, i + 1); ++j)
-          products[i * (i + 1) / 2 + j] = totals[i - row][j - column];
-      }
+  for (std::size_t first = 0; first < size; first += chunk) {
+    const std::size_t count = std::min(chunk, size - first);
+    for (std::size_t i = 0; i < n; ++i)
+      centre(count, weights + first, variables[i] + first, means[i], weighted[i].values, plain[i].values);
+    BlockSums* totals = sums.data();
+    for (std::size_t i = 0; i < n; i += block) {
+      for (std::size_t j = 0; j <= i; j += block) add_block(count, weighted + i, plain + j, *totals++);
+    }
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t j = 0; j <= i; ++j) {
+      const BlockSums& totals = sums[i / block * (i / block + 1) / 2 + j / block];
+      *products++ = hn::GetLane(hn::SumOfLanes(tag, hn::Load(tag, totals.lanes[i % block][j % block])));
     }
   }
 }

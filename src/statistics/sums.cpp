@@ -1,6 +1,7 @@
 #include "statistics/sums.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #undef HWY_TARGET_INCLUDE
@@ -37,10 +38,14 @@ HWY_INLINE void for_each_vector(std::size_t size, const double* weights, const d
   visit(hn::LoadU(tag, tail[0]), hn::LoadU(tag, tail[1]), hn::LoadU(tag, tail[2]));
 }
 
+HWY_INLINE int is_good_weight(double weight) {
+  return (weight > 0) & (weight <= std::numeric_limits<double>::max());
+}
+
 bool mark_weighted(std::size_t size, const double* HWY_RESTRICT weights, std::int32_t* HWY_RESTRICT bins) {
   std::int32_t any = 0;
   for (std::size_t i = 0; i < size; ++i) {
-    bins[i] = ((weights[i] > 0) & (weights[i] <= std::numeric_limits<double>::max())) - 1;
+    bins[i] = is_good_weight(weights[i]) - 1;
     any |= bins[i];
   }
   return any == 0;
@@ -63,6 +68,45 @@ bool refine_bins(std::size_t size, const double* HWY_RESTRICT values, double low
     any |= bins[i];
   }
   return any >= 0;
+}
+
+std::size_t run_length(std::size_t size, const std::int32_t* bins) {
+  const hn::ScalableTag<std::int32_t> whole;
+  std::size_t length = 0;
+  for (; length + hn::Lanes(whole) <= size; length += hn::Lanes(whole)) {
+    const auto others = hn::Ne(hn::LoadU(whole, bins + length), hn::Set(whole, bins[0]));
+    if (!hn::AllFalse(whole, others)) return length + hn::FindFirstTrue(whole, others);
+  }
+  while (length < size && bins[length] == bins[0]) ++length;
+  return length;
+}
+
+BinSurvey survey_bins(std::size_t size, const std::int32_t* bins) {
+  std::uint32_t n_changes = 0;
+  auto lowest = static_cast<std::uint32_t>(bins[0]);  // Unsigned, so that -1 counts as the largest.
+  std::int32_t highest = bins[0];
+  for (std::size_t i = 1; i < size; ++i) {
+    n_changes += bins[i] != bins[i - 1] ? 1 : 0;
+    lowest = std::min(lowest, static_cast<std::uint32_t>(bins[i]));
+    highest = std::max(highest, bins[i]);
+  }
+  return {n_changes, static_cast<std::int32_t>(lowest), highest};
+}
+
+Unplaced count_unplaced(std::size_t size, const double* weights, const std::int32_t* bins) {
+  std::uint32_t n_weighted = 0;
+  std::uint32_t n_not_zero = 0;
+  for (std::size_t i = 0; i < size; ++i) {
+    n_weighted += (bins[i] < 0) & is_good_weight(weights[i]);
+    n_not_zero += (bins[i] < 0) & (weights[i] != 0);
+  }
+  return {n_weighted, n_not_zero - n_weighted};
+}
+
+bool all_finite(std::size_t size, const double* values) {
+  std::size_t n_finite = 0;
+  for (std::size_t i = 0; i < size; ++i) n_finite += std::isfinite(values[i]) ? 1 : 0;
+  return n_finite == size;
 }
 
 FirstSums first_sums(std::size_t size, const double* weights, const double* values) {
@@ -152,6 +196,10 @@ namespace flamebrush::statistics {
 
 HWY_EXPORT(mark_weighted);
 HWY_EXPORT(refine_bins);
+HWY_EXPORT(run_length);
+HWY_EXPORT(survey_bins);
+HWY_EXPORT(count_unplaced);
+HWY_EXPORT(all_finite);
 HWY_EXPORT(first_sums);
 HWY_EXPORT(centred_product);
 HWY_EXPORT(agreement_sums);
@@ -162,6 +210,18 @@ bool mark_weighted(std::size_t size, const double* weights, std::int32_t* bins) 
 bool refine_bins(std::size_t size, const double* values, double low, double high, std::int32_t count,
                  std::int32_t* bins) {
   return HWY_DYNAMIC_DISPATCH(refine_bins)(size, values, low, high, count, bins);
+}
+std::size_t run_length(std::size_t size, const std::int32_t* bins) {
+  return HWY_DYNAMIC_DISPATCH(run_length)(size, bins);
+}
+BinSurvey survey_bins(std::size_t size, const std::int32_t* bins) {
+  return HWY_DYNAMIC_DISPATCH(survey_bins)(size, bins);
+}
+Unplaced count_unplaced(std::size_t size, const double* weights, const std::int32_t* bins) {
+  return HWY_DYNAMIC_DISPATCH(count_unplaced)(size, weights, bins);
+}
+bool all_finite(std::size_t size, const double* values) {
+  return HWY_DYNAMIC_DISPATCH(all_finite)(size, values);
 }
 FirstSums first_sums(std::size_t size, const double* weights, const double* values) {
   return HWY_DYNAMIC_DISPATCH(first_sums)(size, weights, values);

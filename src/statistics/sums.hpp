@@ -14,6 +14,25 @@ bool mark_weighted(std::size_t size, const double* weights, std::int32_t* bins);
 bool refine_bins(std::size_t size, const double* values, double low, double high, std::int32_t count,
                  std::int32_t* bins);
 
+/// How many samples from the first on share its bin.
+std::size_t run_length(std::size_t size, const std::int32_t* bins);
+
+struct BinSurvey {
+  std::size_t n_changes;  ///< From one sample to the next.
+  std::int32_t lowest;    ///< Of the bins >= 0; -1 if there is none.
+  std::int32_t highest;
+};
+BinSurvey survey_bins(std::size_t size, const std::int32_t* bins);
+
+/// Of the samples without a bin, those whose weight is positive and finite, and those whose weight is neither
+/// that nor zero.
+struct Unplaced {
+  std::size_t n_weighted;
+  std::size_t n_badly_weighted;
+};
+Unplaced count_unplaced(std::size_t size, const double* weights, const std::int32_t* bins);
+bool all_finite(std::size_t size, const double* values);
+
 struct FirstSums {
   double weight;
   double mean;

@@ -139,7 +139,20 @@ def test_a_manifold_of_free_flames_holds_its_flame(tmp_path, keys, tolerance):
 def test_a_control_that_turns_back_is_reported(tmp_path):
     table = tabulate_into(tmp_path, type="fgm", mixture=HYDROGEN, controls="Y_H2O + 50 * Y_OH - 1e-5*T")
     assert table.folded > 0.05 and table.error > 0.05
-    assert "not unique" in table.messages
+    assert "not unique" in table.messages and "More nodes will not mend" in table.messages
+
+
+def test_fresh_gases_with_the_same_controls_are_an_ambiguity(tmp_path):
+    keys = {"equivalence_ratios": [0.6, 0.8], "controls": ["Y_H2O", "Y_H"], "points": [60, 20]}
+    table = tabulate_into(tmp_path, type="fgm", mixture=HYDROGEN, **UNITY_LEWIS, **keys)
+    gas, fuel = ct.Solution(mechanism(), transport_model=None), []
+    for ratio in keys["equivalence_ratios"]:
+        gas.set_equivalence_ratio(ratio, "H2", "O2:1, N2:3.76")
+        fuel.append(gas["H2"].Y[0])
+    assert rows_where(table["errors"], quantity="Y_H2")["ambiguity"] == pytest.approx(
+        1 - fuel[0] / fuel[1], rel=1e-3
+    )
+    assert rows_where(table["errors"], quantity="omega_H2O")["ambiguity"] < 0.01
 
 
 WALL = {"mixture": HYDROGEN, **UNITY_LEWIS, "refinement": 0.5}
@@ -170,6 +183,18 @@ def test_the_wall_takes_the_enthalpy_that_the_gas_loses(quenched):
     time, flux = quenched["history"]["t"], quenched["history"]["heat_flux"]
     taken = np.interp(times, time[1:], np.cumsum(np.diff(time) * (flux[1:] + flux[:-1]) / 2))
     np.testing.assert_allclose(losses, taken, atol=0.02 * taken[-1])
+
+
+def test_a_quenching_manifold_holds_the_flame_that_first_feels_the_wall(tmp_path):
+    table = tabulate_into(tmp_path, type="quenching", **WALL, preheat=400)
+    manifold = Manifold(table.file)
+    with h5py.File(table.file) as file:
+        fields = {name: values[()].ravel() for name, values in file["snapshots/000000"].items()}
+    states = ct.SolutionArray(ct.Solution(mechanism(), transport_model=None), len(fields["T"]))
+    states.TPY = fields["T"], ct.one_atm, np.transpose([fields[f"Y_{name}"] for name in states.species_names])
+    found = manifold("T", *manifold.controls(**fields, enthalpy=states.enthalpy_mass))
+    np.testing.assert_allclose(found[states.T < 1500], states.T[states.T < 1500], atol=0.5)
+    assert table.error < 0.01
 
 
 def test_strain_pushes_the_flame_against_the_wall(quenched, tmp_path):

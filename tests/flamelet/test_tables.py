@@ -33,6 +33,21 @@ def test_equilibrium_matches_cantera(tabulate, mixture, case):
     )
 
 
+def test_an_equilibrium_within_the_jump_of_the_fits_is_found(tabulate, mixture):
+    keys, gas = mixture("gri30", "CH4", 0.1, 700, 1e5, "O2:1, CO2:20")
+    fresh, enthalpies = gas.Y, []
+    for temperature in (1000 - 1e-9, 1000 + 1e-9):
+        gas.TP = temperature, 1e5
+        gas.equilibrate("TP")
+        enthalpies.append(gas.h)
+    assert enthalpies[1] > enthalpies[0] + 1e-4  # So no temperature has the enthalpy between them.
+    gas.TPY = 900, 1e5, fresh
+    gas.HP = np.mean(enthalpies), 1e5
+    assert tabulate(type="equilibrium", mixture=keys | {"temperature": gas.T}).T_b == pytest.approx(
+        1000, abs=0.01
+    )
+
+
 def test_every_way_to_write_a_mixture_gives_the_same_gas(tabulate, mixture):
     keys, gas = mixture("li", "H2", 0.5, 300)
     state = {"mechanism": keys["mechanism"], "temperature": "300 K", "pressure": "1 atm"}

@@ -2,6 +2,7 @@
 #include <hwy/targets.h>
 
 #include "numerics/filter.hpp"
+#include "numerics/lookup.hpp"
 #include "samples.hpp"
 
 namespace flamebrush::numerics {
@@ -9,7 +10,7 @@ namespace {
 
 using namespace samples;
 
-/// A filtered and differentiated field that takes every route through the kernels.
+/// A filtered, differentiated and looked-up field that takes every route through the kernels.
 Line through_all_kernels() {
   const Grid grid{{unit_axis(13, Ends::stretched), unit_axis(23, Ends::open), unit_axis(60, Ends::open)}};
   const Field field = noise_field(grid.box());
@@ -20,6 +21,10 @@ Line through_all_kernels() {
     Stencil(grid[axis], StencilKind::first, 6)
         .apply(axis, field.view(), {&result[axis * grid.n_cells()], grid.box()});
   }
+  const Line coordinates(result.begin(), result.begin() + 203);
+  const Lookup lookup({{-9, -1e-3, 0, 1e-3, 0.5, 9}, {-1, 2}}, {Line(result.begin(), result.begin() + 12)});
+  lookup.evaluate(coordinates.size() - 1, std::array{coordinates.data(), &coordinates[1]}.data(),
+                  std::array{result.data()}.data());
   return result;
 }
 

@@ -5,12 +5,14 @@ import resource
 
 import numpy as np
 import pytest
-from support.programs import flamebrush
+from support.programs import SANITIZED, flamebrush
 from support.studies import Run, assert_same_tables, mesh, write_blastnet, write_native
 
 
 def confine():
     """A refusal that came only after the work would be killed."""
+    if SANITIZED:
+        return
     resource.setrlimit(resource.RLIMIT_DATA, (1 << 29, 1 << 29))
     resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from support.programs import SANITIZED
 from support.studies import Run, assert_same_tables, evaluate, mesh, write_blastnet, write_native
 
 DEFINE = {
@@ -115,6 +116,6 @@ def test_fields_larger_than_the_budget_stay_within_it(tmp_path):
     )
     damping = np.exp(-((8 * 2 * np.pi / 256) ** 2) / 24)
     np.testing.assert_allclose(run["slope"]["mean"], damping * np.cos(axes[2]), atol=1e-5)
-    assert run.record()["resources"]["peak_resident_bytes"] < 228 * 2**20
+    assert SANITIZED or run.record()["resources"]["peak_resident_bytes"] < 228 * 2**20
     for file in folder.glob("data/*"):
         file.unlink()

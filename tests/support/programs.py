@@ -6,6 +6,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("FLAMEBRUSH_BUILD", ROOT / "build")) / "bin"
+# The sanitizers multiply time and memory, so limits on those do not hold.
+SANITIZED = "ASAN_OPTIONS" in os.environ
 
 # More ranks than cores must yield; naming the transports spares Open MPI its search for networks.
 MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet"]

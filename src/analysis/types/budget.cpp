@@ -7,6 +7,7 @@
 #include "analysis/sampling.hpp"
 #include "core/text.hpp"
 #include "physics/bin_mean.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush::analysis {
 namespace {
