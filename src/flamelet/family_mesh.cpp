@@ -100,9 +100,16 @@ StateMesh join_members(const Family& family, const std::vector<LinearForm>& form
   const auto smoothed = [&](const Solution& member) {
     return by_length(subdivide(member, 3), family.gas.mass_fractions.size(), forms, extents);
   };
-  constexpr int n_intervals = 32;
+  // The members' own points crowd where their solvers found something happening, however faint.
+  std::vector<double> pooled;
+  for (const Solution& member : family.members) {
+    const std::vector<double> own = smoothed(member).x;
+    if (own.back() > 0) pooled.insert(pooled.end(), own.begin(), own.end());
+  }
+  std::sort(pooled.begin(), pooled.end());
+  const std::size_t count = std::min<std::size_t>(pooled.size(), extents.size() <= 2 ? 1500 : 200);
   std::vector<double> shares;
-  for (int i = 0; i <= n_intervals; ++i) shares.push_back(1.0 * i / n_intervals);
+  for (std::size_t i = 0; i < count; ++i) shares.push_back(pooled[i * (pooled.size() - 1) / (count - 1)]);
   for (const Solution& member : family.members) add_shares(smoothed(member), scales, shares);
 
   StateMesh mesh{family.shape, std::vector<std::vector<double>>(extents.size())};

@@ -6,7 +6,7 @@
 namespace flamebrush::flamelet {
 namespace {
 
-constexpr double aimed_error = 0.003;  ///< Along one axis, as a share of a column's peak.
+constexpr double aimed_error = 0.002;  ///< Along one axis, as a share of a column's peak.
 constexpr double least_spacing = 1e-8;
 
 struct Wish {

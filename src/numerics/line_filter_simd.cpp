@@ -179,7 +179,7 @@ class Mover {
     }
   }
 
-  void move_all() const {
+  HWY_NOINLINE void move_all() const {
     Index n_done = 0;
     if (lines_.line_stride == 1) {
       n_done = lines_.count / slot_size * slot_size;

@@ -152,7 +152,7 @@ def test_fresh_gases_with_the_same_controls_are_an_ambiguity(tmp_path):
     assert rows_where(table["errors"], quantity="Y_H2")["ambiguity"] == pytest.approx(
         1 - fuel[0] / fuel[1], rel=1e-3
     )
-    assert rows_where(table["errors"], quantity="omega_H2O")["ambiguity"] < 0.01
+    assert rows_where(table["errors"], quantity="Y_H2O")["ambiguity"] < 1e-5
 
 
 WALL = {"mixture": HYDROGEN, **UNITY_LEWIS, "refinement": 0.5}

@@ -85,10 +85,10 @@ def test_lookups_agree_with_scipy(jet, tmp_path):
 def test_a_lookup_warns_of_the_columns_that_the_table_holds_poorly(jet, reactors, tmp_path):
     errors = reactors["errors"]
     loose = errors["quantity"][np.argmax(errors["max_error"])]
-    assert errors["max_error"].max() > 0.01 > rows_where(errors, quantity="T")["max_error"]
-    analyses = {"s": {"type": "summary", "of": [f"lookup(reactors, 2 * {loose})", "lookup(reactors, T)"]}}
-    messages = Run(tmp_path, jet[0] | {"analyses": analyses}).messages
-    assert f"the table reactors misses {loose} by" in messages and "misses T" not in messages
+    assert errors["max_error"].max() > 0.01 > rows_where(errors, quantity="Y_N2")["max_error"]
+    analyses = {"s": {"type": "summary", "of": [f"lookup(reactors, 2 * {loose})", "lookup(reactors, Y_N2)"]}}
+    messages = Run(tmp_path, jet[0] | {"analyses": analyses}).stderr
+    assert f"the table reactors misses {loose} by" in messages and "misses Y_N2" not in messages
 
 
 def test_beta_delta_agrees_with_quadrature(jet, tmp_path):
