@@ -46,7 +46,7 @@ def command(verb: str, file: Path, name: str, *arguments: object, **keys: object
         subprocess.run(list(map(str, line)), check=True, stdout=subprocess.DEVNULL)
 
 
-def tabulate(example: str, name: str = "", **keys: object) -> str:
+def tabulate(example: str, name: str = "", **keys: Any) -> str:
     command("tabulate", TABLES / f"{example}.yaml", name or example, **keys)
     return str(FOLDER / (name or example))
 
@@ -58,7 +58,8 @@ def show_errors(name: str) -> None:
             row for row in rows(name, "errors") if row["quantity"].startswith(("omega", "heat")) == rates
         ]
         worst = max(errors, key=lambda row: row["max_error"])
-        print(f"{name}: {worst['quantity']} errs by {worst['max_error']:.2%}, {worst['rms_error']:.2%} rms")
+        sizes = ", ".join(f"{key} {worst[key]:.2%}" for key in ("max_error", "rms_error", "ambiguity"))
+        print(f"{name}: {worst['quantity']}: {sizes}")
 
 
 def strain() -> None:
@@ -79,19 +80,30 @@ def strain() -> None:
     twin = ct.CounterflowTwinPremixedFlame(gas, width=rows("li_strained", "summary")[0]["width"])
     twin.set_refine_criteria(ratio=3, slope=0.02, curve=0.04, prune=0.005)
     twin.max_grid_points = 5000
-    for index, flame in list(enumerate(stable))[5:-4:3]:
+    burnt = ct.Solution(LI)
+    burnt.TPY = gas.TPY
+    burnt.equilibrate("HP")
+    for flame in [*stable[5:-4:3], *stable[-4:-2]]:
         twin.reactants.mdot = density * flame["inlet_velocity"]
-        twin.solve(loglevel=0, auto=index == 5)
-        errors = (
-            flame["T_max"] / twin.T.max() - 1,
-            flame["heat_release"] / np.trapezoid(twin.heat_release_rate, twin.grid) - 1,
-        )
+        twin.solve(loglevel=0, auto=flame is stable[5])
+        heat_release = np.trapezoid(twin.heat_release_rate, twin.grid)
+        progress, hydrogen = (twin.Y[gas.species_index(name)] for name in ("H2O", "H2"))
+        progress = np.maximum.accumulate(progress / burnt["H2O"].Y[0])
+        speed = np.interp(0.5, progress, twin.density * twin.velocity) / density
         print(
-            f"{flame['strain_rate']:.0f} 1/s, off Cantera: T {errors[0]:+.2%}, heat release {errors[1]:+.2%}"
+            f"{flame['strain_rate']:.0f} 1/s, off Cantera: T {flame['T_max'] / twin.T.max() - 1:+.2%}, "
+            f"heat release {flame['heat_release'] / heat_release - 1:+.2%}; "
+            f"burning speed {flame['burning_speed']:.2f} against {speed:.2f} m/s; "
+            f"its Y_H2 at C = 0.05, 0.1 and 0.5: {np.interp([0.05, 0.1, 0.5], progress, hydrogen)}"
         )
 
+    for name, keys in {"soret": {"chemistry__soret": True}, "narrow": {"width": 0.005}}.items():
+        tabulate("hydrogen_strained", name, mixture__mechanism=LI, points=[5, 5], **keys)
+        print(name, [flame for flame in rows(name, "flames") if flame["branch"] == "stable"][-1])
 
-def delay_by_cantera(fuel: Row, oxidizer: Row, fraction: float, end: float) -> float:
+
+def delays_by_cantera(fuel: Row, oxidizer: Row, fraction: float, end: float) -> dict[str, float]:
+    """The delay [s] by several definitions."""
     parts = []
     for stream, mass in ((fuel, fraction), (oxidizer, 1 - fraction)):
         gas = ct.Solution(LI, transport_model=None)
@@ -100,11 +112,21 @@ def delay_by_cantera(fuel: Row, oxidizer: Row, fraction: float, end: float) -> f
     gas = (parts[0] + parts[1]).phase
     network = ct.ReactorNet([ct.IdealGasConstPressureReactor(gas, clone=False)])
     network.rtol, network.atol = 1e-10, 1e-20
-    heating = []
+    course = []
     while network.time < end:
         time = network.step()
-        heating.append((gas.heat_release_rate / (gas.density * gas.cp), time))
-    return float(max(heating)[1])
+        course.append((time, gas.heat_release_rate / (gas.density * gas.cp), gas.T, gas["OH"].Y[0]))
+    times, heating, temperature, hydroxyl = np.transpose(course)
+
+    def time_of(values: np.ndarray, level: float) -> float:
+        return float(np.interp(level, np.maximum.accumulate(values), times, right=np.inf))
+
+    return {
+        "fastest heating": times[np.argmax(heating)],
+        "T 1 % above the air's": time_of(temperature, 1.01 * oxidizer["temperature"]),
+        "Y_OH = 1e-4": time_of(hydroxyl, 1e-4),
+        "T 400 K above the air's": time_of(temperature, oxidizer["temperature"] + 400),
+    }
 
 
 def ignition() -> None:
@@ -127,8 +149,15 @@ def ignition() -> None:
         show(name, "summary", "Z_st", "Z_MR", "ignition_delay")
         show(name, "delays", "Z", "ignition_delay")
         delays = [(row["Z"], row["ignition_delay"]) for row in rows(name, "delays")]
-        worst = max(abs(delay / delay_by_cantera(fuel, oxidizer, z, 2 * delay) - 1) for z, delay in delays)
+        worst = max(
+            abs(delay / delays_by_cantera(fuel, oxidizer, z, 2 * delay)["fastest heating"] - 1) for z, delay in delays
+        )
         print(f"{name}: the delays are within {worst:.2%} of Cantera's")
+        show_errors(name)
+        scan = {z: delays_by_cantera(fuel, oxidizer, z, 5e-3) for z in np.arange(15, 61) / 1000}
+        for definition in scan[0.03]:
+            delay, best = min((found[definition], z) for z, found in scan.items())
+            print(f"{name}: by {definition}, Cantera's Z_MR is {best} at {delay:.3g} s")
 
 
 def quenching() -> None:
@@ -137,6 +166,10 @@ def quenching() -> None:
         show(f"strain_{rate}", "summary", "S_L", "quenching_distance", "Pe_Q", "Q_Q")
         distances = [row["flame_distance"] for row in rows(f"strain_{rate}", "history")]
         print(f"strain_{rate}: the front comes within {np.nanmin(distances):.4g} m")
+    for rate in (600, 2400):
+        keys = {"mixture__mechanism": "gri30.yaml", "strain_rate": rate, "points": [5, 5]}
+        tabulate("methane_quenching", f"gri_{rate}", **keys)
+        show(f"gri_{rate}", "summary", "S_L", "Pe_Q", "Q_Q")
     data = FOLDER / "strain_600/table.h5"
     command("run", ROOT / "pipelines/wall_quenching.yaml", "wall_quenching", "--input", data)
     show("wall_quenching", "quenching", "Pe", "Q")

@@ -8,7 +8,7 @@
 #include "core/threads.hpp"
 #include "core/units.hpp"
 #include "flamebrush/core/error.hpp"
-#include "graph/sweep.hpp"
+#include "graph/bricks.hpp"
 
 namespace flamebrush::graph {
 namespace {

@@ -32,7 +32,4 @@ struct Workspace {
 void sweep(const Program& program, Workspace& workspace, const Box& box,
            const std::function<void(double)>& progress, Timings& timings);
 
-/// The least work memory in which the program runs.
-Index min_sweep_bytes(const Program& program, const Stencils& stencils);
-
 }  // namespace flamebrush::graph

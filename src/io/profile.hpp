@@ -24,9 +24,7 @@ struct Profile {
   const std::vector<double>* find(std::string_view name) const;
 };
 
-/// The keys of `options` that are read, with the meaning that they have under `input:`. Others are ignored.
-inline const std::vector<std::string> profile_keys{"columns", "fractions", "names", "units", "grid"};
-
+/// Of `options`, the keys columns, fractions, names, units and grid are read, as under `input:`.
 /// Throws InputError, naming `source` and the line.
 Profile parse_profile(std::string_view text, const std::string& source, const Setting& options = {});
 Profile read_profile(const std::filesystem::path& file, const Setting& options = {});

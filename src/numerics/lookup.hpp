@@ -26,7 +26,6 @@ class Lookup {
   /// Each axis increases strictly, and may have a single point. Each table has the last axis fastest.
   Lookup(const std::vector<std::vector<double>>& axes, std::vector<std::vector<double>> tables);
 
-  std::size_t n_axes() const { return axes_.size(); }
   std::size_t n_tables() const { return tables_.size(); }
   /// Equal, from run to run, for equal axes and tables.
   std::uint64_t digest() const { return digest_; }

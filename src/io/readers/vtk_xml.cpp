@@ -1,16 +1,9 @@
-// The calls into the VTK library that read files. Its XML parser is used without its readers, since it can
-// decode any part of an array.
+// VTK's XML files. The library's parser is used without its readers, since it can decode any part of an array.
 #include <fmt/core.h>
-#include <vtkCellData.h>
 #include <vtkDataArray.h>
-#include <vtkDataSetReader.h>
-#include <vtkImageData.h>
 #include <vtkLZ4DataCompressor.h>
 #include <vtkLZMADataCompressor.h>
 #include <vtkNew.h>
-#include <vtkPointData.h>
-#include <vtkRectilinearGrid.h>
-#include <vtkStructuredGrid.h>
 #include <vtkXMLDataElement.h>
 #include <vtkXMLDataParser.h>
 #include <vtkZLibDataCompressor.h>
@@ -256,70 +249,6 @@ class XmlReader {
   BytesPtr bytes_;
 };
 
-class LoadedBytes : public Bytes {
- public:
-  explicit LoadedBytes(vtkDataArray* array)
-      : array_(array), data_(static_cast<const char*>(array->GetVoidPointer(0))) {}
-  void read(Index offset, void* data, Index count) const override {
-    std::memcpy(data, data_ + offset, count);
-  }
-
- private:
-  vtkSmartPointer<vtkDataArray> array_;
-  const char* data_;
-};
-
-/// None unless it holds this many tuples of numbers.
-std::optional<DataArray> loaded_array(vtkDataArray* array, Index n_tuples) {
-  if (array == nullptr || !number_type(array->GetDataType()) || array->GetNumberOfTuples() != n_tuples)
-    return std::nullopt;
-  return DataArray{array->GetName() != nullptr ? array->GetName() : "", false, array->GetNumberOfComponents(),
-                   *number_type(array->GetDataType()), std::make_shared<LoadedBytes>(array)};
-}
-
-/// The library allocates what a legacy file declares, so absurd dimensions are refused first.
-void check_legacy_size(const fs::path& file) {
-  const std::string head = to_lower(head_of(file, header_bytes));
-  const std::size_t at = head.find("\ndimensions ");
-  if (at == std::string::npos) return;
-  const std::size_t start = at + std::strlen("\ndimensions ");
-  std::vector<Index> n =
-      parse_integers(std::string_view(head).substr(start, head.find('\n', start) - start), file);
-  n.resize(3, 1);
-  check_shape({n[0], n[1], n[2]}, file);
-  // There are at least an eighth as many cells as points, and a value takes at least a byte.
-  if (n[0] * n[1] * n[2] / 8 > file_size_of(file)) {
-    Place{file}.fail(fmt::format("{} points need more than its {} bytes. Is the file complete?",
-                                 shape_text({n[0], n[1], n[2]}), file_size_of(file)));
-  }
-}
-
-void read_legacy_grid(vtkDataSet& data, Piece& piece) {
-  const auto set_extent = [&](const int* extent) {
-    piece.points = extent_box({extent, extent + 6}, piece.file);
-  };
-  const auto required = [&](vtkDataArray* array, Index n_tuples) {
-    const std::optional<DataArray> loaded = loaded_array(array, n_tuples);
-    if (!loaded) Place{piece.file}.fail("the coordinates do not match the dimensions. Is the file complete?");
-    return *loaded;
-  };
-  if (auto* image = vtkImageData::SafeDownCast(&data)) {
-    set_extent(image->GetExtent());
-    piece.set_image(image->GetOrigin(), image->GetSpacing());
-  } else if (auto* mesh = vtkRectilinearGrid::SafeDownCast(&data)) {
-    set_extent(mesh->GetExtent());
-    const std::array arrays{mesh->GetXCoordinates(), mesh->GetYCoordinates(), mesh->GetZCoordinates()};
-    for (int axis = 0; axis < 3; ++axis)
-      piece.set_line(axis, required(arrays[axis], piece.points[axis].size()));
-  } else if (auto* curved = vtkStructuredGrid::SafeDownCast(&data)) {
-    set_extent(curved->GetExtent());
-    piece.set_points(required(curved->GetPoints() != nullptr ? curved->GetPoints()->GetData() : nullptr,
-                              piece.points.n_cells()));
-  } else {
-    refuse_unstructured(piece.file, "an unstructured mesh");
-  }
-}
-
 }  // namespace
 
 std::optional<NumberType> number_type(int vtk_type) {
@@ -338,38 +267,5 @@ std::optional<NumberType> number_type(int vtk_type) {
 }
 
 Contents read_xml(const fs::path& file) { return XmlReader(file).read(true); }
-
-Piece read_legacy(const fs::path& file) {
-  check_legacy_size(file);
-  const VtkErrors errors;
-  const vtkNew<vtkDataSetReader> reader;
-  reader->SetFileName(file.c_str());
-  reader->ReadAllScalarsOn();
-  reader->ReadAllVectorsOn();
-  reader->ReadAllNormalsOn();
-  reader->ReadAllTensorsOn();
-  reader->ReadAllFieldsOn();
-  reader->Update();
-  vtkDataSet* data = reader->GetOutput();
-  if (data == nullptr || !errors.first().empty()) {
-    Place{file}.fail(fmt::format("cannot read it ({}). Is the file complete?", errors.first()));
-  }
-  Piece piece{file};
-  read_legacy_grid(*data, piece);
-  for (const bool at_cells : {false, true}) {
-    vtkFieldData* arrays = at_cells ? static_cast<vtkFieldData*>(data->GetCellData()) : data->GetPointData();
-    for (int i = 0; i < arrays->GetNumberOfArrays(); ++i) {
-      auto array =
-          loaded_array(arrays->GetArray(i), at_cells ? data->GetNumberOfCells() : data->GetNumberOfPoints());
-      if (!array) continue;
-      array->at_cells = at_cells;
-      piece.arrays.push_back(std::move(*array));
-    }
-  }
-  for (int i = 0; i < data->GetFieldData()->GetNumberOfArrays(); ++i) {
-    if (const auto array = loaded_array(data->GetFieldData()->GetArray(i), 1)) piece.note_time(*array);
-  }
-  return piece;
-}
 
 }  // namespace flamebrush::io::vtk
