@@ -150,7 +150,8 @@ def ignition() -> None:
         show(name, "delays", "Z", "ignition_delay")
         delays = [(row["Z"], row["ignition_delay"]) for row in rows(name, "delays")]
         worst = max(
-            abs(delay / delays_by_cantera(fuel, oxidizer, z, 2 * delay)["fastest heating"] - 1) for z, delay in delays
+            abs(delay / delays_by_cantera(fuel, oxidizer, z, 2 * delay)["fastest heating"] - 1)
+            for z, delay in delays
         )
         print(f"{name}: the delays are within {worst:.2%} of Cantera's")
         show_errors(name)

@@ -14,7 +14,7 @@ endfunction()
 
 # flamebrush_light(TARGET): light optimisation, for code that mostly runs once. It compiles a third faster.
 function(flamebrush_light target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1> $<$<BOOL:${FLAMEBRUSH_SANITIZE}>:-Og>)
 endfunction()
 
 # flamebrush_module(NAME FLOOR n [USES modules...] [LIBRARIES targets...])

@@ -65,7 +65,7 @@ def test_the_table_and_the_chemistry_examples_burn(folder):
     assert speed == pytest.approx(0.58, rel=0.03)  # Trisjono 2016.
     chemistry = yaml.safe_load(block_of("chemistry.md", "chemistry:"))
     del table["mixture"]["mechanism"]
-    assert tabulate_into(folder / "lewis", **table, **chemistry).S_L == pytest.approx(speed, rel=0.2)
+    assert abs(tabulate_into(folder / "lewis", **table, **chemistry).S_L / speed - 1) < 0.2
 
 
 def test_the_lookup_example_finds_a_flame_in_its_table(folder):

@@ -16,9 +16,8 @@ namespace flamebrush::numerics::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// Half of a group's lines are real parts and half are imaginary parts. Wider vectors would push the slots of
-/// common lengths out of the first cache.
-inline constexpr Index slot_size = lines_per_group;
+/// The lines that are transformed together. Half of them are real parts, and half are imaginary parts.
+inline constexpr Index slot_size = hn::MaxLanes(hn::ScalableTag<double>()) >= 8 ? lines_per_group : 8;
 inline constexpr Index half = slot_size / 2;
 inline constexpr hn::CappedTag<double, half> tag;
 inline constexpr auto n_lanes = static_cast<Index>(hn::MaxLanes(tag));

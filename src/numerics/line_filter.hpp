@@ -96,7 +96,8 @@ struct Lines {
   }
 };
 
-inline constexpr Index lines_per_group = 8;
+/// Two vectors of the widest kind. A narrower kernel treats a group as several.
+inline constexpr Index lines_per_group = 16;
 
 /// Doubles of work for each group. A spare slot holds the lines' levels, and staggers the groups in the
 /// cache.

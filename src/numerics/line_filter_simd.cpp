@@ -25,6 +25,11 @@ namespace {
 
 /// In points. The processor does not foresee strides this long.
 constexpr Index prefetch_distance = 6;
+constexpr Index cached_values = 2560;
+constexpr Index cache_line = 8;  ///< In values.
+
+/// The work of one slot's lines.
+Index work_size(const LinePass& pass) { return group_size(pass) / (lines_per_group / slot_size); }
 
 /// The cache lines that will most likely be gathered next. Asking for one with each butterfly hides the wait.
 struct Lookahead {
@@ -34,7 +39,8 @@ struct Lookahead {
 
   HWY_INLINE void fetch_one() {
     if (n_left == 0) return;
-    __builtin_prefetch(reinterpret_cast<const char*>(address), 0, 2);
+    for (Index lane = 0; lane < slot_size; lane += cache_line)
+      __builtin_prefetch(reinterpret_cast<const double*>(address) + lane, 0, 2);
     address += step;
     --n_left;
   }
@@ -119,21 +125,38 @@ Pair transform(const LinePass& pass, const Convolution& convolution, double* slo
   const bool mixes = !convolution.mixes.empty();
   // Slot 0 holds the mean. Among modes it includes the level, and among points the level is kept apart.
   double* level = slots + n_slots * slot_size;
+  // After the first stage, a long line falls into blocks that each stay in the first-level cache.
+  const Index n_outer = n_slots * slot_size > cached_values && !stages.empty() ? 1 : 0;
+  const Index block = n_outer == 1 ? stages[0].span : n_slots;
+  const auto descend = [&](double* part) HWY_ATTR {
+    for (Index i = n_outer; i < std::ssize(stages); ++i) run_stage<false>(stages[i], part, block, lookahead);
+  };
+  const auto ascend = [&](double* part) HWY_ATTR {
+    for (Index i = std::ssize(stages); i-- > n_outer;) run_stage<true>(stages[i], part, block, lookahead);
+  };
   if (pass.input.holds == Holds::points) {
-    for (const Convolution::Stage& stage : stages) run_stage<false>(stage, slots, n_slots, lookahead);
-    if (mixes) run_blocks_of_four<true, false>(slots, n_slots, nullptr, lookahead);
+    if (n_outer == 1) run_stage<false>(stages[0], slots, n_slots, lookahead);
+    for (Index first = 0; first < n_slots; first += block) {
+      double* part = slots + first * slot_size;
+      descend(part);
+      if (mixes) {
+        run_blocks_of_four<true, false>(part, block, nullptr, lookahead);
+      } else {
+        run_blocks_of_four<true, true>(part, block, &convolution.gains[first], lookahead);
+        ascend(part);
+      }
+    }
   } else {
     store(load(slots), level);
     store(zeros(), slots);
   }
-  if (mixes) {
-    mix_modes(convolution.mixes, slots);
-  } else {
-    run_blocks_of_four<true, true>(slots, n_slots, convolution.gains.data(), lookahead);
-  }
+  mix_modes(convolution.mixes, slots);
   if (pass.output.holds == Holds::points) {
-    if (mixes) run_blocks_of_four<false, true>(slots, n_slots, nullptr, lookahead);
-    for (Index i = std::ssize(stages) - 1; i >= 0; --i) run_stage<true>(stages[i], slots, n_slots, lookahead);
+    for (Index first = 0; mixes && first < n_slots; first += block) {
+      run_blocks_of_four<false, true>(slots + first * slot_size, block, nullptr, lookahead);
+      ascend(slots + first * slot_size);
+    }
+    if (n_outer == 1) run_stage<true>(stages[0], slots, n_slots, lookahead);
   } else {
     store(add(load(slots), load(level)), slots);
     store(zeros(), level);
@@ -171,7 +194,7 @@ class Mover {
         work_(work),
         slot_of_((to_slots ? pass.input : pass.output).slots.data()),
         n_points_(std::ssize((to_slots ? pass.input : pass.output).slots)),
-        group_size_(group_size(pass)) {}
+        group_size_(work_size(pass)) {}
 
   void set_levels(Holds input) const {
     for (Index line = 0; line < divide_up(lines_.count, slot_size) * slot_size; ++line) {
@@ -184,7 +207,7 @@ class Mover {
     if (lines_.line_stride == 1) {
       n_done = lines_.count / slot_size * slot_size;
       move_adjacent_lines(n_done / slot_size);
-    } else if (lines_.point_stride == 1 && n_lanes == 4) {
+    } else if (lines_.point_stride == 1 && n_lanes >= 4) {
       for (; n_done + 4 <= lines_.count; n_done += 4) move_four_rows(n_done);
     }
     for (; n_done < lines_.count; ++n_done) move_line(n_done, 0);
@@ -219,7 +242,7 @@ class Mover {
       const Index ahead = std::min(prefetch_distance, self.n_points_ - 1 - point) * self.lines_.point_stride;
       for (Index group = 0; group < n_groups;
            ++group, values += slot_size, slot += group_size, first += group_size) {
-        hwy::Prefetch(values + ahead);
+        for (Index lane = 0; lane < slot_size; lane += cache_line) hwy::Prefetch(values + ahead + lane);
         for (Index lane = 0; lane < half; lane += n_lanes) {
           if (to_slots) {
             store(subtract(load(values + lane), load(first + lane)), slot + lane);
@@ -234,29 +257,31 @@ class Mover {
   void move_four_rows(Index line) const {
     Index point = 0;
 #if HWY_TARGET != HWY_SCALAR
+    const hn::CappedTag<double, 4> four;
+    using Four = hn::Vec<decltype(four)>;
     double* rows = &lines_(line, 0);
     double* slots = lane(line);
     const Index stride = lines_.line_stride;
     const Index* slot_of = slot_of_;
-    const Vector first = hn::LoadU(tag, level(line));
+    const Four first = hn::LoadU(four, level(line));
     for (const Index end = n_points_; point + 4 <= end; point += 4) {
-      Vector x[4];
+      Four x[4];
       for (int q = 0; q < 4; ++q) {
-        x[q] = to_slots ? hn::LoadU(tag, rows + q * stride + point)
-                        : hn::Add(hn::LoadU(tag, slots + slot_of[point + q] * slot_size), first);
+        x[q] = to_slots ? hn::LoadU(four, rows + q * stride + point)
+                        : hn::Add(hn::LoadU(four, slots + slot_of[point + q] * slot_size), first);
       }
-      const Vector even_01 = hn::InterleaveLower(tag, x[0], x[1]);
-      const Vector odd_01 = hn::InterleaveUpper(tag, x[0], x[1]);
-      const Vector even_23 = hn::InterleaveLower(tag, x[2], x[3]);
-      const Vector odd_23 = hn::InterleaveUpper(tag, x[2], x[3]);
-      const Vector transposed[4] = {
-          hn::ConcatLowerLower(tag, even_23, even_01), hn::ConcatLowerLower(tag, odd_23, odd_01),
-          hn::ConcatUpperUpper(tag, even_23, even_01), hn::ConcatUpperUpper(tag, odd_23, odd_01)};
+      const Four even_01 = hn::InterleaveLower(four, x[0], x[1]);
+      const Four odd_01 = hn::InterleaveUpper(four, x[0], x[1]);
+      const Four even_23 = hn::InterleaveLower(four, x[2], x[3]);
+      const Four odd_23 = hn::InterleaveUpper(four, x[2], x[3]);
+      const Four transposed[4] = {
+          hn::ConcatLowerLower(four, even_23, even_01), hn::ConcatLowerLower(four, odd_23, odd_01),
+          hn::ConcatUpperUpper(four, even_23, even_01), hn::ConcatUpperUpper(four, odd_23, odd_01)};
       for (int q = 0; q < 4; ++q) {
         if (to_slots) {
-          hn::StoreU(hn::Sub(transposed[q], first), tag, slots + slot_of[point + q] * slot_size);
+          hn::StoreU(hn::Sub(transposed[q], first), four, slots + slot_of[point + q] * slot_size);
         } else {
-          hn::StoreU(transposed[q], tag, rows + q * stride + point);
+          hn::StoreU(transposed[q], four, rows + q * stride + point);
         }
       }
     }
@@ -275,7 +300,7 @@ class Mover {
 Lookahead lookahead(const LinePass& pass, const Lines& lines, Index group) {
   constexpr Index bytes = sizeof(double);
   const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(lines.data) +
-                                 (lines.count + group * lines_per_group) * lines.line_stride * bytes;
+                                 (lines.count + group * slot_size) * lines.line_stride * bytes;
   const Index n_points = std::ssize(pass.input.slots);
   if (lines.line_stride == 1) return {address, lines.point_stride * bytes, n_points};
   return {address, slot_size * bytes, std::min(lines.line_stride, pass.n_slots)};
@@ -288,9 +313,9 @@ bool apply_to_groups(const LinePass& pass, const Lines& lines, double* work, IfN
   gatherer.set_levels(pass.input.holds);
   gatherer.move_all();
   const auto* convolution = std::get_if<Convolution>(&pass.method);
-  for (Index group = 0; group < divide_up(lines.count, lines_per_group); ++group) {
+  for (Index group = 0; group < divide_up(lines.count, slot_size); ++group) {
     for (Index lane = 0; lane < half; lane += n_lanes) {
-      double* slots = work + group * group_size(pass) + lane;
+      double* slots = work + group * work_size(pass) + lane;
       const Pair check = convolution != nullptr
                              ? transform(pass, *convolution, slots, lookahead(pass, lines, group))
                              : sum_up(std::get<Quadrature>(pass.method), slots);

@@ -1,4 +1,5 @@
-// VTK's XML files. The library's parser is used without its readers, since it can decode any part of an array.
+// VTK's XML files. The library's parser is used without its readers, since it can decode any part of an
+// array.
 #include <fmt/core.h>
 #include <vtkDataArray.h>
 #include <vtkLZ4DataCompressor.h>
