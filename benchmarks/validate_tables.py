@@ -165,8 +165,10 @@ def quenching() -> None:
     for rate in (0, 600, 1200, 1800, 2400):
         tabulate("methane_quenching", f"strain_{rate}", strain_rate=rate, points=[5, 5])
         show(f"strain_{rate}", "summary", "S_L", "quenching_distance", "Pe_Q", "Q_Q")
-        distances = [row["flame_distance"] for row in rows(f"strain_{rate}", "history")]
-        print(f"strain_{rate}: the front comes within {np.nanmin(distances):.4g} m")
+        history = rows(f"strain_{rate}", "history")
+        flux, distance = (np.array([row[key] for row in history]) for key in ("heat_flux", "flame_distance"))
+        print(f"strain_{rate}: the front comes within {np.nanmin(distance):.4g} m")
+        print(f"strain_{rate}: near the flux's peak, it is at {distance[flux > 0.99 * flux.max()]}")
     for rate in (600, 2400):
         keys = {"mixture__mechanism": "gri30.yaml", "strain_rate": rate, "points": [5, 5]}
         tabulate("methane_quenching", f"gri_{rate}", **keys)
