@@ -97,7 +97,8 @@ def strain() -> None:
             f"its Y_H2 at C = 0.05, 0.1 and 0.5: {np.interp([0.05, 0.1, 0.5], progress, hydrogen)}"
         )
 
-    for name, keys in {"soret": {"chemistry__soret": True}, "narrow": {"width": 0.005}}.items():
+    changes: dict[str, Row] = {"soret": {"chemistry__soret": True}, "narrow": {"width": 0.005}}
+    for name, keys in changes.items():
         tabulate("hydrogen_strained", name, mixture__mechanism=LI, points=[5, 5], **keys)
         print(name, [flame for flame in rows(name, "flames") if flame["branch"] == "stable"][-1])
 

@@ -193,7 +193,8 @@ def test_a_quenching_manifold_holds_the_flame_that_first_feels_the_wall(tmp_path
     states = ct.SolutionArray(ct.Solution(mechanism(), transport_model=None), len(fields["T"]))
     states.TPY = fields["T"], ct.one_atm, np.transpose([fields[f"Y_{name}"] for name in states.species_names])
     found = manifold("T", *manifold.controls(**fields, enthalpy=states.enthalpy_mass))
-    np.testing.assert_allclose(found[states.T < 1500], states.T[states.T < 1500], atol=0.5)
+    inside = np.abs(states.T - 1000) < 600
+    np.testing.assert_allclose(found[inside], states.T[inside], atol=0.5)
 
 
 def test_strain_pushes_the_flame_against_the_wall(quenched, tmp_path):

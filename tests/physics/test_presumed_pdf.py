@@ -74,7 +74,7 @@ def test_the_laminar_flame_gives_the_independent_scores_on_any_ranks(tmp_path):
     assert variance == pytest.approx([0.0091, 0.0476, 0.1008, 0.1485], abs=0.0005)
     assert run["flamelet_error"]["E"] < 1e-3
 
-    other = Run(tmp_path, pipeline, "--memory", "1MiB", "--threads", 1, ranks=3, output="other")
+    other = Run(tmp_path, pipeline, "--memory", "2MiB", "--threads", 1, ranks=3, output="other")
     for name in ("rate", "shape"):
         assert_same_tables({name: other[name]}, {name: run[name]}, 1e-6)
 
