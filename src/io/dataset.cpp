@@ -4,13 +4,13 @@
 
 #include <cmath>
 #include <map>
-#include <mutex>
 
 #include "core/text.hpp"
 #include "io/binary.hpp"
 #include "io/markup.hpp"
 #include "io/overrides.hpp"
 #include "io/paths.hpp"
+#include "io/recent_snapshots.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -121,10 +121,7 @@ class StoredDataset : public Dataset {
   std::unique_ptr<Snapshot> snapshot(std::size_t index) const override { return load(index); }
 
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
-    const std::scoped_lock lock(mutex_);
-    if (!last_ || last_index_ != index) last_ = load(index);
-    last_index_ = index;
-    return last_->field(variable).stamp();
+    return recent_.get(index, [&] { return load(index); })->field(variable).stamp();
   }
 
  private:
@@ -148,10 +145,7 @@ class StoredDataset : public Dataset {
   Setting input_;
   Grid stored_grid_;
   Selection selection_;
-  // Fingerprints are asked for variable by variable.
-  mutable std::mutex mutex_;
-  mutable std::unique_ptr<StoredSnapshot> last_;
-  mutable std::size_t last_index_ = 0;
+  RecentSnapshots<StoredSnapshot> recent_;
 };
 
 fs::path without_trailing_slash(const fs::path& path) {

@@ -8,6 +8,7 @@
 
 #include "core/log.hpp"
 #include "io/array.hpp"
+#include "io/recent_snapshots.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -118,18 +119,21 @@ class DatasetWithRates final : public Dataset {
     return std::make_unique<SnapshotWithRates>(*series_, index);
   }
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
-    if (!variable.starts_with(prefix) || !is_derived(*series_->snapshot(index), variable))
+    const auto opened = [&](std::size_t at) {
+      return recent_.get(at, [&] { return series_->snapshot(at); });
+    };
+    if (!variable.starts_with(prefix) || !is_derived(*opened(index), variable))
       return series_->fingerprint(index, variable);
     const std::string name = variable.substr(prefix.size());
     std::string text = series_->fingerprint(index, name);
     for (const std::size_t other : neighbours_of(index, *series_))
-      text +=
-          fmt::format("; at {} s, {}", series_->snapshot(other)->time(), series_->fingerprint(other, name));
+      text += fmt::format("; at {} s, {}", opened(other)->time(), series_->fingerprint(other, name));
     return text;
   }
 
  private:
   std::unique_ptr<Dataset> series_;
+  RecentSnapshots<Snapshot> recent_;
 };
 
 }  // namespace
