@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import cantera as ct
 import pytest
 
 
@@ -13,6 +14,14 @@ def data():
     if not folder:
         pytest.skip("set FLAMEBRUSH_TEST_DATA to the folder of public test data")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder, from which Cantera's mechanisms are found by name."""
+    monkeypatch.setenv("CANTERA_DATA", ct.get_data_directories()[-1])
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,7 +2,6 @@
 
 import re
 
-import cantera as ct
 import h5py
 import numpy as np
 import pytest
@@ -40,13 +39,6 @@ def block_of(page, start):
     blocks = re.findall(r"^```\w*\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.MULTILINE | re.DOTALL)
     (block,) = [block for block in blocks if block.startswith(start)]
     return block
-
-
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("CANTERA_DATA", ct.get_data_directories()[-1])
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
 
 
 SAMPLE = ROOT / "sample_data/planar_flame.h5"

@@ -156,7 +156,7 @@ std::vector<double> read_levels(const Setting& setting, const char* unit, double
   return levels;
 }
 
-std::vector<double> add_manifold(const Family& family, const Layout& layout, Tabulation& result) {
+void add_manifold(const Family& family, const Layout& layout, Tabulation& result) {
   std::vector<Extent> extents;
   std::vector<std::string> names;
   for (const LinearForm& form : layout.forms) {
@@ -183,9 +183,9 @@ std::vector<double> add_manifold(const Family& family, const Layout& layout, Tab
   }
   StateList states = list_states(family.members, layout);
   states.ambiguities = gaps_of_coincident(states, extents, scales);
-  Folds folds = place_nodes(mesh, states, scales, limits, manifold);
+  const Folds folds = place_nodes(mesh, states, scales, limits, manifold);
   for (std::size_t c = 0; c < scales.size(); ++c)
-    folds.by_column[c] = std::max(folds.by_column[c], states.ambiguities[c]);
+    result.ambiguities.push_back(std::max(folds.by_column[c], states.ambiguities[c]));
 
   const double folded = folded_share(manifold, folds);
   if (folded > 0.005) {
@@ -196,11 +196,9 @@ std::vector<double> add_manifold(const Family& family, const Layout& layout, Tab
   }
   result.summary.push_back({{"nodes", "1"}, static_cast<double>(manifold.n_nodes())});
   result.summary.push_back({{"folded", "1"}, folded});
-  return std::move(folds.by_column);
 }
 
-void add_errors(const std::vector<Solution>& states, const std::vector<double>& ambiguities,
-                const Layout& layout, Tabulation& result) {
+void add_errors(const std::vector<Solution>& states, const Layout& layout, Tabulation& result) {
   Manifold& manifold = result.manifold.value();
   const StateList list = list_states(states, layout);
   std::vector<std::vector<double>> misses = look_up(manifold, list.controls);
@@ -219,10 +217,10 @@ void add_errors(const std::vector<Solution>& states, const std::vector<double>& 
     const double squares = std::inner_product(miss.begin(), miss.end(), miss.begin(), 0.0);
     const std::string& name = manifold.columns[c].variable.name;
     errors.rows.push_back({name, 1 / scales[c], *largest,
-                           std::sqrt(squares / static_cast<double>(miss.size())), ambiguities[c]});
+                           std::sqrt(squares / static_cast<double>(miss.size())), result.ambiguities[c]});
     for (const auto& values : list.controls) errors.rows.back().emplace_back(values[largest - miss.begin()]);
     manifold.errors[name] = *largest;
-    worst = std::max(worst, {*largest, name, ambiguities[c]});
+    worst = std::max(worst, {*largest, name, result.ambiguities[c]});
   }
   std::vector<std::string> axes;
   for (const Control& control : manifold.controls)

@@ -33,10 +33,8 @@ std::vector<double> read_levels(const Setting& setting, const char* unit, double
 
 /// The family as a function of the controls, on nodes that are added where interpolation errs most.
 /// Warns if the controls do not tell the states apart. Adds the figures `folded` and `nodes`.
-/// Returns, by column, the most by which states with the same controls differ, as a share of its peak.
-std::vector<double> add_manifold(const Family& family, const Layout& layout, Tabulation& result);
+void add_manifold(const Family& family, const Layout& layout, Tabulation& result);
 /// Compares the result's manifold with these states. Adds the figure `error` and the table `errors`.
-void add_errors(const std::vector<Solution>& states, const std::vector<double>& ambiguities,
-                const Layout& layout, Tabulation& result);
+void add_errors(const std::vector<Solution>& states, const Layout& layout, Tabulation& result);
 
 }  // namespace flamebrush::flamelet

@@ -20,29 +20,37 @@ double bulge_of(const double* x, const double* y) {
   return std::clamp(bulge, -most, most);
 }
 
+/// Where a position lies among increasing points; beyond them, at the nearer end.
+class Location {
+ public:
+  Location(std::span<const double> x, double at) {
+    if (at <= x.front()) return;
+    below_ = std::upper_bound(x.begin(), x.end(), at) - x.begin() - 1;
+    if (below_ + 1 < x.size()) share_ = (at - x[below_]) / (x[below_ + 1] - x[below_]);
+  }
+
+  double value_of(std::span<const double> y) const {
+    return share_ == 0 ? y[below_] : y[below_] + share_ * (y[below_ + 1] - y[below_]);
+  }
+
+ private:
+  std::size_t below_ = 0;
+  double share_ = 0;
+};
+
 }  // namespace
 
 double interpolate(std::span<const double> x, std::span<const double> y, double at) {
-  if (at <= x.front()) return y.front();
-  if (at >= x.back()) return y.back();
-  const std::size_t i = std::upper_bound(x.begin(), x.end(), at) - x.begin() - 1;
-  return y[i] + (y[i + 1] - y[i]) * (at - x[i]) / (x[i + 1] - x[i]);
+  return Location(x, at).value_of(y);
 }
 
 Solution interpolate(const Solution& solution, std::vector<double> x) {
   Solution result{std::move(x), {}};
   result.values.resize(solution.n_components() * result.n_points());
-  const std::vector<double>& from = solution.x;
   for (std::size_t point = 0; point < result.n_points(); ++point) {
-    const double at = result.x[point];
-    const bool is_inside = at > from.front() && at < from.back();
-    const std::size_t i =
-        at <= from.front() ? 0 : std::upper_bound(from.begin(), from.end(), at) - from.begin() - 1;
-    for (std::size_t c = 0; c < solution.n_components(); ++c) {
-      const auto y = solution[c];
-      result[c][point] =
-          is_inside ? y[i] + (y[i + 1] - y[i]) * (at - from[i]) / (from[i + 1] - from[i]) : y[i];
-    }
+    const Location location(solution.x, result.x[point]);
+    for (std::size_t c = 0; c < solution.n_components(); ++c)
+      result[c][point] = location.value_of(solution[c]);
   }
   return result;
 }

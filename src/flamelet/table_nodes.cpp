@@ -115,10 +115,13 @@ Folds place_nodes(const StateMesh& mesh, const StateList& states, const std::vec
       const std::size_t size = manifold.controls[axis].nodes.size();
       return size < limits.by_axis[axis] && n_nodes / size * (size + 1) <= limits.in_all;
     };
-    Wishes wishes(scales, manifold, folds);
+    std::vector<std::size_t> open_axes;
     for (std::size_t axis = 0; axis < manifold.controls.size(); ++axis) {
-      if (has_room(axis)) wishes.probe(mesh, axis);
+      if (has_room(axis)) open_axes.push_back(axis);
     }
+    if (open_axes.empty()) return folds;
+    Wishes wishes(scales, manifold, folds);
+    for (const std::size_t axis : open_axes) wishes.probe(mesh, axis);
     wishes.check(states);
 
     double most_urgent = 0;

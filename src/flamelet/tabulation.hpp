@@ -25,6 +25,9 @@ struct Tabulation {
   std::vector<Column> columns;
   std::vector<double> times;  ///< [s]; if there are any, the columns hold one profile after another.
   std::optional<Manifold> manifold;
+  /// By column of the manifold, the most by which states with the same controls differ, as a share of its
+  /// peak.
+  std::vector<double> ambiguities;
   std::vector<Table> tables;  ///< Each becomes a CSV file.
 };
 

@@ -95,8 +95,9 @@ def test_strained_flames_follow_cantera_and_pass_the_turning_point(tmp_path):
     )
 
 
-def flame_of(folder, mixture):
-    with h5py.File(tabulate_into(folder, type="free_flame", mixture=mixture, **UNITY_LEWIS).file) as file:
+def first_profile(table):
+    """Cantera's states along it, and its fields with their enthalpy."""
+    with h5py.File(table.file) as file:
         fields = {name: values[()].ravel() for name, values in file["snapshots/000000"].items()}
     states = ct.SolutionArray(ct.Solution(mechanism()), len(fields["T"]))
     states.TPY = fields["T"], ct.one_atm, np.transpose([fields[f"Y_{name}"] for name in states.species_names])
@@ -124,7 +125,9 @@ def flame_of(folder, mixture):
 )
 def test_a_manifold_of_free_flames_holds_its_flame(tmp_path, keys, tolerance):
     table = tabulate_into(tmp_path / "fgm", type="fgm", mixture=HYDROGEN, **UNITY_LEWIS, **keys)
-    states, fields = flame_of(tmp_path / "flame", HYDROGEN)
+    states, fields = first_profile(
+        tabulate_into(tmp_path / "flame", type="free_flame", mixture=HYDROGEN, **UNITY_LEWIS)
+    )
     manifold = Manifold(table.file)
     controls = manifold.controls(**fields)
     for name, exact in {
@@ -188,11 +191,8 @@ def test_the_wall_takes_the_enthalpy_that_the_gas_loses(quenched):
 def test_a_quenching_manifold_holds_the_flame_that_first_feels_the_wall(tmp_path):
     table = tabulate_into(tmp_path, type="quenching", **WALL, preheat=400, points=[60, 100])
     manifold = Manifold(table.file)
-    with h5py.File(table.file) as file:
-        fields = {name: values[()].ravel() for name, values in file["snapshots/000000"].items()}
-    states = ct.SolutionArray(ct.Solution(mechanism(), transport_model=None), len(fields["T"]))
-    states.TPY = fields["T"], ct.one_atm, np.transpose([fields[f"Y_{name}"] for name in states.species_names])
-    found = manifold("T", *manifold.controls(**fields, enthalpy=states.enthalpy_mass))
+    states, fields = first_profile(table)
+    found = manifold("T", *manifold.controls(**fields))
     inside = np.abs(states.T - 1000) < 600
     np.testing.assert_allclose(found[inside], states.T[inside], atol=0.5)
 

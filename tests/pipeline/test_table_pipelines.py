@@ -1,6 +1,5 @@
 """The ready pipelines for tabulated chemistry, on coarse versions of their tables and data."""
 
-import cantera as ct
 import numpy as np
 import pytest
 from support.manifolds import Tabulated
@@ -8,12 +7,7 @@ from support.programs import ROOT, flamebrush
 from support.studies import read_table, rows_where
 
 PIPELINES = ROOT / "pipelines"
-
-
-@pytest.fixture(autouse=True)
-def in_own_folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("CANTERA_DATA", ct.get_data_directories()[-1])
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("folder")
 
 
 def changed(*changes):

@@ -141,7 +141,8 @@ Tabulation compute(const Setting& table) {
       gas.model->description().source,
       {{{"Z_st", "1"}, stoichiometric}, {{"Z_MR", "1"}, best.first}, {{"ignition_delay", "s"}, best.second}}};
   result.tables.push_back(std::move(delays));
-  add_errors(family.members, add_manifold(family, layout, result), layout, result);
+  add_manifold(family, layout, result);
+  add_errors(family.members, layout, result);
   return result;
 }
 

@@ -110,7 +110,8 @@ Tabulation compute(const Setting& table) {
 
   Tabulation result{description.source, {{{"flames", "1"}, static_cast<double>(recipes.size())}}};
   result.tables.push_back(std::move(flames));
-  add_errors(family.members, add_manifold(family, layout, result), layout, result);
+  add_manifold(family, layout, result);
+  add_errors(family.members, layout, result);
   return result;
 }
 

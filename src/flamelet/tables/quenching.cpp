@@ -13,7 +13,8 @@ Tabulation compute(const Setting& table) {
   const ControlNames names(fresh.model->description());
   const Layout layout(table, names, usual);
   QuenchingFamily runs = run_quenching(table, fresh, recirculation, names.parse(usual[1], layout.place));
-  add_errors(runs.states, add_manifold(runs.family, layout, runs.result), layout, runs.result);
+  add_manifold(runs.family, layout, runs.result);
+  add_errors(runs.states, layout, runs.result);
   return std::move(runs.result);
 }
 

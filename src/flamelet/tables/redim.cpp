@@ -56,7 +56,7 @@ Tabulation compute(const Setting& table) {
 
   QuenchingFamily runs = run_quenching(table, fresh, {0}, layout.forms[1]);
   Tabulation& result = runs.result;
-  const std::vector<double> ambiguities = add_manifold(runs.family, layout, result);
+  add_manifold(runs.family, layout, result);
   Manifold& manifold = result.manifold.value();
   GradientEstimate estimate(manifold, layout.forms, fresh);
   if (table["gradients"]) {
@@ -80,7 +80,7 @@ Tabulation compute(const Setting& table) {
   }
   result.summary.push_back({{"first_defect", "1"}, defects.first});
   result.summary.push_back({{"defect", "1"}, defects.last});
-  add_errors(runs.states, ambiguities, layout, result);
+  add_errors(runs.states, layout, result);
   return std::move(result);
 }
 

@@ -129,7 +129,8 @@ Tabulation compute(const Setting& table) {
        {{"width", "m"}, width},
        {{"extinction_strain_rate", "1/s"}, turning + 1 == curve.end() ? no_value : turning->strain_rate}}};
   result.tables = {flames, check_species(family, progress)};
-  add_errors(family.members, add_manifold(family, layout, result), layout, result);
+  add_manifold(family, layout, result);
+  add_errors(family.members, layout, result);
   return result;
 }
 
