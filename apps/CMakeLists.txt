@@ -4,7 +4,7 @@ add_library(flamebrush_commands OBJECT command_line.cpp arguments.cpp ${commands
 target_include_directories(flamebrush_commands PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(flamebrush_commands PUBLIC flamebrush_pipeline PRIVATE CLI11::CLI11)
 flamebrush_precompile(flamebrush_commands)
-flamebrush_light(flamebrush_commands)
+flamebrush_light(command_line.cpp commands/*.cpp)
 flamebrush_unoptimised(arguments.cpp)
 
 add_executable(flamebrush main.cpp)

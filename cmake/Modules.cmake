@@ -1,20 +1,30 @@
-# flamebrush_precompile(TARGET): shares one precompiled copy of the standard headers, whose parsing is a third
-# of a file's compile time. clang-tidy goes without it, and so still finds a missing include.
+# flamebrush_precompile(TARGET): shares a precompiled copy of the usual headers, whose parsing is half of a small
+# file's compile time. clang-tidy goes without it, and so still finds a missing include.
 function(flamebrush_precompile target)
-  if(NOT TARGET flamebrush_headers)
-    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cxx CONTENT "")
-    add_library(flamebrush_headers STATIC ${PROJECT_BINARY_DIR}/empty.cxx)
-    target_link_libraries(flamebrush_headers PRIVATE fmt::fmt)
-    target_precompile_headers(flamebrush_headers PRIVATE
-      <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex> <numeric> <optional> <set>
-      <span> <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+  set(shared flamebrush_core_headers)
+  set(headers <algorithm> <array> <chrono> <cmath> <filesystem> <functional> <map> <memory> <mutex> <numeric>
+      <optional> <set> <span> <string> <unordered_map> <variant> <vector> <fmt/core.h>
+      <core/field.hpp> <core/settings.hpp> <core/table.hpp> <flamebrush/core/snapshot.hpp>)
+  get_target_property(used ${target} LINK_LIBRARIES)
+  if("${target};${used}" MATCHES "flamebrush_(physics|pipeline|api)")
+    set(shared flamebrush_physics_headers)
+    list(APPEND headers <physics/quantities.hpp>)
   endif()
-  target_precompile_headers(${target} REUSE_FROM flamebrush_headers)
+  if(NOT TARGET ${shared})
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cxx CONTENT "")
+    add_library(${shared} STATIC ${PROJECT_BINARY_DIR}/empty.cxx)
+    target_include_directories(${shared} PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+    target_link_libraries(${shared} PRIVATE fmt::fmt)
+    target_precompile_headers(${shared} PRIVATE ${headers})
+  endif()
+  target_precompile_headers(${target} REUSE_FROM ${shared})
 endfunction()
 
-# flamebrush_light(TARGET): light optimisation, for code that mostly runs once. It compiles a third faster.
-function(flamebrush_light target)
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1> $<$<BOOL:${FLAMEBRUSH_SANITIZE}>:-Og>)
+# flamebrush_light(patterns...): light optimisation, for files that mostly run once. They compile a third faster.
+function(flamebrush_light)
+  file(GLOB_RECURSE sources ${ARGN})
+  set_property(SOURCE ${sources} APPEND PROPERTY COMPILE_OPTIONS
+               $<$<CONFIG:Release>:-O1> $<$<BOOL:${FLAMEBRUSH_SANITIZE}>:-Og>)
 endfunction()
 
 # flamebrush_module(NAME FLOOR n [USES modules...] [LIBRARIES targets...])
@@ -27,7 +37,6 @@ function(flamebrush_module name)
   set_target_properties(${target} PROPERTIES FLAMEBRUSH_FLOOR ${module_FLOOR})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
   target_link_libraries(${target} PUBLIC fmt::fmt PRIVATE ${module_LIBRARIES})
-  flamebrush_precompile(${target})
   foreach(used IN LISTS module_USES)
     get_target_property(floor flamebrush_${used} FLAMEBRUSH_FLOOR)
     if(NOT floor LESS module_FLOOR)
@@ -35,6 +44,7 @@ function(flamebrush_module name)
     endif()
     target_link_libraries(${target} PUBLIC flamebrush_${used})
   endforeach()
+  flamebrush_precompile(${target})
 endfunction()
 
 # flamebrush_hot(sources...): full optimisation for the files that hold inner loops.

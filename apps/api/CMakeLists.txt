@@ -3,7 +3,7 @@ add_library(flamebrush_api OBJECT ${sources})
 target_include_directories(flamebrush_api PUBLIC ${PROJECT_SOURCE_DIR}/apps)
 target_link_libraries(flamebrush_api PUBLIC flamebrush_pipeline PRIVATE MPI::MPI_CXX)
 flamebrush_precompile(flamebrush_api)
-flamebrush_light(flamebrush_api)
+flamebrush_light(*.cpp)
 
 # libflamebrush. Its users need none of our dependencies' headers.
 add_library(flamebrush_library SHARED)

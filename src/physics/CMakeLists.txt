@@ -1,6 +1,6 @@
 flamebrush_module(physics FLOOR 3 USES core chemistry graph flamelet)
 file(GLOB catalogue CONFIGURE_DEPENDS catalogue/*.yaml)
 flamebrush_embed(flamebrush_physics catalogue_files ${catalogue})
-flamebrush_light(flamebrush_physics)
+flamebrush_light(*.cpp)
 flamebrush_hot(presumed_pdf.cpp)
 flamebrush_untrapped(clipping.cpp)

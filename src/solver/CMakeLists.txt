@@ -1,2 +1,3 @@
 flamebrush_module(solver FLOOR 4 USES core io chemistry numerics flamelet)
+flamebrush_light(case.cpp checkpoint.cpp simulation.cpp)
 flamebrush_hot(diffusion.cpp flow.cpp flow_terms.cpp forcing.cpp gas.cpp mesh.cpp)
