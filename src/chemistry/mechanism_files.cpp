@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 
@@ -47,22 +48,46 @@ class WorkFolder {
   fs::path path_;
 };
 
+/// The first word of each line of a Chemkin file, in lower case and without comments.
+std::vector<std::string> first_words(const std::string& text) {
+  std::vector<std::string> words;
+  for (const std::string& line : split(to_lower(text), '\n')) {
+    const std::string_view start = trim(line);
+    words.emplace_back(start.substr(0, start.find_first_of(" \t!")));
+  }
+  return words;
+}
+
+/// Chemkin reads only the start of a keyword. A colon marks a key of YAML.
+auto is_keyword(std::string_view start) {
+  return [start](const std::string& word) { return word.starts_with(start) && !word.ends_with(':'); };
+}
+
 /// The Cantera module that converts this file; empty for YAML. Chemkin files have no settled extension.
 std::string converter_for(const fs::path& file, const std::string& text) {
   const std::string extension = to_lower(file.extension().string());
   if (extension == ".yaml" || extension == ".yml") return "";
   if (extension == ".cti") return "cti2yaml";
   if (extension == ".xml" || extension == ".ctml") return "ctml2yaml";
-  for (const std::string& line : split(to_lower(text), '\n')) {
-    if (trim(line).starts_with("elem") && line.find(':') == std::string::npos) return "ck2yaml";
-  }
-  return "";
+  const std::vector<std::string> words = first_words(text);
+  return std::any_of(words.begin(), words.end(), is_keyword("elem")) ? "ck2yaml" : "";
+}
+
+/// The converter takes a file that was cut off among its reactions for a smaller mechanism.
+void require_end_of_reactions(const fs::path& file, const std::string& text) {
+  const std::vector<std::string> words = first_words(text);
+  const auto heading = std::find_if(words.begin(), words.end(), is_keyword("reac"));
+  if (heading == words.end() || std::any_of(heading, words.end(), is_keyword("end"))) return;
+  Place{file.string(), static_cast<int>(heading - words.begin() + 1), 1}.fail(
+      "these reactions have no END, so the file may be cut short. If it is whole, add a last line END.");
 }
 
 /// The last lines of a converter's output, which hold the cause.
 std::string last_lines(std::string_view output) {
   constexpr std::size_t n_shown = 20;
   std::vector<std::string> lines = split(trim(output), '\n');
+  std::erase_if(lines,
+                [](const std::string& line) { return line.find_first_not_of('*') == std::string::npos; });
   if (lines.size() > n_shown) lines.erase(lines.begin(), lines.end() - n_shown);
   return "  " + join(lines, "\n  ");
 }
@@ -99,6 +124,7 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
     const fs::path copy = folder.path() / role / file.filename();
     create_folder(copy.parent_path());
     const std::string text = with_standard_headings(read_text(file));
+    refuse_nul_bytes(text, file.string());
     File::create(copy).write(0, text.data(), text.size());
     return copy.string();
   };
@@ -119,7 +145,12 @@ std::string convert(const MechanismFiles& files, const std::string& converter) {
   }
   const Finished finished = run_process(command);
   if (!finished.succeeded || !is_file(output)) {
-    place.fail(fmt::format("Cantera's {} cannot convert it. {}It says:\n{}", converter,
+    std::vector<std::string> others;
+    for (const fs::path& file : {files.thermo, files.transport}) {
+      if (!file.empty()) others.push_back(file.string());
+    }
+    place.fail(fmt::format("Cantera's {} cannot convert it{}. {}It says:\n{}", converter,
+                           others.empty() ? "" : " with " + join(others, " and "),
                            converter == "ck2yaml" && files.thermo.empty()
                                ? "If the thermodynamic data are in another file, name that with 'thermo'. "
                                : "",
@@ -162,10 +193,17 @@ fs::path find_mechanism_file(const fs::path& name, const fs::path& folder, const
 
 MechanismYaml mechanism_yaml(const MechanismFiles& files) {
   std::string text = read_text(files.mechanism);
+  const Place place{files.mechanism.string()};
+  if (trim(text).empty()) place.fail("this mechanism file is empty. Copy or download it again.");
   const std::string converter = converter_for(files.mechanism, text);
-  if (converter != "ck2yaml" && !(files.thermo.empty() && files.transport.empty()))
-    Place{files.mechanism.string()}.fail(
-        "'thermo' and 'transport_data' go with Chemkin mechanisms only. Remove them.");
+  if (converter == "ck2yaml") {
+    require_end_of_reactions(files.mechanism, text);
+  } else if (!files.thermo.empty() || !files.transport.empty()) {
+    place.fail(
+        "'thermo' and 'transport_data' go with Chemkin mechanisms, which have an ELEMENTS line and do not "
+        "end "
+        "in .yaml, .xml or .cti. Name such a file, or remove those keys.");
+  }
   if (converter.empty()) return {std::move(text), files.mechanism};
   return {convert(files, converter), files.mechanism.string() + " (as YAML)"};
 }

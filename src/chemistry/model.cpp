@@ -150,7 +150,11 @@ Mechanism load_mechanism(const Setting& settings, const ChemistrySource& fallbac
                                                                fallback.mechanism_file.parent_path(), {});
   const MechanismYaml yaml =
       mechanism_yaml({file, find_file(settings["thermo"]), find_file(settings["transport_data"])});
-  return read_mechanism(yaml.text, yaml.name, settings["phase"]);
+  Mechanism mechanism = read_mechanism(yaml.text, yaml.name, settings["phase"]);
+  if (mechanism.reactions.empty())
+    log::warning(
+        fmt::format("{} has no reactions, so every rate is zero. Is the file complete?", file.string()));
+  return mechanism;
 }
 
 void remove_keys(Setting& settings, std::initializer_list<const char*> keys) {

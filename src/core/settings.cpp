@@ -26,6 +26,20 @@ std::string json_string(std::string_view text) {
 
 }  // namespace
 
+Place Place::in_text(std::string source, std::string_view text, std::size_t offset) {
+  const std::string_view before = text.substr(0, offset);
+  return {std::move(source), static_cast<int>(std::count(before.begin(), before.end(), '\n') + 1),
+          static_cast<int>(before.size() - before.rfind('\n'))};
+}
+
+void refuse_nul_bytes(std::string_view text, const std::string& source) {
+  const std::size_t at = text.find('\0');
+  if (at == std::string_view::npos) return;
+  Place::in_text(source, text, at)
+      .fail(
+          "here is a NUL byte, so the file is binary or damaged. If it is the right file, delete the byte.");
+}
+
 std::string Place::to_string() const {
   return line > 0 ? fmt::format("{}:{}:{}", source, line, column) : source;
 }

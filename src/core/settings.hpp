@@ -16,11 +16,17 @@ struct Place {
   int line = 0;
   int column = 0;
 
+  /// The place of the byte at `offset` of a source's text.
+  static Place in_text(std::string source, std::string_view text, std::size_t offset);
+
   /// Such as "study.yaml:14:12".
   std::string to_string() const;
   /// Throws an InputError that starts with this place.
   [[noreturn]] void fail(std::string_view message) const;
 };
+
+/// Throws an InputError at the first NUL of a text, the mark of a binary file or of a write that was cut off.
+void refuse_nul_bytes(std::string_view text, const std::string& source);
 
 /// A YAML value that remembers its place. Every accessor throws an InputError with that place and advice.
 /// Keys and choices match in any letter case, an exact match first. A value left empty counts as absent.

@@ -123,6 +123,7 @@ Setting Setting::load(const std::filesystem::path& file) {
 
 Setting Setting::parse(const std::string& yaml, const std::string& source,
                        const std::filesystem::path& folder) {
+  refuse_nul_bytes(yaml, source);
   SettingBuilder builder(yaml, source, folder.string());
   try {
     Setting root = builder.build(YAML::Load(yaml), 0);
@@ -130,9 +131,7 @@ Setting Setting::parse(const std::string& yaml, const std::string& source,
     return root;
   } catch (const YAML::Exception& error) {
     if (const std::size_t at = yaml.find("\u00A0"); at != std::string::npos) {
-      const std::string before = yaml.substr(0, at);
-      Place{source, static_cast<int>(std::count(before.begin(), before.end(), '\n') + 1),
-            static_cast<int>(at - before.rfind('\n'))}
+      Place::in_text(source, yaml, at)
           .fail(fmt::format("this is not valid YAML ({}, on line {}). It holds no-break spaces, the first of "
                             "them here: retype them.",
                             error.msg, error.mark.line + 1));

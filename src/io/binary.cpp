@@ -9,6 +9,7 @@
 
 #include "core/boxes.hpp"
 #include "core/file.hpp"
+#include "core/log.hpp"
 #include "flamebrush/core/error.hpp"
 
 namespace flamebrush::io {
@@ -139,6 +140,17 @@ std::string head_of(const std::filesystem::path& file, Index count) {
   std::string head(std::min<std::uint64_t>(source.size(), count), '\0');
   source.read(0, head.data(), head.size());
   return head;
+}
+
+void check_last_number(const std::filesystem::path& file) {
+  const File source = File::open(file);
+  std::string tail(std::min<std::uint64_t>(source.size(), 2), '\0');
+  source.read(source.size() - tail.size(), tail.data(), tail.size());
+  std::erase(tail, '\0');  // Of UTF-16.
+  if (tail.empty() || std::string_view("0123456789.").find(tail.back()) == std::string_view::npos) return;
+  log::warning(fmt::format(
+      "{} ends without a line break, so its last number may be cut short. If it is whole, add one.",
+      file.string()));
 }
 
 Layout Layout::packed(NumberType type, Index offset, const Index3& shape, const AxisMap& order) {

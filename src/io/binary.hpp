@@ -26,6 +26,9 @@ Index file_size_of(const std::filesystem::path& file);
 /// The start of a file: `count` bytes, or all if it is shorter.
 std::string head_of(const std::filesystem::path& file, Index count);
 
+/// Warns if a text file ends within a number, which nothing else would show to be cut short.
+void check_last_number(const std::filesystem::path& file);
+
 /// Where the numbers of a box lie.
 struct Layout {
   NumberType type;

@@ -7,6 +7,7 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "io/binary.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -110,6 +111,7 @@ std::vector<double> read_points(const Setting& setting, double to_si) {
     }
     return points;
   }
+  check_last_number(setting.path());
   int line_number = 0;
   for (std::string& line : split(read_text(setting.path()), '\n')) {
     ++line_number;

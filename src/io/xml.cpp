@@ -15,9 +15,8 @@ void load_xml(const std::filesystem::path& file, pugi::xml_document& document) {
   const pugi::xml_parse_result result =
       document.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (result) return;
-  const auto end = text.begin() + std::min<std::ptrdiff_t>(result.offset, std::ssize(text));
-  Place{file, static_cast<int>(std::count(text.begin(), end, '\n') + 1), 1}.fail(
-      fmt::format("this is not valid XML ({}). Is the file complete?", result.description()));
+  Place::in_text(file, text, result.offset)
+      .fail(fmt::format("this is not valid XML ({}). Is the file complete?", result.description()));
 }
 
 std::vector<double> parse_numbers(std::string_view text, const std::string& source) {

@@ -140,6 +140,41 @@ def test_chemkin_files_are_converted_without_a_trace(tmp_path):
     )
 
 
+@pytest.fixture
+def chemkin(tmp_path):
+    """The text of a mechanism with its thermodynamic data."""
+    yaml2ck.convert(ct.Solution("h2o2.yaml", transport_model=None), None, tmp_path / "whole.inp")
+    return (tmp_path / "whole.inp").read_text()
+
+
+def test_a_chemkin_file_that_was_cut_off_is_no_smaller_mechanism(tmp_path, chemkin):
+    heading = chemkin[: chemkin.index("REACTIONS")].count("\n") + 1
+    start = chemkin[: chemkin.rindex("DUPLICATE")]
+    for text, message in [
+        (start, f"chem.inp:{heading}:1: these reactions have no END"),
+        (start + "\0" * 99 + "\nEND\n", f"chem.inp:{start.count(chr(10)) + 1}:1: here is a NUL byte"),
+        ("\n", "chem.inp: this mechanism file is empty"),
+    ]:
+        (tmp_path / "chem.inp").write_text(text)
+        assert message in refusal({"mechanism": "chem.inp"}, tmp_path)
+
+    (tmp_path / "chem.inp").write_text(chemkin[: chemkin.index("REACTIONS")])
+    assert "chem.inp has no reactions" in run_driver({"mechanism": "chem.inp"}, tmp_path, NO_CELLS).stderr
+
+
+def test_a_chemkin_file_may_have_short_keywords_and_notes_after_its_end(tmp_path, chemkin):
+    text = chemkin.replace("ELEMENTS", "elem").replace("REACTIONS", "reac").rstrip().removesuffix("END")
+    (tmp_path / "chem.inp").write_text(text + "  end! of the reactions\n\n! Last checked in May\n")
+    run_driver({"mechanism": "chem.inp"}, tmp_path, NO_CELLS)
+    assert ct.Solution(tmp_path / "stored.yaml").n_reactions == ct.Solution("h2o2.yaml").n_reactions
+
+
+def test_a_failed_conversion_names_the_file_of_thermodynamic_data(tmp_path):
+    yaml2ck.convert(ct.Solution("h2o2.yaml"), None, tmp_path / "chem.inp", tmp_path / "therm.dat")
+    (tmp_path / "cut.dat").write_text((tmp_path / "therm.dat").read_text()[:1500])
+    assert "cut.dat. It says:" in refusal({"mechanism": "chem.inp", "thermo": "cut.dat"}, tmp_path)
+
+
 def test_a_chemkin_mechanism_from_pelephysics(tmp_path, data):
     folder = data / "mechanisms" / "li2004_h2"
     files = {"mechanism": "mechanism.inp", "thermo": "therm.dat", "transport_data": "tran.dat"}

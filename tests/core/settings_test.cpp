@@ -24,6 +24,12 @@ TEST(Settings, RefuseDuplicateKeysInAnyCase) {
   EXPECT_TRUE(refuses([] { Setting::parse("a: 1\nA: 2", "f").allow_only({"a"}); }, "appears twice"));
 }
 
+TEST(Settings, RefuseNulBytesWhichTheParserTakesForEscapes) {
+  using namespace std::string_literals;
+  EXPECT_TRUE(refuses([] { Setting::parse("a: 1\nb: x\0n"s, "f"); }, "f:2:5: here is a NUL byte"));
+  EXPECT_TRUE(refuses([] { Setting::parse("\0"s, "f"); }, "f:1:1: here is a NUL byte"));
+}
+
 TEST(Settings, RefuseAliasesThatMultiply) {
   std::string yaml = "a0: &a0 [x, x, x, x, x, x, x, x]\n";
   for (int i = 1; i < 12; ++i) {

@@ -141,5 +141,11 @@ def test_a_truncated_file_is_named(tmp_path, file):
     assert file in refusal(tmp_path)
 
 
+def test_a_header_that_is_cut_in_its_last_line_is_named(tmp_path):
+    header = refined_plotfile(tmp_path, linear) / "Header"
+    header.write_text(header.read_text().rstrip().removesuffix("ll"))
+    assert "Header: it refers to Level_2/Ce_H" in refusal(tmp_path, level=2)
+
+
 def test_a_missing_level_is_refused(tmp_path):
     assert "levels 0 to 2" in refusal(refined_plotfile(tmp_path, linear), level=3)

@@ -85,6 +85,27 @@ def test_every_vtk_encoding_matches_pyvista(tmp_path, settings):
     assert "a.vti" in refusal(file)
 
 
+@pytest.mark.parametrize("name", ["a.vtk", "a.csv", "utf16.csv", "x.txt"])
+def test_text_that_may_be_cut_within_its_last_number_gets_a_warning(tmp_path, name):
+    mesh = pv.ImageData(dimensions=(3, 1, 1))
+    mesh["T"] = [300.0, 900.0, 1525.0]
+    mesh.save(tmp_path / "a.vtk", binary=False)
+    (tmp_path / "x.txt").write_text("0\n1\n2.25\n")
+    encoding = "utf-16" if name == "utf16.csv" else "utf-8"
+    file = tmp_path / name
+    if file.suffix == ".csv":
+        file.write_text("x [m],T [K]\n0,300\n1,900\n2,1525\n", encoding)
+
+    def messages():
+        if name == "x.txt":
+            return convert(tmp_path / "a.vtk", grid={"x": str(file)}).messages
+        return convert(file).messages
+
+    assert "cut short" not in messages()
+    file.write_text(file.read_text(encoding).rstrip()[:-1], encoding)
+    assert f"{name} ends without a line break" in messages()
+
+
 def test_vtk_cell_data_is_chosen_by_key_and_truncation_is_named(tmp_path):
     mesh = image()
     mesh.cell_data["rho"] = np.arange(60.0)

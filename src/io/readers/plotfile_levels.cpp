@@ -16,11 +16,20 @@ namespace {
 
 namespace fs = std::filesystem;
 
+fs::path header_file_of(const fs::path& folder, const Header::Level& level) {
+  fs::path file = folder / (level.prefix + "_H");
+  if (std::error_code error; !fs::exists(file, error) && !error) {
+    Place{folder / "Header"}.fail(fmt::format(
+        "it refers to {}_H, which does not exist. Are it and its folder complete?", level.prefix));
+  }
+  return file;
+}
+
 /// The blocks that one level stores. Indices count from the domain's corner.
 class StoredLevel {
  public:
   StoredLevel(const fs::path& folder, const Header& plot, const Header::Level& level)
-      : header_file_(folder / (level.prefix + "_H")),
+      : header_file_(header_file_of(folder, level)),
         header_(parse_level_header(read_text(header_file_), plot.n_dimensions, header_file_)),
         n_dimensions_(plot.n_dimensions),
         to_local_(negated(corner_of(level.domain))),

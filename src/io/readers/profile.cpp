@@ -154,6 +154,7 @@ bool detect(const std::filesystem::path& path, std::string_view head) {
 }
 
 Source open(const std::filesystem::path& path, const Setting& input) {
+  check_last_number(path);
   return {.frame = [=](std::size_t) { return parse_frame(read_text(path), path, input); }};
 }
 
@@ -191,6 +192,7 @@ Profile parse_profile(std::string_view text, const std::string& source, const Se
 }
 
 Profile read_profile(const std::filesystem::path& file, const Setting& options) {
+  check_last_number(file);
   return parse_profile(read_text(file), file, options);
 }
 

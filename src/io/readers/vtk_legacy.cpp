@@ -104,6 +104,7 @@ Piece read_legacy(const fs::path& file) {
   if (data == nullptr || !errors.first().empty()) {
     Place{file}.fail(fmt::format("cannot read it ({}). Is the file complete?", errors.first()));
   }
+  if (reader->GetFileType() == VTK_ASCII) check_last_number(file);
   Piece piece{file};
   read_legacy_grid(*data, piece);
   for (const bool at_cells : {false, true}) {
