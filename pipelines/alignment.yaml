@@ -5,6 +5,7 @@ analyses:
     type: conditional
     of: [alignment_compressive, alignment_intermediate, alignment_extensive, enstrophy]
     given: {c: {range: [0.05, 0.95], bins: 18}}
+    where: &in_flame c >= 0.05 and c <= 0.95
     weight: area
   normal:
     type: pdf
@@ -13,6 +14,7 @@ analyses:
       alignment_intermediate: *cosine
       alignment_extensive: *cosine
     given: {c: {range: [0.05, 0.95], bins: 3}}
+    where: *in_flame
     weight: area
   vorticity:
     type: pdf

@@ -4,3 +4,4 @@ analyses:
     type: budget
     of: budget_displacement_speed
     given: {c: {range: [0.05, 0.95], bins: 18}}
+    where: c >= 0.05 and c <= 0.95

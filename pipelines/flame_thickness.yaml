@@ -5,10 +5,12 @@ analyses:
   thickness:
     type: thickness
     given: {c: {range: [0.02, 0.98], bins: 48}}
+    where: &in_flame c >= 0.02 and c <= 0.98
   against_laminar:
     type: conditional
     of: G / laminar(G)
     given: {c: {range: [0.02, 0.98], bins: 48}}
+    where: *in_flame
     weight: area
   layers:
     type: layers

@@ -4,11 +4,12 @@ about: >
 define:
   fuel_stream: stream(X_H2=0.65, X_N2=0.35)
   premixed: flame_index(Y_H2) > 0
+  Z: limit(mixture_fraction, 0, 1)  # The pure streams stray a little beyond the ends.
 analyses:
   structure:
     type: conditional
     of: [T, heat_release, scalar_dissipation]
-    given: {mixture_fraction: {range: [0, 1], bins: 50}}
+    given: {Z: {range: [0, 1], bins: 50}}
   premixed_share:
     type: summary
     of: premixed

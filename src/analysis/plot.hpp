@@ -18,8 +18,9 @@ struct Plot {
   };
   enum class Spacing {
     linear,
+    from_zero,  ///< Linear, with zero in view.
     logarithmic,
-    automatic  ///< Logarithmic if the values are positive and far apart.
+    automatic  ///< Logarithmic if the values are positive and far apart, and else from zero.
   };
 
   struct Column {
@@ -44,7 +45,7 @@ struct Plot {
   Column x;
   Column y;
   Column colour;
-  std::string spread;  ///< The column of a band's half height.
+  std::string spread;  ///< The column of a band's half height. The band ends at the columns min and max.
   std::vector<Column> by;
   Rows reference;  ///< Drawn black and dashed; those of width 0 appear beside every width.
   std::vector<Column>

@@ -11,7 +11,7 @@
 #include "core/process.hpp"
 #include "core/text.hpp"
 #include "io/figure_scales.hpp"
-#include "io/markup.hpp"
+#include "io/typeset.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -97,24 +97,15 @@ class Script {
     const std::vector<std::string> parts = split(svg, '|');
     std::string result;
     for (std::size_t i = 0; i < parts.size(); ++i)
-      result += i % 2 == 0 ? parts[i] : xml_escaped(texts_.at(std::stoul(parts[i])));
+      result += i % 2 == 0 ? parts[i] : texts_.at(std::stoul(parts[i]));
     return result;
   }
 
  private:
-  /// Text of over `max_letters` loses its middle, since units and indices stand at the end.
-  std::string stand_in(std::string text, std::size_t max_letters = 44) {
-    std::vector<std::size_t> starts;
-    for (std::size_t at = 0; at < text.size(); ++at) {
-      if ((static_cast<unsigned char>(text[at]) & 0xC0) != 0x80) starts.push_back(at);
-    }
-    if (starts.size() > max_letters) {
-      text = text.substr(0, starts[max_letters / 2]) + "…" +
-             text.substr(starts[starts.size() - max_letters / 2 + 1]);
-    }
-    texts_.push_back(std::move(text));
-    return fmt::format("'|{:x<{}}|'", texts_.size() - 1,
-                       std::clamp<std::size_t>(starts.size(), 3, max_letters) - 2);
+  std::string stand_in(const std::string& text, std::size_t max_letters = 44) {
+    const Label label = typeset_label(text, max_letters);
+    texts_.push_back(label.svg);
+    return fmt::format("'|{:x<{}}|'", texts_.size() - 1, std::max<std::size_t>(label.n_letters, 3) - 2);
   }
 
   void fit_axes() {
@@ -123,11 +114,12 @@ class Script {
     for (const Figure::Curve& curve : figure_.curves) {
       for (std::size_t i = 0; i < curve.x.size(); ++i) {
         if (!std::isfinite(curve.x[i]) || !std::isfinite(curve.y[i])) continue;
-        if (figure_.y.logarithmic && curve.y[i] <= 0) continue;
+        if ((figure_.x.logarithmic && curve.x[i] <= 0) || (figure_.y.logarithmic && curve.y[i] <= 0))
+          continue;
         x.push_back(curve.x[i]);
         y.push_back(curve.y[i]);
-        if (!curve.spread.empty() && !figure_.y.logarithmic)
-          y.insert(y.end(), {curve.y[i] - curve.spread[i], curve.y[i] + curve.spread[i]});
+        if (!curve.band.empty() && !figure_.y.logarithmic)
+          y.insert(y.end(), curve.band[i].begin(), curve.band[i].end());
       }
       if (curve.style == Style::bars) x.push_back(0);
     }
@@ -169,6 +161,9 @@ class Script {
         const double highest = step * std::ceil(scale.high / step - 0.3);
         scale.low = scale.low < lowest - 1e-4 * step ? scale.low - step / 8 : lowest;
         scale.high = scale.high > highest + 1e-4 * step ? scale.high + step / 8 : highest;
+        // Rounding must not put a point on the frame outside it.
+        scale.low -= 2e-4 * step;
+        scale.high += 2e-4 * step;
       }
       ticks = fmt::format("set {0}tics {1}\nset format {0} '%.8g'\n", name, step);
     }
@@ -254,7 +249,7 @@ class Script {
       const char* colour = colours[index % colours.size()];
       const std::string pen = fmt::format("lc '{}' lw 2 dt {} pt {} ps 0.6", colour,
                                           1 + index / colours.size(), markers[index % markers.size()]);
-      if (!curve.spread.empty()) {
+      if (!curve.band.empty()) {
         plots_.push_back(
             fmt::format("{} using 1:3:4 with filledcurves fc '{}' fs transparent solid 0.18 noborder notitle",
                         data, colour));
@@ -276,7 +271,7 @@ class Script {
     }
     plots_.insert(plots_.end(), lines.begin(), lines.end());
     // The legend stands above the frame, where it covers no data.
-    const std::size_t n_columns = std::max<std::size_t>(60 / longest, 1);
+    const std::size_t n_columns = std::max<std::size_t>(64 / longest, 1);
     const std::size_t n_rows = (n_labels + n_columns - 1) / n_columns;
     commands_ +=
         fmt::format("set key tmargin center vertical maxrows {} Left reverse samplen 2 width {} font ',13'\n",
@@ -294,12 +289,14 @@ class Script {
         commands_ += "\n";
         continue;
       }
-      const double spread =
-          curve.spread.empty() || std::isnan(curve.spread[i]) ? 0 : curve.spread[i] * y_.factor;
-      const double below = y_.logarithmic ? std::max(y(i) - spread, y_.low / 10) : y(i) - spread;
+      const auto edge = [&](std::size_t side) {
+        if (curve.band.empty() || std::isnan(curve.band[i][side])) return y(i);
+        const double value = curve.band[i][side] * y_.factor;
+        return y_.logarithmic ? std::max(value, y_.low / 10) : value;
+      };
       const bool is_alone = std::isnan(y(i - 1)) && std::isnan(y(i + 1));
-      commands_ += fmt::format("{:.9g} {:.9g} {:.9g} {:.9g} {:.9g}\n", x_(curve.x[i]), y(i), below,
-                               y(i) + spread, is_alone ? y(i) : NAN);
+      commands_ += fmt::format("{:.9g} {:.9g} {:.9g} {:.9g} {:.9g}\n", x_(curve.x[i]), y(i), edge(0), edge(1),
+                               is_alone ? y(i) : NAN);
     }
     commands_ += "END\n";
     return name;

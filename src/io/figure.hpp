@@ -8,7 +8,7 @@
 
 namespace flamebrush::io {
 
-/// What a figure shows. Values are in SI units; those that are not finite leave gaps. All text is plain text.
+/// What a figure shows. Values are in SI units; those that are not finite leave gaps. Labels are typeset.
 struct Figure {
   /// An axis or the colour bar.
   struct Scale {
@@ -16,6 +16,7 @@ struct Figure {
     std::string unit;
     bool logarithmic = false;
     std::optional<std::array<double, 2>> limits;  ///< By default, round numbers around the data.
+    bool from_zero = false;                       ///< Whether those of a linear scale reach down to zero.
   };
 
   struct Curve {
@@ -29,7 +30,7 @@ struct Figure {
     Style style = Style::line;
     std::vector<double> x;
     std::vector<double> y;
-    std::vector<double> spread;  ///< Half the height of a band around y; empty for none.
+    std::vector<std::array<double, 2>> band;  ///< Its lower and upper edge at each x; empty for none.
   };
 
   /// Equal pixels that fill the limits of x and y.

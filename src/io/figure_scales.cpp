@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/typeset.hpp"
+
 namespace flamebrush::io {
 namespace {
 
@@ -35,21 +37,6 @@ std::pair<double, std::string> handy_unit(double size, const std::string& unit) 
 
 }  // namespace
 
-std::string typeset_unit(std::string_view unit) {
-  constexpr std::array raised{"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹", "⁻"};
-  constexpr std::string_view digits = "0123456789-";
-  std::string text;
-  for (std::size_t at = 0; at < unit.size(); ++at) {
-    const std::size_t end = std::min(unit.find_first_not_of(digits, at + 1), unit.size());
-    if (unit[at] == '^' && end > at + 1 && !unit.substr(end).starts_with('.')) {
-      while (at + 1 < end) text += raised[digits.find(unit[++at])];
-    } else {
-      text += unit[at] == '*' ? "·" : std::string(1, unit[at]);
-    }
-  }
-  return text;
-}
-
 std::string format_quantity(double value, const std::string& unit) {
   // Lengths in a flame read best in one unit throughout.
   const bool in_millimetres = unit == "m" && std::abs(value) >= 1e-5 && std::abs(value) < 1e-3;
@@ -68,6 +55,7 @@ ShownScale fit_scale(const Figure::Scale& scale, const std::vector<double>& valu
   double low = placed.empty() ? 1 : *std::min_element(placed.begin(), placed.end());
   double high = placed.empty() ? 1 : *std::max_element(placed.begin(), placed.end());
   if (scale.logarithmic) low = std::max(low, high * smallest_ratio);
+  if (scale.from_zero && !scale.logarithmic) low = std::min(low, 0.0);
   const double size = std::max(std::abs(low), std::abs(high));
   // Differences that small are rounding, and would make every tick read the same.
   if (high - low <= 1e-5 * size || size < 1e-290) {

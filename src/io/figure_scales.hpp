@@ -31,7 +31,4 @@ ColourScale fit_colours(const Figure::Scale& scale, const std::vector<double>& v
 /// A value with its unit, such as "0.25 mm".
 std::string format_quantity(double value, const std::string& unit);
 
-/// "kg/m^3" as "kg/m³".
-std::string typeset_unit(std::string_view unit);
-
 }  // namespace flamebrush::io

@@ -195,7 +195,19 @@ class Composer {
       const double far = column.name == "width" ? 7.9 : 100;
       logarithmic = !values.empty() && values[0] > 0 && values.back() > far * values[0];
     }
-    return {column.label.empty() ? column.name : column.label, unit_of(rows[0], column), logarithmic};
+    return {column.label.empty() ? column.name : column.label,
+            unit_of(rows[0], column),
+            logarithmic,
+            {},
+            column.spacing != Plot::Spacing::linear};
+  }
+
+  /// A skewed quantity's band would otherwise show values that it never takes, such as a negative
+  /// dissipation.
+  std::array<double, 2> band_at(Row row) const {
+    const auto value = [&](const std::string& name) { return number(cell(row, name)); };
+    return {std::max(value(plot_.y.name) - value(plot_.spread), value("min")),
+            std::min(value(plot_.y.name) + value(plot_.spread), value("max"))};
   }
 
   void add_map(const Rows& rows, Figure figure) {
@@ -260,7 +272,7 @@ class Composer {
   void add_curves(const Rows& rows, Figure figure) {
     const std::vector<Rows> groups = curves_of(rows, figure.caption);
     const bool has_band = !plot_.spread.empty() && groups.size() <= max_bands;
-    if (has_band) figure.caption += fmt::format(". Band: ± {}", plot_.spread);
+    if (has_band) figure.caption += fmt::format(". Band: ± {}, within the extremes", plot_.spread);
     for (std::size_t first = 0; first < groups.size(); first += max_named_curves) {
       Figure page = figure;
       for (std::size_t i = first; i < std::min(first + max_named_curves, groups.size()); ++i) {
@@ -268,7 +280,7 @@ class Composer {
         const std::string label =
             curve_key_ ? describe(groups[i][0], *curve_key_) : (has_company ? plot_.y.name : "");
         page.curves.push_back(curve(groups[i], plot_.y.name, label));
-        if (has_band) page.curves.back().spread = numbers(groups[i], position(plot_.spread));
+        for (const Row row : has_band ? groups[i] : Rows()) page.curves.back().band.push_back(band_at(row));
         for (const Plot::Column& column : plot_.beside)
           page.curves.push_back(
               curve(groups[i], column.name, column.label.empty() ? column.name : column.label));

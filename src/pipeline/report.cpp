@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <set>
 
 #include "analysis/series.hpp"
@@ -15,6 +16,7 @@
 #include "core/version.hpp"
 #include "io/figure_scales.hpp"
 #include "io/markup.hpp"
+#include "io/typeset.hpp"
 #include "pipeline/figures.hpp"
 #include "pipeline/tables.hpp"
 
@@ -83,6 +85,20 @@ std::string link(const std::string& file, const std::string& text) {
   return fmt::format("<a href=\"{}\">{}</a>", analysis::file_name_part(file), xml_escaped(text));
 }
 
+/// All but the width of an analysis without a filter, and columns without a value.
+std::vector<std::size_t> telling_columns(const Table& table) {
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    const auto tells = [&](const std::vector<Table::Cell>& row) {
+      const double* number = std::get_if<double>(&row[column]);
+      return number == nullptr ||
+             !(std::isnan(*number) || (*number == 0 && table.columns[column].name == "width"));
+    };
+    if (std::any_of(table.rows.begin(), table.rows.end(), tells)) columns.push_back(column);
+  }
+  return columns;
+}
+
 std::string table_html(const Table& table) {
   const std::string file = table.name + ".csv";
   const std::string head =
@@ -93,7 +109,8 @@ std::string table_html(const Table& table) {
   };
   std::string html = fmt::format("<details{}><summary>{}</summary><div class=\"table\"><table>\n<tr>",
                                  table.rows.size() <= max_open_rows ? " open" : "", head);
-  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+  const std::vector<std::size_t> columns = telling_columns(table);
+  for (const std::size_t column : columns) {
     const auto& [name, unit] = table.columns[column];
     html += fmt::format(
         "<th{}>{}</th>", align(column),
@@ -101,7 +118,7 @@ std::string table_html(const Table& table) {
   }
   for (const auto& row : table.rows) {
     html += "</tr>\n<tr>";
-    for (std::size_t column = 0; column < row.size(); ++column)
+    for (const std::size_t column : columns)
       html += fmt::format("<td{}>{}</td>", align(column), xml_escaped(format_cell(row[column])));
   }
   return html + "</tr>\n</table></div></details>\n";
@@ -209,7 +226,8 @@ void write_report(const fs::path& folder, const fs::path& scratch, const Evaluat
   }
 
   const Setting& about = evaluation.pipeline()["about"];
-  const std::string title = xml_escaped(about ? in_brief(about) : "Results");
+  const std::string text = about ? in_brief(about) : "Results";
+  const std::size_t question = std::min(text.find("? "), text.size() - 1) + 1;
   std::string contents;
   std::string sections;
   std::size_t number = 0;
@@ -217,16 +235,19 @@ void write_report(const fs::path& folder, const fs::path& scratch, const Evaluat
     contents += fmt::format("<a href=\"#analysis{}\">{}</a>\n", ++number, xml_escaped(analysis.key()));
     sections += section_html(analysis, number, results, gallery);
   }
-  publish(page_file,
-          fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-                      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-                      "<meta http-equiv=\"Content-Security-Policy\" "
-                      "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
-                      "<title>{0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n"
-                      "<p class=\"quiet\">{2}</p>\n<nav>\n{3}<a href=\"#provenance\">Provenance</a>\n</nav>\n"
-                      "{4}{5}{6}</body>\n</html>\n",
-                      title, embedded[0].second, xml_escaped(results.input), contents, messages_html(),
-                      sections, provenance_html(evaluation, results, record)));
+  publish(
+      page_file,
+      fmt::format(
+          "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
+          "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+          "<meta http-equiv=\"Content-Security-Policy\" "
+          "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
+          "<title>{0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n"
+          "<p>{7}</p>\n<p class=\"quiet\">{2}</p>\n<nav>\n{3}<a href=\"#provenance\">Provenance</a>\n</nav>\n"
+          "{4}{5}{6}</body>\n</html>\n",
+          xml_escaped(text.substr(0, question)), embedded[0].second, xml_escaped(results.input), contents,
+          messages_html(), sections, provenance_html(evaluation, results, record),
+          xml_escaped(text.substr(question))));
   fs::remove_all(scratch);
 }
 

@@ -1,4 +1,5 @@
-flamebrush_unit_tests(io)
+find_package(pugixml REQUIRED)
+flamebrush_unit_tests(io pugixml::pugixml)
 
 add_executable(io_driver driver.cpp)
 target_compile_options(io_driver PRIVATE -O0)

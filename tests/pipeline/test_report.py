@@ -113,7 +113,7 @@ def run(dataset, tmp_path_factory):
 
 def test_conditional_means_have_a_curve_and_a_band_for_each_width(run):
     figure = Figure(run.output / "given.bar_p.svg")
-    assert {"T [K]", "⟨bar(p) | T⟩ [10⁶ Pa]", "Δ = 0.4 mm", "Δ = 0.8 mm"} <= set(figure.texts)
+    assert {"T [K]", "⟨p\u0304 | T⟩ [10⁶ Pa]", "Δ = 0.4 mm", "Δ = 0.8 mm"} <= set(figure.texts)
     for colour, width in zip((BLUE, RED), np.unique(run["given"]["width"])[1:], strict=True):
         table = rows_where(run["given"], width=width)
         filled = table["count"] > 0

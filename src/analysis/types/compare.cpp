@@ -145,7 +145,7 @@ void plot(const Study& study, const Sampling& binned, const Named& exact, const 
     for (std::size_t at = i; at < all.size(); at += nodes.size()) component.push_back(all[at]);
     Plot means = conditional_plot(binned, component, "conditional");
     means.caption = fmt::format("{} and its models given {}", exact.scalars()[i].text, means.x.label);
-    means.y.unit = exact.unit();
+    means.y = {"mean", fmt::format("⟨{} | {}⟩", exact.scalars()[i].text, means.x.label), exact.unit()};
     means.reference = {"quantity", {all[i].text}};
     study.plot(std::move(means));
   }

@@ -18,7 +18,7 @@ void run(const Setting& settings, Study& study) {
                 .only = {"quantity", {variable.quantity.text}},
                 .x = variable.column("value"),
                 .y = {"pdf", "PDF", dimension ? dimension->pow(-1).to_string() : "1",
-                      variable.column("value").spacing},
+                      variable.bins.logarithmic ? Plot::Spacing::logarithmic : Plot::Spacing::from_zero},
                 .by = sampling.given_columns(1)});
     probability_density(
         study, sampling, 1,

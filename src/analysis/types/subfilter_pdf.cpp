@@ -106,8 +106,9 @@ void run(const Setting& settings, Study& study) {
     settings.at("at").fail("this list is empty. Give a mean, such as 0.5.");
 
   const Plot::Column mean{"at", "tilde(" + variable.text + ")"};
-  study.plot(
-      {.caption = "Divergence of the beta distribution from the exact one", .x = mean, .y = {"divergence"}});
+  study.plot({.caption = "Divergence of the beta distribution from the exact one",
+              .x = mean,
+              .y = {"divergence", "", "", Plot::Spacing::from_zero}});
   study.plot({.part = "pdf",
               .caption = "Subfilter PDF",
               .x = {"value", variable.text},
