@@ -1,4 +1,5 @@
 about: What changes the mean displacement speed? For the one-step flame, whose rho D is constant.
+# It closes only with about 20 cells in delta_th, and with the time derivatives of c, rho and T.
 analyses:
   displacement_speed:
     type: budget

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <mutex>
 
 #include "core/log.hpp"
@@ -30,6 +31,31 @@ std::vector<std::size_t> neighbours_of(std::size_t index, const Dataset& series)
   return {index - 1, index + 1 < size ? index + 1 : index - 2};
 }
 
+/// Whether a variable changes by over a quarter of its range, judged on the lines through the grid's middle.
+/// A front that moves so far gives a derivative that is wrong by about a tenth.
+bool changes_much(const Snapshot& now, const Snapshot& then, const std::string& name) {
+  const Box whole = now.grid().box();
+  Box middle;
+  for (int axis = 0; axis < 3; ++axis) middle[axis] = {whole[axis].size() / 2, whole[axis].size() / 2 + 1};
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  double change = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Box line = middle.with(axis, whole[axis]);
+    std::vector<double> own(line.n_cells());
+    std::vector<double> other(line.n_cells());
+    now.read(name, View(own.data(), line));
+    then.read(name, View(other.data(), line));
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      low = std::min(low, own[i]);
+      high = std::max(high, own[i]);
+      change = std::max(change, std::abs(other[i] - own[i]));
+    }
+  }
+  const bool is_uniform = !(high - low > 1e-5 * std::max(high, -low));
+  return !is_uniform && change > (high - low) / 4;
+}
+
 class SnapshotWithRates final : public Snapshot {
  public:
   SnapshotWithRates(const Dataset& series, std::size_t index)
@@ -51,13 +77,17 @@ class SnapshotWithRates final : public Snapshot {
 
   void verify(const std::string& variable) const override {
     if (!is_derived(*own_, variable)) return own_->verify(variable);
-    own_->verify(variable.substr(prefix.size()));
-    for (const Neighbour& neighbour : neighbours())
-      neighbour.snapshot->verify(variable.substr(prefix.size()));
-    log::note(
-        "time derivatives come from neighbouring snapshots. They hold only if the fields change little from "
-        "one "
-        "to the next.");
+    const std::string name = variable.substr(prefix.size());
+    own_->verify(name);
+    for (const Neighbour& neighbour : neighbours()) neighbour.snapshot->verify(name);
+    log::note("time derivatives that are not stored come from neighbouring snapshots.");
+    if (changes_much(*own_, *neighbours().front().snapshot, name)) {
+      log::warning(fmt::format(
+          "{0} changes by over a quarter of its range from one snapshot to the next, so its time derivative, "
+          "and any "
+          "budget's left side and residual, are unreliable. Store ddt_{0}, or snapshots closer in time.",
+          name));
+    }
   }
 
   void read(const std::string& variable, View out) const override {

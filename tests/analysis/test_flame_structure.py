@@ -127,10 +127,21 @@ def test_each_budget_closes_and_its_left_side_is_the_change_of_its_average(fine,
 
 def test_budgets_close_with_neighbouring_snapshots(series, tmp_path):
     run = Run(tmp_path, series | {"analyses": budgets(per_snapshot=True)})
-    assert "neighbouring snapshots" in run.stderr
+    assert "neighbouring snapshots" in run.stderr and "unreliable" not in run.stderr
     for name in BUDGETS:
         for time in (0, STEP, 2 * STEP):
             assert imbalance(rows_where(run[name], time=time)) < 1e-2, name
+
+
+@pytest.mark.parametrize(("shift", "warned"), [(0.2, False), (1, True)])
+def test_snapshots_too_far_apart_for_a_time_derivative_get_a_warning(tmp_path, shift, warned):
+    axes, (x, _, _) = mesh((8, 40, 1), (8, 40, 1))
+    y = axes[1][None, :, None]
+    snapshots = [{"c": np.tanh((y - 20) / 4 - i * shift) + 0 * x, "T": 300.0 + 200 * i} for i in range(3)]
+    path = write_native(tmp_path / "moving.h5", axes, snapshots)
+    run = Run(tmp_path, "analyses: {a: {type: summary, of: [ddt(c), ddt(T)]}}", "--input", path)
+    assert ("c changes by over a quarter of its range" in run.stderr) == warned
+    assert "T changes" not in run.stderr
 
 
 def test_a_lone_snapshot_leaves_the_left_side_empty(tmp_path):
