@@ -54,6 +54,14 @@ std::vector<std::size_t> thin_out(const std::vector<double>& y) {
   return kept;
 }
 
+/// A plain line, with dots for the points that have no neighbour.
+std::string line_of(const std::string& data, const char* colour, const std::string& stroke,
+                    const std::string& title) {
+  return fmt::format(
+      "{0} using 1:2 with lines lc '{1}' {2} {3}, {0} using 1:5 with points lc '{1}' pt 7 ps 0.5 notitle",
+      data, colour, stroke, title);
+}
+
 /// One figure's commands, and the text that they stand in for.
 class Script {
  public:
@@ -78,7 +86,7 @@ class Script {
         "reset\n"
         "set terminal svg size {},{} dynamic name 'figure{}' font 'Arial,14' background '#FFFFFF' rounded\n"
         "set output '{}'\n"
-        "set clip two\nset tics out nomirror scale 0.6,0.3\n"
+        "set clip two\nset border back\nset tics out nomirror scale 0.6,0.3\n"
         "set xtics offset 0,0.4\nset xlabel offset 0,0.8\nset cbtics offset -0.6,0\nset cblabel offset "
         "1.2,0\n"
         "{}plot {}\nunset output\n",
@@ -241,14 +249,15 @@ class Script {
       n_labels += curve.label.empty() ? 0 : 1;
       longest = std::max(longest, title.size());
       if (curve.style == Style::reference) {
-        lines.push_back(fmt::format("{} using 1:2 with lines lc '#000000' lw {} dt (7,5) {}", data,
-                                    curve.label.empty() ? 1 : 1.6, title));
+        lines.push_back(
+            line_of(data, "#000000", curve.label.empty() ? "lw 1 dt (7,5)" : "lw 1.6 dt (7,5)", title));
         continue;
       }
       const std::size_t index = n_coloured++;
       const char* colour = colours[index % colours.size()];
-      const std::string pen = fmt::format("lc '{}' lw 2 dt {} pt {} ps 0.6", colour,
-                                          1 + index / colours.size(), markers[index % markers.size()]);
+      const std::string stroke = fmt::format("lw 2 dt {}", 1 + index / colours.size());
+      const std::string pen =
+          fmt::format("lc '{}' {} pt {} ps 0.6", colour, stroke, markers[index % markers.size()]);
       if (!curve.band.empty()) {
         plots_.push_back(
             fmt::format("{} using 1:3:4 with filledcurves fc '{}' fs transparent solid 0.18 noborder notitle",
@@ -265,8 +274,7 @@ class Script {
       } else if (curve.x.size() <= max_marked_points) {
         lines.push_back(fmt::format("{} using 1:2 with linespoints {} {}", data, pen, title));
       } else {
-        lines.push_back(fmt::format("{0} using 1:2 with lines {1} {2}, {0} using 1:5 with points {1} notitle",
-                                    data, pen.substr(0, pen.find(" pt")), title));
+        lines.push_back(line_of(data, colour, stroke, title));
       }
     }
     plots_.insert(plots_.end(), lines.begin(), lines.end());

@@ -199,7 +199,7 @@ class Composer {
             unit_of(rows[0], column),
             logarithmic,
             {},
-            column.spacing != Plot::Spacing::linear};
+            column.spacing != Plot::Spacing::linear && column.name != "width"};
   }
 
   /// A skewed quantity's band would otherwise show values that it never takes, such as a negative

@@ -124,6 +124,14 @@ def test_conditional_means_have_a_curve_and_a_band_for_each_width(run):
     assert band.max() * 1e6 == pytest.approx(np.nanmax(table["mean"] + table["std"]), 1e-3)
 
 
+def test_a_band_holds_no_value_beyond_the_data(dataset, tmp_path):
+    analysis = {"type": "plane_average", "of": "y > 0.002", "along": "x"}
+    [file] = Run(tmp_path, {"input": dataset, "analyses": {"a": analysis}}).output.glob("*.svg")
+    figure = Figure(file)
+    band = figure.value("y", points_of(list(figure.root.iter(f"{SVG}polygon"))[-1])[:, 1])
+    np.testing.assert_allclose([band.min(), band.max()], [0, (1 + 5**0.5) / 6], atol=2e-3)
+
+
 def test_snapshots_make_a_time_series(run):
     figure = Figure(run.output / "history.T.svg")
     assert "t [ms]" in figure.texts

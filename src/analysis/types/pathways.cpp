@@ -61,7 +61,8 @@ void run(const Setting& settings, Study& study) {
                 .caption = fmt::format("The {} of each pathway", column),
                 .x = binned.given_columns()[0],
                 .y = {column},
-                .by = {{"pathway"}}});
+                .by = {{"pathway"}},
+                .reference = {"pathway", {"total"}}});
   }
   double peak = 0;
   for (std::size_t bin = 0; bin < binning->n_bins(); ++bin)

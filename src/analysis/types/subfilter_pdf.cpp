@@ -112,9 +112,9 @@ void run(const Setting& settings, Study& study) {
   study.plot({.part = "pdf",
               .caption = "Subfilter PDF",
               .x = {"value", variable.text},
-              .y = {"pdf", "PDF"},
+              .y = {"beta", "PDF"},
               .by = {mean},
-              .beside = {{"beta"}}});
+              .beside = {{"pdf", "exact"}}});
 
   for (const Setting& at : settings.at("at").items()) {
     if (!(at.number() > 0 && at.number() < 1))
