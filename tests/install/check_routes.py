@@ -1,7 +1,7 @@
 """Runs the main job in an empty folder from each way of installing. `make check-install` runs this file.
 
-The routes through git build the committed HEAD. Every build folder lies right inside its source folder and
-takes the flags of build/, so that the compiler cache serves all routes from one compilation.
+The routes through git build the committed HEAD. pip's take the flags of build/, so that the compiler cache
+serves them.
 """
 
 import os
@@ -120,17 +120,8 @@ def test_fetch_content(data, empty, tmp_path):
         FetchContent_MakeAvailable(flamebrush)
         add_subdirectory(examples)
     """)
-    # The first configuration clones; only then can there be a build folder inside the clone.
-    for build in [tmp_path / "clone", tmp_path / "fetched/flamebrush-src/build"]:
-        call(
-            "cmake",
-            "-S",
-            tmp_path / "project",
-            "-B",
-            build,
-            f"-DFETCHCONTENT_BASE_DIR={tmp_path}/fetched",
-            WERROR,
-        )
+    build = tmp_path / "build"
+    call("cmake", "-S", tmp_path / "project", "-B", build, WERROR)
     call("cmake", "--build", build)
     check_main_job(build / "examples/extended_command", data, empty)
     check_host(build / "examples/fortran_host", empty)
