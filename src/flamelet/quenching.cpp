@@ -19,6 +19,9 @@ constexpr double flame_spacing = 1.0 / 30;
 constexpr double burn_out_time = 25;
 /// The change of T in a step, as a share of the flame's rise.
 constexpr double aimed_change = 0.025;
+/// The departure of the wall's heat flux from a straight line in a step, as a share of the flame's power.
+/// T changes little while that flux peaks, so this is what resolves the moment of quenching.
+constexpr double aimed_bend = 0.002;
 
 /// Lambda is that of the fresh gas in potential flow, so the flame does not change the strain ahead of it.
 class WallFlame final : public StagnationFlow {
@@ -81,6 +84,14 @@ std::vector<double> extrapolated(std::vector<double> a, const std::vector<double
   return a;
 }
 
+/// How far the last heat flux lies from the line through the two before it [W/m^2].
+double last_bend(const Quenching& run) {
+  if (run.time.size() < 3) return 0;
+  const auto time = std::span(run.time).last(3);
+  const auto flux = std::span(run.heat_flux).last(3);
+  return std::abs(flux[2] - std::lerp(flux[0], flux[1], (time[2] - time[0]) / (time[1] - time[0])));
+}
+
 Solution first_solution(const Mixture& fresh, const Flamelet& free, const Wall& wall,
                         const WallFlame& problem, double distance) {
   const double thickness = free.thermal_thickness;
@@ -123,9 +134,10 @@ Quenching quench(const Mixture& fresh, const Flamelet& free, const Wall& wall) {
   const double passing_time = free.thermal_thickness / free.speed;
   const double distance = (wall.strain_rate > 0 ? 8 : 5) * free.thermal_thickness;
   const double end = distance / free.speed + burn_out_time * passing_time;
-  const double most_change = aimed_change * (free.temperature.back() - fresh.temperature) / wall.refinement;
+  const double rise = free.temperature.back() - fresh.temperature;
+  const double power = fresh.density() * free.speed * fresh.heat_capacity() * rise;
   WallFlame problem(fresh, wall, free.temperature.back());
-  Newton newton(problem, 1e-6);  // Net rates of short-lived species are small differences.
+  Newton newton(problem, 1e-7);  // Net rates of short-lived species are small differences.
 
   Solution now = first_solution(fresh, free, wall, problem, distance);
   Solution before = now;
@@ -157,11 +169,12 @@ Quenching quench(const Mixture& fresh, const Flamelet& free, const Wall& wall) {
     double change = 0;
     for (std::size_t i = 0; i < now.n_points(); ++i)
       change = std::max(change, std::abs(now[problem.temperature][i] - before[problem.temperature][i]));
+    const double excess = wall.refinement * std::max(change / (aimed_change * rise),
+                                                     std::sqrt(last_bend(run) / (aimed_bend * power)));
     // A step that stays the same saves factoring the Jacobian anew.
     last_step = step;
-    if (change > most_change) step *= 0.8 * most_change / change;
-    if (change < 0.5 * most_change)
-      step = std::min(1.4 * step, 0.05 * std::max(time, passing_time) / wall.refinement);
+    if (excess > 1) step *= 0.8 / excess;
+    if (excess < 0.5) step = std::min(1.4 * step, 0.05 * std::max(time, passing_time) / wall.refinement);
   }
   return run;
 }

@@ -50,6 +50,7 @@ def test_several_levels_of_recirculation_make_co_a_control():
 def test_the_analysis_finds_the_quenching_of_the_run():
     table = tabulate("methane_quenching", "refinement=0.5", "points=[5, 5]")
     results = run("wall_quenching", table.file)
+    assert table.Pe_Q == pytest.approx(2.458, rel=0.01)  # Where refinements of 1 and 2 agree.
     assert results("quenching")["Pe"] == pytest.approx(table.Pe_Q, rel=0.1)
     assert results("quenching")["Q"] == pytest.approx(table.Q_Q, rel=0.05)
     assert results("hydrogen_excess")["min"].min() < 0
