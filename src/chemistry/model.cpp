@@ -153,7 +153,9 @@ Mechanism load_mechanism(const Setting& settings, const ChemistrySource& fallbac
   Mechanism mechanism = read_mechanism(yaml.text, yaml.name, settings["phase"]);
   if (mechanism.reactions.empty())
     log::warning(
-        fmt::format("{} has no reactions, so every rate is zero. Is the file complete?", file.string()));
+        fmt::format("{} has no reactions, so every rate is zero. If that is not meant, check that "
+                    "the file is complete and that its phase has `kinetics: gas`.",
+                    file.string()));
   return mechanism;
 }
 

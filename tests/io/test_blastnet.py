@@ -178,6 +178,12 @@ def test_info_json_as_python_and_editors_leave_it(tmp_path):
     assert_array_equal(convert(tmp_path)["T"], T)
 
 
+def test_an_info_json_that_its_code_page_breaks_names_the_encoding(tmp_path):
+    info = write_blastnet(tmp_path, AXES, [{"T_K": T}], description="表")
+    (tmp_path / "info.json").write_text(json.dumps(info, ensure_ascii=False), encoding="cp932")
+    assert "saved as UTF-8?" in refusal(tmp_path)
+
+
 def test_damaged_files_are_named(tmp_path):
     write_blastnet(tmp_path, AXES, [{"T_K": T}])
     truncate(tmp_path / "data/T_K_id000.dat", 0.5)

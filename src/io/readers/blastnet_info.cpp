@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
@@ -163,8 +164,12 @@ Info parse_info(const std::string& text, const std::string& source) {
       return read_info(Json::parse(strict_json(text), nullptr, true, /*ignore_comments=*/true));
     } catch (const Json::exception& error) {
       const std::string_view reason = error.what();
-      throw InputError(fmt::format("this is not valid JSON ({}). Is the file complete?",
-                                   reason.substr(reason.find("] ") + 2, 200)));
+      // In Shift JIS and GBK, the second byte of a letter can be a backslash.
+      const bool is_ascii =
+          std::all_of(text.begin(), text.end(), [](unsigned char byte) { return byte < 0x80; });
+      throw InputError(fmt::format("this is not valid JSON ({}). Is the file complete{}?",
+                                   reason.substr(reason.find("] ") + 2, 200),
+                                   is_ascii ? "" : ", and saved as UTF-8"));
     }
   });
 }
