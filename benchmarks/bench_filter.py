@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import best_time, output_of, report
+from harness import best_time, in_turns, output_of, report
 from numpy.typing import NDArray
 from scipy import fft, ndimage
 
@@ -66,9 +66,10 @@ def main() -> None:
         ours, copy = against_scipy(name, cube, "yz", width, ("12x", "4x"))
         report(name, "an FFTW transform pair", ours, fftw, "2x")
         print(f"{name}: the time of {ours / copy:.2f} memory copies (target at most 5)")
-        if width == 16:
-            _, (two_threads, _) = our_times(cube, "yz", width, 2)
-            report(f"{name}, two threads", "one thread", two_threads, ours, "1.7x")
+    two, one = in_turns(
+        lambda: our_times(cube, "yz", 16, 2)[1][0], lambda: our_times(cube, "yz", 16, 1)[1][0]
+    )
+    report("Gaussian filter, 256^3, 16 cells, two threads", "one thread", two, one, "1.7x")
     for shape, width in [((1000, 335, 1), 4), ((1000, 335, 1), 16), ((127, 131, 137), 16)]:
         name = f"Gaussian filter, {'x'.join(map(str, shape))} mirrored, {width} cells"
         against_scipy(name, random.random(shape), "none", width, ("none", "none"))
