@@ -7,6 +7,7 @@
 #include <mutex>
 
 #include "core/boxes.hpp"
+#include "core/settings.hpp"
 #include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/binary.hpp"
