@@ -1,6 +1,6 @@
 # libFuzzer targets for the parsers, under AddressSanitizer and UndefinedBehaviorSanitizer.
 # Run from the project's root: `make fuzz [ONLY=table] [FUZZ_SECONDS=600]`. Findings land in build/fuzz/.
-ONLY ?= expression equation plotfile table
+ONLY ?= expression equation plotfile table label
 FUZZ_SECONDS ?= 600
 OUT := build/fuzz
 FLAGS := -std=c++20 -O1 -gline-tables-only -Iinclude -Isrc -D_GLIBCXX_ASSERTIONS \
@@ -20,6 +20,7 @@ $(OUT)/expression: $(call objects,src/graph/expression)
 $(OUT)/equation: $(call objects,src/chemistry/equation)
 $(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/array core/boxes core/view))
 $(OUT)/table: $(call objects,src/io/text_table src/io/names)
+$(OUT)/label: $(call objects,src/io/typeset src/io/markup)
 
 $(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file units))
 	clang++ $(FLAGS) $^ -lfmt -o $@
