@@ -82,11 +82,11 @@ class SnapshotWithRates final : public Snapshot {
     for (const Neighbour& neighbour : neighbours()) neighbour.snapshot->verify(name);
     log::note("time derivatives that are not stored come from neighbouring snapshots.");
     if (changes_much(*own_, *neighbours().front().snapshot, name)) {
-      log::warning(fmt::format(
-          "{0} changes by over a quarter of its range from one snapshot to the next, so its time derivative, "
-          "and any "
-          "budget's left side and residual, are unreliable. Store ddt_{0}, or snapshots closer in time.",
-          name));
+      log::warning(
+          "a field changes by over a quarter of its range between some neighbouring snapshots, so time "
+          "derivatives "
+          "there, and budgets' left sides and residuals, are unreliable. Store ddt_<name>, or closer "
+          "snapshots.");
     }
   }
 

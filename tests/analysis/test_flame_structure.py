@@ -140,8 +140,7 @@ def test_snapshots_too_far_apart_for_a_time_derivative_get_a_warning(tmp_path, s
     snapshots = [{"c": np.tanh((y - 20) / 4 - i * shift) + 0 * x, "T": 300.0 + 200 * i} for i in range(3)]
     path = write_native(tmp_path / "moving.h5", axes, snapshots)
     run = Run(tmp_path, "analyses: {a: {type: summary, of: [ddt(c), ddt(T)]}}", "--input", path)
-    assert ("c changes by over a quarter of its range" in run.stderr) == warned
-    assert "T changes" not in run.stderr
+    assert run.stderr.count("changes by over a quarter of its range") == warned
 
 
 def test_a_lone_snapshot_leaves_the_left_side_empty(tmp_path):
