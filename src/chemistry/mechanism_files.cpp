@@ -200,9 +200,8 @@ MechanismYaml mechanism_yaml(const MechanismFiles& files) {
     require_end_of_reactions(files.mechanism, text);
   } else if (!files.thermo.empty() || !files.transport.empty()) {
     place.fail(
-        "'thermo' and 'transport_data' go with Chemkin mechanisms, which have an ELEMENTS line and do not "
-        "end "
-        "in .yaml, .xml or .cti. Name such a file, or remove those keys.");
+        "'thermo' and 'transport_data' go with Chemkin mechanisms, which have an ELEMENTS line and "
+        "do not end in .yaml, .xml or .cti. Name such a file, or remove those keys.");
   }
   if (converter.empty()) return {std::move(text), files.mechanism};
   return {convert(files, converter), files.mechanism.string() + " (as YAML)"};

@@ -204,10 +204,14 @@ class Composer {
 
   /// A skewed quantity's band would otherwise show values that it never takes, such as a negative
   /// dissipation.
-  std::array<double, 2> band_at(Row row) const {
-    const auto value = [&](const std::string& name) { return number(cell(row, name)); };
-    return {std::max(value(plot_.y.name) - value(plot_.spread), value("min")),
-            std::min(value(plot_.y.name) + value(plot_.spread), value("max"))};
+  std::vector<std::array<double, 2>> band_of(const Rows& rows) const {
+    std::vector<std::array<double, 2>> band;
+    for (const Row row : rows) {
+      const auto value = [&](const std::string& name) { return number(cell(row, name)); };
+      band.push_back({std::max(value(plot_.y.name) - value(plot_.spread), value("min")),
+                      std::min(value(plot_.y.name) + value(plot_.spread), value("max"))});
+    }
+    return band;
   }
 
   void add_map(const Rows& rows, Figure figure) {
@@ -280,7 +284,7 @@ class Composer {
         const std::string label =
             curve_key_ ? describe(groups[i][0], *curve_key_) : (has_company ? plot_.y.name : "");
         page.curves.push_back(curve(groups[i], plot_.y.name, label));
-        for (const Row row : has_band ? groups[i] : Rows()) page.curves.back().band.push_back(band_at(row));
+        if (has_band) page.curves.back().band = band_of(groups[i]);
         for (const Plot::Column& column : plot_.beside)
           page.curves.push_back(
               curve(groups[i], column.name, column.label.empty() ? column.name : column.label));
