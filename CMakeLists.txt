@@ -17,7 +17,8 @@ include(cmake/Modules.cmake)
 include(cmake/Embed.cmake)
 include(cmake/FortranModule.cmake)
 
-foreach(module core io statistics chemistry numerics flamelet graph physics solver analysis pipeline)
+foreach(module core io figure statistics chemistry numerics flamelet graph report physics checks solver analysis
+        pipeline guide)
   add_subdirectory(src/${module})
 endforeach()
 add_subdirectory(apps)

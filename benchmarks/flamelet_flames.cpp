@@ -4,7 +4,7 @@
 
 #include <ctime>
 
-#include "flamelet/free_flame.hpp"
+#include "flamelet/flames/free_flame.hpp"
 
 int main(int argc, char** argv) {
   using namespace flamebrush;

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
-#include "flamelet/table_file.hpp"
-#include "io/hdf5.hpp"
+#include "flamelet/files/table_file.hpp"
+#include "io/wrappers/hdf5.hpp"
 #include "numerics_timing.hpp"
 
 int main(int argc, char** argv) {

@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "core/boxes.hpp"
-#include "io/array.hpp"
-#include "io/dataset.hpp"
+#include "io/arrays/array.hpp"
+#include "io/dataset/dataset.hpp"
 
 int main(int /*argc*/, char** argv) {
   using namespace flamebrush;

@@ -8,7 +8,7 @@
 #include "core/hash.hpp"
 #include "core/text.hpp"
 #include "flamebrush/in_situ.h"
-#include "io/source.hpp"
+#include "io/dataset/source.hpp"
 #include "physics/catalogue.hpp"
 
 namespace flamebrush::api {

@@ -2,7 +2,7 @@
 
 #include <cstdlib>
 
-#include "io/transfer.hpp"
+#include "io/arrays/transfer.hpp"
 
 namespace flamebrush::api {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/array.hpp"
+#include "io/arrays/array.hpp"
 
 namespace flamebrush::api {
 

@@ -1,7 +1,7 @@
 // An outside reader, as one of the formats. The keys under `input` then apply to it as to any other.
 #include "api/names.hpp"
 #include "flamebrush/extend.hpp"
-#include "io/source.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush {
 namespace {

@@ -1,4 +1,4 @@
-#include "pipeline/init.hpp"
+#include "guide/init.hpp"
 
 #include "commands/commands.hpp"
 
@@ -13,7 +13,7 @@ Command init_command() {
       [](const Arguments& arguments, const Communicator& comm) {
         const Setting given = pipeline_of_dataset(arguments);
         const std::string file = arguments.has("--output") ? arguments.text("--output") : "study.yaml";
-        if (comm.is_root()) pipeline::write_starter(file, given, *io::open_dataset(given["input"]));
+        if (comm.is_root()) guide::write_starter(file, given, *io::open_dataset(given["input"]));
         return "wrote " + file + "\nnext: flamebrush run " + file + "\n";
       }};
 }

@@ -1,4 +1,4 @@
-#include "pipeline/inspect.hpp"
+#include "guide/inspect.hpp"
 
 #include "commands/commands.hpp"
 
@@ -9,7 +9,7 @@ Command inspect_command() {
           with_settings_options({{"DATASET", "A file, a folder or a pattern", Parameter::Kind::required}}),
           [](const Arguments& arguments, const Communicator&) {
             const Setting pipeline = pipeline_of_dataset(arguments);
-            return pipeline::inspect(pipeline, *io::open_dataset(pipeline["input"]));
+            return guide::inspect(pipeline, *io::open_dataset(pipeline["input"]));
           }};
 }
 

@@ -4,7 +4,7 @@
 #include "core/progress.hpp"
 #include "pipeline/ready.hpp"
 #include "pipeline/stored_run.hpp"
-#include "pipeline/tables.hpp"
+#include "report/console.hpp"
 
 namespace flamebrush::apps {
 namespace {
@@ -27,7 +27,7 @@ std::string run(const Arguments& arguments, const Communicator& comm) {
   const std::unique_ptr<io::Dataset> dataset = pipeline::open_input(pipeline);
   if (arguments.has("--dry-run")) return pipeline::dry_run(pipeline, *dataset, options);
   const pipeline::Results results = pipeline::run_stored(pipeline, *dataset, options);
-  return pipeline::format_tables(results.tables) +
+  return report::format_tables(results.tables) +
          (arguments.has("--profile") ? format_profile(results.timings, results.seconds) : "") +
          fmt::format("\nresults in {} after {}\n", options.output.string(), format_duration(results.seconds));
 }

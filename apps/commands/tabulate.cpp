@@ -1,4 +1,4 @@
-#include "flamelet/tabulate.hpp"
+#include "flamelet/tables/tabulate.hpp"
 
 #include "commands/commands.hpp"
 #include "pipeline/ready.hpp"

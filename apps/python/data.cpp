@@ -4,8 +4,8 @@
 
 #include "core/machine.hpp"
 #include "graph/added_functions.hpp"
-#include "io/source.hpp"
-#include "io/time_derivatives.hpp"
+#include "io/dataset/source.hpp"
+#include "io/dataset/time_derivatives.hpp"
 #include "pipeline/ready.hpp"
 #include "pipeline/stored_run.hpp"
 

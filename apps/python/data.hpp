@@ -4,7 +4,7 @@
 
 #include "api/memory_array.hpp"
 #include "core/table.hpp"
-#include "io/dataset.hpp"
+#include "io/dataset/dataset.hpp"
 
 /// What the Python package asks of the engine. It knows nothing of Python, and serves one call at a time.
 namespace flamebrush::python {

@@ -4,12 +4,13 @@
 #include <filesystem>
 #include <map>
 
-#include "analysis/plot.hpp"
 #include "core/table.hpp"
+#include "figure/illustrations.hpp"
 #include "graph/sink.hpp"
-#include "io/figure.hpp"
 
 namespace flamebrush::analysis {
+
+using figure::Plot;
 
 /// Tells statistics apart: equal, from run to run, for the same fields into the same accumulator.
 using Key = std::uint64_t;
@@ -27,17 +28,11 @@ struct Staging {
   SnapshotInfo snapshot;
 };
 
-/// What the report is to show, each with the name of its analysis.
-struct Illustrations {
-  std::vector<std::pair<std::string, Plot>> plots;
-  std::vector<std::pair<std::string, io::Figure>> figures;
-};
-
 /// What the analyses have to say.
 struct Findings {
   std::vector<Table> tables;  ///< Named <analysis> or <analysis>.<part>.
   std::vector<std::string> warnings;
-  Illustrations illustrations;
+  figure::Illustrations illustrations;
   /// Write further files into the results folder, given the snapshots that went in.
   std::vector<std::function<void(const std::filesystem::path& folder, const std::vector<SnapshotInfo>&)>>
       writers;

@@ -7,7 +7,7 @@
 
 #include "core/boxes.hpp"
 #include "core/text.hpp"
-#include "io/region.hpp"
+#include "io/dataset/region.hpp"
 
 namespace flamebrush::analysis {
 namespace {

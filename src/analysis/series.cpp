@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 
 #include "core/file.hpp"
+#include "core/markup.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -18,16 +18,6 @@ fs::path stem_of(fs::path series, const SnapshotInfo& snapshot) {
 }
 
 }  // namespace
-
-std::string file_name_part(std::string_view text) {
-  std::string part;
-  for (const unsigned char letter : text) {
-    const bool plain =
-        (letter < 0x80 && std::isalnum(letter) != 0) || letter == '_' || letter == '.' || letter == '-';
-    part += plain ? std::string(1, static_cast<char>(letter)) : fmt::format("%{:02X}", letter);
-  }
-  return part;
-}
 
 Series::Series(const Study& study)
     : staging_(study.staging()), relative_stem_(fs::path(study.name()) / study.name()) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/study.hpp"
-#include "io/series_writer.hpp"
+#include "io/writers/series_writer.hpp"
 
 namespace flamebrush::analysis {
 
@@ -27,8 +27,5 @@ class Series {
   std::shared_ptr<const Staging> staging_;
   std::filesystem::path relative_stem_;
 };
-
-/// Text made fit for a file name: every byte but letters, digits and _.- becomes %XX.
-std::string file_name_part(std::string_view text);
 
 }  // namespace flamebrush::analysis

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "io/figure_scales.hpp"
+#include "figure/scales.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -96,16 +96,16 @@ void Slices::show(const Study& study, const std::vector<Variable>& variables) co
     const Axis& axis = grid_[axes_[i]];
     if (study.grid()[axes_[i]].size() > 1)
       where +=
-          fmt::format(", {} = {}", axis_names[axes_[i]], io::format_quantity(axis[axis.size() / 2], "m"));
+          fmt::format(", {} = {}", axis_names[axes_[i]], figure::format_quantity(axis[axis.size() / 2], "m"));
   }
-  if (!std::isnan(state_[0])) where += ", t = " + io::format_quantity(state_[0], "s");
+  if (!std::isnan(state_[0])) where += ", t = " + figure::format_quantity(state_[0], "s");
   const std::string width = study.width().label;
   if (!width.empty()) where += ", Δ = " + width;
 
   for (std::size_t index = 0; index < n_fields_; ++index) {
     const Variable& variable = variables[index];
     const std::vector<double> values(&pixels[index * n_pixels()], &pixels[index * n_pixels()] + n_pixels());
-    io::Figure figure{variable.name + " " + width, variable.name + where};
+    figure::Figure figure{variable.name + " " + width, variable.name + where};
     figure.x = {axis_names[axes_[0]], "m", false, edges(grid_[axes_[0]])};
     (is_line ? figure.y : figure.colour) = {variable.name, variable.unit};
     if (is_line) {

@@ -113,7 +113,7 @@ void Study::plot(Plot plot) const {
   if (std::find(plots.begin(), plots.end(), named) == plots.end()) plots.push_back(std::move(named));
 }
 
-void Study::show(io::Figure figure) const {
+void Study::show(figure::Figure figure) const {
   if (reports()) ledger_.findings->illustrations.figures.emplace_back(name_, std::move(figure));
 }
 

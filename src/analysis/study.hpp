@@ -88,7 +88,7 @@ class Study {
   /// Has the report draw a table, if that gets any rows. Saying the same at each width draws it once.
   void plot(Plot plot) const;
   /// Adds a figure that no table holds to the report.
-  void show(io::Figure figure) const;
+  void show(figure::Figure figure) const;
   /// Tells the user of samples left out, or the like, at this width.
   void warn(const std::string& message) const;
   /// Has the first rank write further files once the results folder is complete.

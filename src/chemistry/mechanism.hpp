@@ -5,8 +5,8 @@
 #include <optional>
 #include <variant>
 
+#include "chemistry/kernels/thermo.hpp"
 #include "chemistry/model.hpp"
-#include "chemistry/thermo.hpp"
 
 /// A mechanism as its file states it, in SI units with mol.
 namespace flamebrush::chemistry {

@@ -5,11 +5,11 @@
 
 #include <mutex>
 
-#include "chemistry/kinetics.hpp"
-#include "chemistry/mechanism_files.hpp"
-#include "chemistry/mechanism_reader.hpp"
+#include "chemistry/kernels/kinetics.hpp"
+#include "chemistry/kernels/transport.hpp"
+#include "chemistry/readers/mechanism_files.hpp"
+#include "chemistry/readers/mechanism_reader.hpp"
 #include "chemistry/single_step.hpp"
-#include "chemistry/transport.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "chemistry/thermo.hpp"
+#include "chemistry/kernels/thermo.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 

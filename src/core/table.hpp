@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <variant>
 #include <vector>
 
@@ -21,5 +23,13 @@ struct Table {
   std::vector<Column> columns;
   std::vector<std::vector<Cell>> rows;  ///< The cells of one column all hold the same type.
 };
+
+/// The analysis that a table belongs to.
+std::string analysis_of(const Table& table);
+
+std::optional<std::size_t> find_column(const Table& table, std::string_view name);
+
+/// A cell for people to read, with five digits.
+std::string format_cell(const Table::Cell& cell);
 
 }  // namespace flamebrush

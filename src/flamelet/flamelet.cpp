@@ -1,8 +1,8 @@
 #include "flamelet/flamelet.hpp"
 
 #include "core/text.hpp"
-#include "flamelet/free_flame.hpp"
-#include "flamelet/stored_flame.hpp"
+#include "flamelet/files/stored_flame.hpp"
+#include "flamelet/flames/free_flame.hpp"
 
 namespace flamebrush::flamelet {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "core/file.hpp"
-#include "io/markup.hpp"
-#include "io/source.hpp"
+#include "core/markup.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
 namespace {

@@ -2,8 +2,8 @@
 
 #include "core/chemistry_source.hpp"
 #include "flamebrush/core/grid.hpp"
-#include "io/hdf5.hpp"
-#include "io/series_writer.hpp"
+#include "io/wrappers/hdf5.hpp"
+#include "io/writers/series_writer.hpp"
 
 /// The layout of the native format, which docs/formats.md describes.
 namespace flamebrush::io::native {

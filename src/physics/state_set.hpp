@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flamelet/column.hpp"
+#include "flamelet/files/column.hpp"
 #include "physics/frame.hpp"
 
 namespace flamebrush::physics {

@@ -9,7 +9,7 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
-#include "flamelet/table_file.hpp"
+#include "flamelet/files/table_file.hpp"
 #include "physics/catalogue.hpp"
 
 namespace flamebrush::physics {

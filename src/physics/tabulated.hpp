@@ -1,6 +1,6 @@
 #pragma once
 
-#include "flamelet/manifold.hpp"
+#include "flamelet/manifolds/manifold.hpp"
 #include "physics/state_set.hpp"
 
 namespace flamebrush::physics {

@@ -5,7 +5,7 @@
 #include "core/file.hpp"
 #include "core/log.hpp"
 #include "core/progress.hpp"
-#include "io/series_writer.hpp"
+#include "io/writers/series_writer.hpp"
 #include "pipeline/pipeline_file.hpp"
 
 namespace flamebrush::pipeline {

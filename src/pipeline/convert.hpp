@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/communicator.hpp"
-#include "io/dataset.hpp"
+#include "io/dataset/dataset.hpp"
 
 namespace flamebrush::pipeline {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/dataset.hpp"
+#include "io/dataset/dataset.hpp"
 #include "physics/quantities.hpp"
 
 namespace flamebrush::pipeline {

@@ -6,10 +6,14 @@
 
 #include "core/file.hpp"
 #include "core/log.hpp"
+#include "core/progress.hpp"
 #include "core/text.hpp"
-#include "io/table_writer.hpp"
-#include "pipeline/report.hpp"
+#include "core/threads.hpp"
+#include "core/version.hpp"
+#include "figure/scales.hpp"
+#include "io/writers/table_writer.hpp"
 #include "pipeline/run_record.hpp"
+#include "report/report.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -39,6 +43,30 @@ void publish_folder(const fs::path& staged, const fs::path& target, const std::s
 
 bool lies_within(const fs::path& path, const fs::path& outer) {
   return std::mismatch(outer.begin(), outer.end(), path.begin(), path.end()).first == outer.end();
+}
+
+std::vector<std::pair<std::string, std::string>> provenance(const Evaluation& evaluation,
+                                                            const Results& results) {
+  std::vector<std::pair<std::string, std::string>> rows;
+  const physics::Setup& setup = evaluation.setup();
+  rows.emplace_back("Input", results.input);
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = setup.grid[axis];
+    if (points.size() == 1) continue;
+    rows.emplace_back(
+        fmt::format("Grid, {}", axis_names[axis]),
+        fmt::format("{} points over {}, {}, {}periodic", points.size(),
+                    figure::format_quantity(points.length(), "m"),
+                    points.is_uniform() ? "uniform" : "stretched", points.is_periodic() ? "" : "not "));
+  }
+  std::vector<std::string> labels;
+  for (const analysis::SnapshotInfo& snapshot : results.snapshots) labels.push_back(snapshot.label);
+  if (labels.size() > 6) labels = {labels[0], labels[1], "…", labels.back()};
+  rows.emplace_back("Snapshots", fmt::format("{}: {}", results.snapshots.size(), join(labels)));
+  for (const auto& [label, reason] : results.skipped)
+    rows.emplace_back("Skipped", fmt::format("{}: {}", label, reason));
+  if (setup.model) rows.emplace_back("Chemistry", setup.model->description().name);
+  return rows;
 }
 
 }  // namespace
@@ -78,14 +106,18 @@ void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpo
   const std::string record = run_record(evaluation, checkpoint, results);
   replace_file(staged("run.json"), record);
 
-  remove_report(folder);
+  report::remove_report(folder);
   for (const std::string& name : evaluation.folders())
     publish_folder(checkpoint.staging() / name, folder / name, checkpoint.run_id());
   for (const auto& write : writers) write(folder, results.snapshots);
   for (const std::string& name : files) fs::rename(checkpoint.staging() / name, folder / name);
 
   try {
-    write_report(folder, checkpoint.staging() / ".report", evaluation, results, record);
+    const std::string run = fmt::format("flamebrush {}, {} on {} × {} ranks × threads", version(),
+                                        format_duration(results.seconds), results.n_ranks, n_threads());
+    report::write_report(folder, checkpoint.staging() / ".report",
+                         {evaluation.pipeline(), results.tables, results.illustrations, results.input,
+                          provenance(evaluation, results), run, record});
   } catch (const std::exception& error) {
     log::warning(fmt::format("the results are complete, but there is no report: {}", error.what()));
   }

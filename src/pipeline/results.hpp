@@ -21,7 +21,7 @@ struct Results {
   Timings timings;  ///< On the first rank.
   Index planned_memory_bytes = 0;
   Index planned_scratch_bytes = 0;
-  analysis::Illustrations illustrations;
+  figure::Illustrations illustrations;
 };
 
 /// Throws InputError if writing the results would replace the input, or a folder that no run of ours made.

@@ -8,7 +8,7 @@
 #include "core/progress.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
-#include "io/time_derivatives.hpp"
+#include "io/dataset/time_derivatives.hpp"
 
 namespace flamebrush::pipeline {
 namespace {

@@ -11,15 +11,4 @@ analysis::Findings collect_findings(Evaluation& evaluation, const Checkpoint& ch
                                     const std::vector<Round>& rounds,
                                     const std::vector<analysis::SnapshotInfo>& snapshots);
 
-/// The analysis that a table belongs to.
-std::string analysis_of(const Table& table);
-
-std::optional<std::size_t> find_column(const Table& table, std::string_view name);
-
-/// A cell for people to read, with five digits.
-std::string format_cell(const Table::Cell& cell);
-
-/// The short tables as aligned text, and a line for each long one.
-std::string format_tables(const std::vector<Table>& tables);
-
 }  // namespace flamebrush::pipeline

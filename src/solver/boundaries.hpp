@@ -3,7 +3,7 @@
 #include <map>
 #include <memory>
 
-#include "io/dataset.hpp"
+#include "io/dataset/dataset.hpp"
 #include "solver/state.hpp"
 
 namespace flamebrush::solver {

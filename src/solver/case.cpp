@@ -7,7 +7,7 @@
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
-#include "flamelet/free_flame.hpp"
+#include "flamelet/flames/free_flame.hpp"
 #include "solver/snapshot.hpp"
 
 namespace flamebrush::solver {

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "io/hdf5.hpp"
-#include "io/series_writer.hpp"
+#include "io/wrappers/hdf5.hpp"
+#include "io/writers/series_writer.hpp"
 #include "solver/snapshot.hpp"
 
 namespace flamebrush::solver {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "chemistry/reactor.hpp"
+#include "chemistry/reactor/reactor.hpp"
 #include "flamebrush/core/snapshot.hpp"
 #include "flamelet/flamelet.hpp"
 #include "solver/mesh.hpp"

@@ -7,8 +7,8 @@
 
 #include "core/log.hpp"
 #include "core/progress.hpp"
-#include "io/series_writer.hpp"
-#include "io/table_writer.hpp"
+#include "io/writers/series_writer.hpp"
+#include "io/writers/table_writer.hpp"
 #include "solver/initial.hpp"
 #include "solver/snapshot.hpp"
 

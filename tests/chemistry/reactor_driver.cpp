@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <ctime>
 
-#include "chemistry/reactor.hpp"
+#include "chemistry/reactor/reactor.hpp"
 #include "core/file.hpp"
 
 int main(int argc, char** argv) try {

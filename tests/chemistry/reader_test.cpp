@@ -3,7 +3,7 @@
 #include <random>
 
 #include "batch.hpp"
-#include "chemistry/equation.hpp"
+#include "chemistry/readers/equation.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "support/support.hpp"

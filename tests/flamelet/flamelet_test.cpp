@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "flamelet/tabulate.hpp"
+#include "flamelet/tables/tabulate.hpp"
 #include "support/support.hpp"
 
 namespace flamebrush::flamelet {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <random>
 
-#include "flamelet/adaptive_grid.hpp"
-#include "flamelet/newton.hpp"
+#include "flamelet/numerics/adaptive_grid.hpp"
+#include "flamelet/numerics/newton.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

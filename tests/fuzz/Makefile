@@ -17,10 +17,10 @@ run-%: $(OUT)/%
 	  -artifact_prefix=$<- -print_final_stats=1
 
 $(OUT)/expression: $(call objects,src/graph/expression)
-$(OUT)/equation: $(call objects,src/chemistry/equation)
-$(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/array core/boxes core/view))
-$(OUT)/table: $(call objects,src/io/text_table src/io/names)
-$(OUT)/label: $(call objects,src/io/typeset src/io/markup)
+$(OUT)/equation: $(call objects,src/chemistry/readers/equation)
+$(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/arrays/array core/boxes core/view))
+$(OUT)/table: $(call objects,src/io/readers/text_table src/io/dataset/names)
+$(OUT)/label: $(call objects,src/figure/typeset src/core/markup)
 
 $(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file units))
 	clang++ $(FLAGS) $^ -lfmt -o $@

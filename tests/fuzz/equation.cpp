@@ -1,4 +1,4 @@
-#include "chemistry/equation.hpp"
+#include "chemistry/readers/equation.hpp"
 
 #include <cassert>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "fuzz.hpp"
-#include "io/text_table.hpp"
+#include "io/readers/text_table.hpp"
 
 void flamebrush::fuzz::parse(std::string_view text) {
   const io::TextTable table = io::parse_text_table(text, "fuzz");

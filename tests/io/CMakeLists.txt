@@ -1,5 +1,4 @@
-find_package(pugixml REQUIRED)
-flamebrush_unit_tests(io pugixml::pugixml)
+flamebrush_unit_tests(io)
 
 add_executable(io_driver driver.cpp)
 target_compile_options(io_driver PRIVATE -O0)

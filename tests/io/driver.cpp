@@ -7,12 +7,12 @@
 #include <csignal>
 
 #include "core/log.hpp"
-#include "io/array.hpp"
-#include "io/dataset.hpp"
-#include "io/npy.hpp"
-#include "io/series_writer.hpp"
-#include "io/surface.hpp"
-#include "io/table_writer.hpp"
+#include "io/arrays/array.hpp"
+#include "io/dataset/dataset.hpp"
+#include "io/writers/npy.hpp"
+#include "io/writers/series_writer.hpp"
+#include "io/writers/surface.hpp"
+#include "io/writers/table_writer.hpp"
 
 namespace {
 

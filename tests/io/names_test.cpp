@@ -1,6 +1,6 @@
-#include "io/names.hpp"
+#include "io/dataset/names.hpp"
 
-#include "io/paths.hpp"
+#include "io/dataset/paths.hpp"
 #include "support/support.hpp"
 
 namespace flamebrush::io {

@@ -1,4 +1,4 @@
-#include "io/profile.hpp"
+#include "io/readers/profile.hpp"
 
 #include <random>
 

@@ -3,10 +3,10 @@
 #include <random>
 
 #include "core/file.hpp"
-#include "io/binary.hpp"
-#include "io/dataset.hpp"
-#include "io/hdf5.hpp"
-#include "io/series_writer.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/dataset.hpp"
+#include "io/wrappers/hdf5.hpp"
+#include "io/writers/series_writer.hpp"
 #include "support/support.hpp"
 
 namespace flamebrush::io {

@@ -7,7 +7,7 @@
 #include "analysis/selection.hpp"
 #include "analysis/series.hpp"
 #include "analysis/slices.hpp"
-#include "io/series_writer.hpp"
+#include "io/writers/series_writer.hpp"
 
 namespace flamebrush::analysis {
 namespace {

@@ -9,7 +9,7 @@
 #include "core/boxes.hpp"
 #include "core/file.hpp"
 #include "core/threads.hpp"
-#include "io/surface.hpp"
+#include "io/writers/surface.hpp"
 
 namespace flamebrush::analysis {
 namespace {

@@ -7,8 +7,8 @@
 #include "analysis/sampling.hpp"
 #include "analysis/series.hpp"
 #include "core/hash.hpp"
-#include "io/hdf5.hpp"
-#include "io/npy.hpp"
+#include "io/wrappers/hdf5.hpp"
+#include "io/writers/npy.hpp"
 #include "statistics/row_samples.hpp"
 
 namespace flamebrush::analysis {

@@ -32,15 +32,15 @@ double flame_constant(const Study& study, const char* name) {
 }
 
 /// The diagram of Borghi and Peters, with one case in it.
-io::Figure regime_diagram(double length_ratio, double speed_ratio) {
-  using Style = io::Figure::Curve::Style;
+figure::Figure regime_diagram(double length_ratio, double speed_ratio) {
+  using Style = figure::Figure::Curve::Style;
   const auto limits = [](double value) {
     return std::array{std::min(0.1, value / 2), std::max(1e3, 2 * value)};
   };
-  io::Figure figure{"regime",
-                    "Regime diagram",
-                    {"L_11 / delta_th", "1", true, limits(length_ratio)},
-                    {"u′ / S_L", "1", true, limits(speed_ratio)}};
+  figure::Figure figure{"regime",
+                        "Regime diagram",
+                        {"L_11 / delta_th", "1", true, limits(length_ratio)},
+                        {"u′ / S_L", "1", true, limits(speed_ratio)}};
   const double end = limits(length_ratio)[1];
   figure.curves = {{"", Style::reference, {0.01, 100}, {100, 0.01}},                // u' L = S_L delta
                    {"", Style::reference, {1, end}, {1, 1}},                        // u' = S_L

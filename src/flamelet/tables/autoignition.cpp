@@ -7,9 +7,9 @@
 
 #include "core/log.hpp"
 #include "core/threads.hpp"
-#include "flamelet/equilibrium.hpp"
-#include "flamelet/family.hpp"
-#include "flamelet/ignition.hpp"
+#include "flamelet/flames/equilibrium.hpp"
+#include "flamelet/flames/ignition.hpp"
+#include "flamelet/manifolds/family.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

@@ -1,6 +1,6 @@
-#include "flamelet/equilibrium.hpp"
+#include "flamelet/flames/equilibrium.hpp"
 
-#include "flamelet/tabulation.hpp"
+#include "flamelet/tables/tabulation.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "core/threads.hpp"
-#include "flamelet/equilibrium.hpp"
-#include "flamelet/family.hpp"
-#include "flamelet/free_flame.hpp"
+#include "flamelet/flames/equilibrium.hpp"
+#include "flamelet/flames/free_flame.hpp"
+#include "flamelet/manifolds/family.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

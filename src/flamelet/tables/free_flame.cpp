@@ -1,6 +1,6 @@
-#include "flamelet/free_flame.hpp"
+#include "flamelet/flames/free_flame.hpp"
 
-#include "flamelet/tabulation.hpp"
+#include "flamelet/tables/tabulation.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

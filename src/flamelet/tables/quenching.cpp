@@ -1,5 +1,5 @@
 // Head-on quenching, and the quenching flamelet manifolds QFM and QFM-EGR.
-#include "flamelet/quenching_family.hpp"
+#include "flamelet/manifolds/quenching_family.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

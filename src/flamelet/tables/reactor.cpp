@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "core/log.hpp"
-#include "flamelet/ignition.hpp"
-#include "flamelet/tabulation.hpp"
+#include "flamelet/flames/ignition.hpp"
+#include "flamelet/tables/tabulation.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

@@ -1,5 +1,5 @@
 // A reaction-diffusion manifold of two controls, relaxed from a quenching flamelet manifold.
-#include "flamelet/redim.hpp"
+#include "flamelet/manifolds/redim.hpp"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "core/log.hpp"
-#include "flamelet/quenching_family.hpp"
+#include "flamelet/manifolds/quenching_family.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

@@ -1,5 +1,5 @@
 // Back-to-back flames along the whole S-curve.
-#include "flamelet/strained_flames.hpp"
+#include "flamelet/flames/strained_flames.hpp"
 
 #include <fmt/core.h>
 
@@ -9,8 +9,8 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
-#include "flamelet/family.hpp"
-#include "flamelet/free_flame.hpp"
+#include "flamelet/flames/free_flame.hpp"
+#include "flamelet/manifolds/family.hpp"
 
 namespace flamebrush::flamelet {
 namespace {

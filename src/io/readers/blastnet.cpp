@@ -5,10 +5,10 @@
 #include <set>
 
 #include "core/log.hpp"
+#include "core/markup.hpp"
 #include "core/text.hpp"
-#include "io/binary.hpp"
-#include "io/markup.hpp"
-#include "io/paths.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/paths.hpp"
 #include "io/readers/blastnet_info.hpp"
 
 namespace flamebrush::io {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "core/log.hpp"
-#include "io/binary.hpp"
+#include "io/arrays/binary.hpp"
 #include "io/readers/blastnet_info.hpp"
 
 namespace flamebrush::io::blastnet {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "io/source.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io::blastnet {
 

@@ -6,10 +6,10 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
-#include "io/binary.hpp"
-#include "io/hdf5_handle.hpp"
-#include "io/paths.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/paths.hpp"
 #include "io/readers/named_arrays.hpp"
+#include "io/wrappers/hdf5_handle.hpp"
 
 namespace flamebrush::io {
 namespace plain_hdf5 {

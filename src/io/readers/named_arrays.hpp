@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/source.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
 

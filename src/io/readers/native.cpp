@@ -3,9 +3,9 @@
 
 #include <fmt/core.h>
 
-#include "io/binary.hpp"
-#include "io/hdf5_handle.hpp"
-#include "io/source.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/source.hpp"
+#include "io/wrappers/hdf5_handle.hpp"
 
 namespace flamebrush::io {
 namespace native {

@@ -2,8 +2,8 @@
 #include <fmt/core.h>
 
 #include "core/text.hpp"
-#include "io/binary.hpp"
-#include "io/paths.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/paths.hpp"
 #include "io/readers/named_arrays.hpp"
 
 namespace flamebrush::io {

@@ -3,8 +3,8 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "io/dataset/source.hpp"
 #include "io/readers/plotfile_levels.hpp"
-#include "io/source.hpp"
 
 namespace flamebrush::io {
 namespace plotfile {

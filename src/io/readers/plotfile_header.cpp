@@ -6,7 +6,7 @@
 
 #include "core/settings.hpp"
 #include "core/text.hpp"
-#include "io/array.hpp"
+#include "io/arrays/array.hpp"
 
 namespace flamebrush::io::plotfile {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "flamebrush/core/box.hpp"
-#include "io/transfer.hpp"
+#include "io/arrays/transfer.hpp"
 
 /// The text parts of an AMReX plotfile. Each parser throws InputError, naming `source` and the line.
 namespace flamebrush::io::plotfile {

@@ -10,7 +10,7 @@
 #include "core/settings.hpp"
 #include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
-#include "io/binary.hpp"
+#include "io/arrays/binary.hpp"
 
 namespace flamebrush::io::plotfile {
 namespace {

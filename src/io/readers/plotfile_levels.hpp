@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "io/array.hpp"
+#include "io/arrays/array.hpp"
 #include "io/readers/plotfile_header.hpp"
 
 namespace flamebrush::io::plotfile {

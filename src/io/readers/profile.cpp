@@ -1,13 +1,13 @@
 // 1D profiles in text, as a dataset and for the flamelet module.
-#include "io/profile.hpp"
+#include "io/readers/profile.hpp"
 
 #include <fmt/core.h>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
-#include "io/binary.hpp"
-#include "io/overrides.hpp"
-#include "io/text_table.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/overrides.hpp"
+#include "io/readers/text_table.hpp"
 
 namespace flamebrush::io {
 namespace profile {

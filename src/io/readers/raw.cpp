@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "core/log.hpp"
-#include "io/binary.hpp"
-#include "io/source.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
 namespace raw {

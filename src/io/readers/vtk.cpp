@@ -6,11 +6,11 @@
 
 #include "core/boxes.hpp"
 #include "core/hash.hpp"
+#include "core/markup.hpp"
 #include "core/text.hpp"
-#include "io/markup.hpp"
+#include "io/dataset/source.hpp"
 #include "io/readers/vtk_piece.hpp"
-#include "io/source.hpp"
-#include "io/xml.hpp"
+#include "io/wrappers/xml.hpp"
 
 namespace flamebrush::io {
 namespace vtk {

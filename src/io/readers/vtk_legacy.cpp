@@ -14,8 +14,8 @@
 #include "core/settings.hpp"
 #include "core/text.hpp"
 #include "io/readers/vtk_piece.hpp"
-#include "io/vtk_support.hpp"
-#include "io/xml.hpp"
+#include "io/wrappers/vtk_support.hpp"
+#include "io/wrappers/xml.hpp"
 
 namespace flamebrush::io::vtk {
 namespace {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "io/binary.hpp"
+#include "io/arrays/binary.hpp"
 
 namespace flamebrush::io::vtk {
 

@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "io/binary.hpp"
-#include "io/hdf5_handle.hpp"
-#include "io/source.hpp"
-#include "io/xml.hpp"
+#include "io/arrays/binary.hpp"
+#include "io/dataset/source.hpp"
+#include "io/wrappers/hdf5_handle.hpp"
+#include "io/wrappers/xml.hpp"
 
 namespace flamebrush::io {
 namespace xdmf {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "chemistry/reactor.hpp"
+#include "chemistry/reactor/reactor.hpp"
 #include "physics/builtins/builtins.hpp"
 
 namespace flamebrush::physics {

@@ -1,0 +1,2 @@
+flamebrush_module(figure FLOOR 1 USES core)
+flamebrush_light(*.cpp)

@@ -1,0 +1,122 @@
+#include "guide/inspect.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "checks/plausibility.hpp"
+#include "core/text.hpp"
+#include "physics/catalogue.hpp"
+#include "pipeline/pipeline_file.hpp"
+
+namespace flamebrush::guide {
+namespace {
+
+std::string describe_grid(const Grid& grid, bool periodicity_known) {
+  std::string text = fmt::format("grid: {} x {} x {} = {} cells\n", grid[0].size(), grid[1].size(),
+                                 grid[2].size(), grid.n_cells());
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = grid[axis];
+    if (points.size() == 1) continue;
+    text += fmt::format(
+        "  {}: {:.6g} to {:.6g} m, {} {:.6g} m, {}\n", axis_names[axis], points[0], points.points().back(),
+        points.is_uniform() ? "uniform spacing" : "stretched, smallest spacing", points.spacing(),
+        points.is_periodic() ? "periodic"
+                             : (periodicity_known ? "not periodic" : "periodicity not recorded"));
+  }
+  return text;
+}
+
+/// Also lists the faults that reading would meet.
+std::string describe_snapshots(const io::Dataset& dataset, const std::vector<Variable>& variables,
+                               std::vector<std::string>& problems) {
+  const std::vector<std::string>& labels = dataset.info().labels;
+  std::vector<std::string> names;
+  for (std::size_t index = 0; index < labels.size(); ++index) {
+    names.push_back(labels[index]);
+    try {
+      const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      if (!std::isnan(snapshot->time())) names.back() += fmt::format(" (t = {:.6g} s)", snapshot->time());
+      for (const Variable& variable : variables) snapshot->verify(variable.name);
+    } catch (const InputError& error) {
+      problems.emplace_back(error.what());
+    }
+  }
+  if (names.size() > 4) names = {names[0], names[1], "...", names.back()};
+  return fmt::format("snapshots: {}: {}\n", labels.size(), join(names));
+}
+
+std::vector<std::string> derivable(physics::Quantities& quantities) {
+  std::vector<std::string> names;
+  for (const auto& [name, entry] : physics::catalogue().all()) {
+    if (!entry.parameters.empty() || entry.kind == physics::Definition::Kind::closure) continue;
+    if (quantities.species().empty() && physics::with_species(name, "") != name) continue;
+    const std::string example =
+        physics::with_species(name, quantities.species().empty() ? "" : quantities.species()[0]);
+    try {
+      const graph::Value value = quantities.lower({graph::Expression::Kind::name, example}, std::nullopt);
+      const bool is_stored = quantities.graph()[value.node()].as<graph::nodes::Read>() != nullptr;
+      if (!is_stored && !quantities.graph().variables(value.components).empty())
+        names.push_back(physics::with_species(name, "<species>"));
+    } catch (const InputError&) {
+      continue;
+    }
+  }
+  return names;
+}
+
+/// Of the first snapshot that can be read.
+std::string describe_sample(const io::Dataset& dataset, const physics::Setup& setup,
+                            std::vector<std::string>& problems) {
+  const io::DatasetInfo& info = dataset.info();
+  for (std::size_t index = 0; index < info.labels.size(); ++index) {
+    try {
+      const checks::Plausibility found = checks::check_plausibility(*dataset.snapshot(index), setup);
+      if (found.n_cells == 0) return "sample: none, since no fluid cell can be read quickly\n";
+      problems.insert(problems.end(), found.problems.begin(), found.problems.end());
+      std::string text = fmt::format("sample: {} cells of {}\n", found.n_cells, info.labels[index]);
+      for (const std::string& passed : found.passed) text += fmt::format("  {}\n", passed);
+      if (!info.periodicity_known && !found.seemingly_periodic.empty()) {
+        text += fmt::format("  looks periodic along {0}; if it is, add `periodic: [{0}]` under `input`\n",
+                            join(found.seemingly_periodic));
+      }
+      return text;
+    } catch (const InputError& error) {
+      if (std::find(problems.begin(), problems.end(), error.what()) == problems.end())
+        problems.emplace_back(error.what());
+    }
+  }
+  return "";
+}
+
+}  // namespace
+
+std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
+  const io::DatasetInfo& info = dataset.info();
+  const pipeline::DataDescription data = pipeline::describe(dataset);
+  std::vector<std::string> problems;
+  std::string text = fmt::format("dataset: {}\nformat: {}\n", info.path.string(), info.format) +
+                     describe_grid(data.grid, info.periodicity_known) +
+                     describe_snapshots(dataset, data.variables, problems);
+
+  std::vector<std::string> variables;
+  for (const auto& [name, unit] : data.variables)
+    variables.push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
+  text += wrap_list("variables: ", variables);
+
+  physics::Quantities quantities(pipeline::make_setup(pipeline, data));
+  if (const auto& model = quantities.setup().model) {
+    text += fmt::format("chemistry: {}, {} species, {} reactions\n", model->description().name,
+                        model->description().species.size(), model->description().reactions.size());
+  } else {
+    text += "chemistry: none; a pipeline can name a mechanism\n";
+  }
+  if (!quantities.setup().model_problem.empty()) problems.push_back(quantities.setup().model_problem);
+  text += wrap_list("can be derived: ", derivable(quantities));
+  text += describe_sample(dataset, quantities.setup(), problems);
+  for (const std::string& problem : problems) text += fmt::format("suspicious: {}\n", problem);
+  return text;
+}
+
+}  // namespace flamebrush::guide

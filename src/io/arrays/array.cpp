@@ -1,0 +1,269 @@
+#include "io/arrays/array.hpp"
+
+#include <fmt/core.h>
+
+#include <mutex>
+
+#include "core/boxes.hpp"
+#include "flamebrush/core/error.hpp"
+
+namespace flamebrush::io {
+namespace {
+
+class ConstantArray : public Array {
+ public:
+  ConstantArray(const Index3& cells, double value) : Array(cells), value_(value) {}
+  void read(View out) const override { copy(ConstView(&value_, out.box, {0, 0, 0}), out); }
+
+ private:
+  double value_;
+};
+
+class LazyArray : public Array {
+ public:
+  LazyArray(const Index3& cells, std::function<ArrayPtr()> make) : Array(cells), make_(std::move(make)) {}
+  void read(View out) const override { made().read(out); }
+  void verify() const override { made().verify(); }
+  void prefetch(const Box& box) const override { made().prefetch(box); }
+  Index3 grain() const override { return made().grain(); }
+
+ private:
+  const Array& made() const {
+    const std::scoped_lock lock(mutex_);
+    if (!array_) array_ = make_();
+    return *array_;
+  }
+
+  std::function<ArrayPtr()> make_;
+  mutable std::mutex mutex_;
+  mutable ArrayPtr array_;
+};
+
+class MosaicArray : public Array {
+ public:
+  MosaicArray(const Index3& cells, std::vector<MosaicPiece> pieces)
+      : Array(cells), pieces_(std::move(pieces)) {}
+
+  void read(View out) const override {
+    for (const MosaicPiece& piece : pieces_) {
+      const Box part = overlap(piece, out.box);
+      if (!part.empty()) piece.array->read(moved(out.part(part), negated(piece.corner)));
+    }
+  }
+  void verify() const override {
+    for (const MosaicPiece& piece : pieces_) piece.array->verify();
+  }
+  void prefetch(const Box& box) const override {
+    for (const MosaicPiece& piece : pieces_) {
+      const Box part = overlap(piece, box);
+      if (!part.empty()) piece.array->prefetch(shift(part, negated(piece.corner)));
+    }
+  }
+  Index3 grain() const override { return pieces_.front().array->grain(); }
+
+ private:
+  static Box overlap(const MosaicPiece& piece, const Box& box) {
+    return intersect(shift(Box::of_shape(piece.array->shape()), piece.corner), box);
+  }
+
+  std::vector<MosaicPiece> pieces_;
+};
+
+/// An array computed from another.
+class DerivedArray : public Array {
+ public:
+  DerivedArray(const Index3& cells, ArrayPtr source) : Array(cells), source_(std::move(source)) {}
+  void verify() const override { source_->verify(); }
+  Index3 grain() const override { return source_->grain(); }
+
+ protected:
+  ArrayPtr source_;
+};
+
+template <class T>
+std::array<T, 3> gathered(const std::array<T, 3>& values, const AxisMap& axes) {
+  return {values[axes[0]], values[axes[1]], values[axes[2]]};
+}
+
+class PermutedArray : public DerivedArray {
+ public:
+  PermutedArray(const ArrayPtr& source, const AxisMap& source_axes)
+      : DerivedArray(gathered(source->shape(), source_axes), source), source_axes_(source_axes) {
+    for (int axis = 0; axis < 3; ++axis) own_axes_[source_axes[axis]] = axis;
+  }
+  void read(View out) const override {
+    source_->read({out.data, {gathered(out.box.ranges, own_axes_)}, gathered(out.strides, own_axes_)});
+  }
+  void prefetch(const Box& box) const override { source_->prefetch({gathered(box.ranges, own_axes_)}); }
+  Index3 grain() const override { return gathered(source_->grain(), source_axes_); }
+
+ private:
+  AxisMap source_axes_;
+  AxisMap own_axes_{};
+};
+
+class QuotientArray : public DerivedArray {
+ public:
+  QuotientArray(const ArrayPtr& numerator, ArrayPtr denominator)
+      : DerivedArray(numerator->shape(), numerator), denominator_(std::move(denominator)) {}
+
+  void read(View out) const override {
+    source_->read(out);
+    const Tiling tiles = Tiling::of_at_most(out.box, cells_per_tile, grain());
+    for (Index tile = 0; tile < tiles.size(); ++tile) {
+      const std::vector<double> values = read_values(*denominator_, tiles[tile]);
+      const ConstView divisor(values.data(), tiles[tile]);
+      for_each_cell(divisor.box, [&](Index i, Index j, Index k) {
+        out(i, j, k) = divisor(i, j, k) != 0 ? out(i, j, k) / divisor(i, j, k) : 0;
+      });
+    }
+  }
+  void prefetch(const Box& box) const override {
+    source_->prefetch(box);
+    denominator_->prefetch(box);
+  }
+
+ private:
+  ArrayPtr denominator_;
+};
+
+class CentredArray : public DerivedArray {
+ public:
+  CentredArray(const Index3& cells, ArrayPtr source, int axis, Faces faces, bool periodic)
+      : DerivedArray(cells, std::move(source)),
+        axis_(axis),
+        lower_face_(faces == Faces::upper ? -1 : 0),
+        periodic_(periodic) {}
+
+  void read(View out) const override {
+    const Tiling tiles = Tiling::of_at_most(out.box, cells_per_tile, grain());
+    for (Index tile = 0; tile < tiles.size(); ++tile) {
+      const Box box = tiles[tile];
+      const Box face_box =
+          box.with(axis_, {box[axis_].begin + lower_face_, box[axis_].end + lower_face_ + 1});
+      std::vector<double> values(face_box.n_cells());
+      const View faces(values.data(), face_box);
+      read_faces(faces);
+      const Index step = faces.strides[axis_];
+      const ConstView lower(values.data(), box, faces.strides);
+      for_each_cell(box, [&](Index i, Index j, Index k) {
+        const double* face = &lower(i, j, k);
+        out(i, j, k) = (face[0] + face[step]) / 2;
+      });
+    }
+  }
+  void prefetch(const Box& box) const override { source_->prefetch(box); }
+
+ private:
+  void read_faces(View faces) const {
+    const Index n = source_->shape()[axis_];
+    const Box stored = intersect(faces.box, Box::of_shape(source_->shape()));
+    source_->read(faces.part(stored));
+    for (const Box& missing : subtract(faces.box, stored)) {
+      const auto plane = [&](Index i) { return read_values(*source_, missing.with(axis_, {i, i + 1})); };
+      const bool below = missing[axis_].begin < 0;
+      std::vector<double> values = plane(below == periodic_ ? n - 1 : 0);
+      if (!periodic_) {
+        const std::vector<double> inner = plane(below ? 1 : n - 2);
+        for (std::size_t i = 0; i < values.size(); ++i) values[i] = 2 * values[i] - inner[i];
+      }
+      copy(ConstView(values.data(), missing), faces.part(missing));
+    }
+  }
+
+  int axis_;
+  Index lower_face_;  ///< The index of cell 0's lower face.
+  bool periodic_;
+};
+
+}  // namespace
+
+Slice Slice::whole(const std::vector<Index>& extents, const AxisMap& dimensions) {
+  Slice slice{std::vector<Index>(extents.size(), 0), std::vector<Index>(extents.size(), 1), dimensions, {}};
+  for (int axis = 0; axis < 3; ++axis)
+    slice.shape[axis] = dimensions[axis] < 0 ? 1 : extents[dimensions[axis]];
+  return slice;
+}
+
+std::vector<double> NdArray::values() const {
+  const auto longest = static_cast<int>(std::max_element(extents.begin(), extents.end()) - extents.begin());
+  const ArrayPtr line = slice(Slice::whole(extents, {-1, -1, extents.empty() ? -1 : longest}));
+  line->verify();
+  return read_values(*line, Box::of_shape(line->shape()));
+}
+
+ArrayPtr constant_array(const Index3& shape, double value) {
+  return std::make_shared<ConstantArray>(shape, value);
+}
+
+ArrayPtr damaged_array(const Index3& shape, std::string message) {
+  return lazy_array(shape, [message = std::move(message)]() -> ArrayPtr { throw InputError(message); });
+}
+
+ArrayPtr lazy_array(const Index3& shape, std::function<ArrayPtr()> make) {
+  return std::make_shared<LazyArray>(shape, std::move(make));
+}
+
+ArrayPtr mosaic_array(const Index3& shape, std::vector<MosaicPiece> pieces) {
+  if (pieces.size() == 1 && pieces[0].array->shape() == shape) return pieces[0].array;
+  return std::make_shared<MosaicArray>(shape, std::move(pieces));
+}
+
+ArrayPtr cropped_array(ArrayPtr array, const Box& box) {
+  return mosaic_array(box.shape(), {{negated(corner_of(box)), std::move(array)}});
+}
+
+ArrayPtr permuted_array(ArrayPtr array, const AxisMap& source_axes) {
+  return std::make_shared<PermutedArray>(std::move(array), source_axes);
+}
+
+ArrayPtr quotient_array(ArrayPtr numerator, ArrayPtr denominator) {
+  return std::make_shared<QuotientArray>(std::move(numerator), std::move(denominator));
+}
+
+ArrayPtr centred_array(ArrayPtr array, int axis, Faces faces, bool periodic) {
+  Index3 shape = array->shape();
+  if (shape[axis] == 1) return array;
+  if (faces == Faces::both) --shape[axis];
+  return std::make_shared<CentredArray>(shape, std::move(array), axis, faces, periodic);
+}
+
+Box coarsened(Box box, const Index3& ratio) {
+  for (int axis = 0; axis < 3; ++axis)
+    box[axis] = {box[axis].begin / ratio[axis], divide_up(box[axis].end, ratio[axis])};
+  return box;
+}
+
+Box refined(Box box, const Index3& ratio) {
+  for (int axis = 0; axis < 3; ++axis)
+    box[axis] = {box[axis].begin * ratio[axis], box[axis].end * ratio[axis]};
+  return box;
+}
+
+View moved(View view, const Index3& offset) { return {view.data, shift(view.box, offset), view.strides}; }
+
+std::vector<double> read_values(const Array& array, const Box& box) {
+  std::vector<double> values(box.n_cells());
+  array.read(View(values.data(), box));
+  return values;
+}
+
+void check_shape(const Index3& shape, const std::string& source) {
+  constexpr Index max_points = Index{1} << 24;
+  constexpr double max_cells = 0x1p44;
+  double n_cells = 1;
+  bool in_range = true;
+  for (const Index n : shape) {
+    in_range = in_range && n >= 1 && n <= max_points;
+    n_cells *= static_cast<double>(n);
+  }
+  if (in_range && n_cells <= max_cells) return;
+  throw InputError(
+      fmt::format("{} declares {} points, but the limits are 1 to 2^24 along an axis and 2^44 in all. "
+                  "Is it damaged?",
+                  source, shape_text(shape)));
+}
+
+std::string shape_text(const Index3& shape) { return fmt::format("{}x{}x{}", shape[0], shape[1], shape[2]); }
+
+}  // namespace flamebrush::io

@@ -1,0 +1,211 @@
+#include "io/dataset/names.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+
+#include "core/text.hpp"
+#include "flamebrush/core/error.hpp"
+
+namespace flamebrush::io {
+namespace {
+
+struct Standard {
+  std::string_view name;
+  std::string_view unit;
+  std::string_view aliases;  ///< In lower case without separators, between spaces.
+};
+
+constexpr Standard quantities[] = {{"rho", "kg/m^3", " rho density dens drun "},
+                                   {"p", "Pa", " p pressure pres press prun "},
+                                   {"T", "K", " t temp temperature trun "},
+                                   {"u_x", "m/s", " u ux urun xvelocity velocityx velx "},
+                                   {"u_y", "m/s", " v uy vrun yvelocity velocityy vely "},
+                                   {"u_z", "m/s", " w uz wrun zvelocity velocityz velz "},
+                                   {"heat_release", "W/m^3", " heatrelease heatreleaserate hrr qdot "},
+                                   {"mu", "Pa*s", " mu viscosity dynamicviscosity "},
+                                   {"lambda", "W/m/K", " lambda conductivity thermalconductivity "},
+                                   {"cp", "J/kg/K", " cp cpmass "},
+                                   {"fluid_fraction", "1", " fluidfraction "}};
+
+/// Quantities of a species. The aliases are what comes before the species' name.
+constexpr Standard species_quantities[] = {{"Y_", "1", " y massfraction "},
+                                           {"X_", "1", " x molefraction "},
+                                           {"omega_", "kg/m^3/s", " omega rrte "},
+                                           {"rho_D_", "kg/m/s", " rhod "},
+                                           {"D_", "m^2/s", " d "}};
+
+bool is_letter(char letter) { return std::isalpha(static_cast<unsigned char>(letter)) != 0; }
+
+bool has_alias(const Standard& standard, std::string_view name) {
+  std::string word = to_lower(name);
+  std::erase_if(word, [](char letter) { return letter == '_' || letter == ' ' || letter == '-'; });
+  return standard.aliases.find(" " + word + " ") != std::string_view::npos;
+}
+
+bool fits(const std::optional<Unit>& unit, std::string_view standard) {
+  return !unit || unit->dimension == parse_unit(standard).dimension;
+}
+
+/// The standard name for a name without its unit; empty if there is none.
+std::string standard_name(std::string_view name, const std::optional<Unit>& unit) {
+  for (const Standard& standard : quantities) {
+    if (has_alias(standard, name) && fits(unit, standard.unit)) return std::string(standard.name);
+  }
+  // Without a unit, kappa may as well be a curvature.
+  if (to_lower(name) == "kappa" && unit && fits(unit, "W/m/K")) return "lambda";
+  for (std::size_t at = 1; at < name.size(); ++at) {
+    const bool bracketed = name[at] == '(' && name.ends_with(')');
+    if (name[at] != '_' && name[at] != ' ' && !bracketed) continue;
+    const std::string_view species = name.substr(at + 1, name.size() - at - (bracketed ? 2 : 1));
+    for (const Standard& standard : species_quantities) {
+      if (!has_alias(standard, name.substr(0, at)) || !fits(unit, standard.unit)) continue;
+      if (is_formula(species) || (bracketed && !try_unit(species))) {
+        return std::string(standard.name) + species_name(species);
+      }
+    }
+  }
+  if (name.size() > 1 && (name[0] == 'Y' || name[0] == 'y') && is_formula(name.substr(1)) &&
+      fits(unit, "1")) {
+    return "Y_" + species_name(name.substr(1));
+  }
+  return "";
+}
+
+/// Reads "kgm-3" or "ms-1" (metres per second).
+std::optional<Unit> compact_unit(std::string_view text, bool any_case) {
+  std::string spelled;
+  if (text == "N" || text == "W" || text == "J") return std::nullopt;
+  while (!text.empty()) {
+    constexpr std::string_view symbols[] = {"kg", "Pa", "mol", "m", "s", "K", "W", "J", "N"};
+    const auto* symbol = std::find_if(std::begin(symbols), std::end(symbols), [&](std::string_view known) {
+      return any_case ? to_lower(text).starts_with(to_lower(known)) : text.starts_with(known);
+    });
+    if (symbol == std::end(symbols)) return std::nullopt;
+    const std::string_view term = text.substr(0, text.find_first_not_of("-0123456789", symbol->size()));
+    spelled.append(term).append(" ");
+    text.remove_prefix(term.size());
+  }
+  // A product of two metres would be a misread millimetre.
+  return spelled.starts_with("m m ") ? try_unit("mm") : try_unit(spelled);
+}
+
+/// With the brackets, blanks and powers of other keyboards and of word processors in ASCII.
+std::string plainly_typed(std::string_view typed) {
+  constexpr std::pair<std::string_view, std::string_view> look_alikes[] = {
+      {"（", "("},     {"）", ")"}, {"［", "["}, {"］", "]"},
+      {"\u00a0", " "}, {"²", "2"},  {"³", "3"},  {"·", "*"}};
+  std::string name(typed);
+  for (const auto& [other, plain] : look_alikes) {
+    for (std::size_t at = 0; (at = name.find(other, at)) != std::string::npos;)
+      name.replace(at, other.size(), plain);
+  }
+  return std::string(trim(name));
+}
+
+Meaning interpret_name(std::string_view stored, bool compact) {
+  if (std::string name = standard_name(stored, std::nullopt); !name.empty()) return {name};
+  std::string_view stem = stored;
+  std::optional<Unit> unit;
+  const std::size_t bracket = stored.find_first_of("[(", 1);
+  const std::size_t underscore = stored.rfind('_');
+  if (bracket != std::string_view::npos && (stored.ends_with(']') || stored.ends_with(')'))) {
+    // The unit is the last bracket, which may hold further ones: "Y_CH2(S) (1)" or "cp (J/(kg K))".
+    for (std::size_t at = bracket; !unit && at != std::string_view::npos;
+         at = stored.find_first_of("[(", at + 1)) {
+      const std::string_view inside = trim(stored.substr(at + 1, stored.size() - at - 2));
+      stem = trim(stored.substr(0, at));
+      const bool excited_state =
+          stored[at] == '(' && stored[at - 1] != ' ' && to_lower(inside) == "s" && is_formula(stem);
+      if (!excited_state) unit = try_unit(inside == "-" ? "1" : inside);
+    }
+  } else if (underscore != std::string_view::npos && underscore > 0) {
+    stem = stored.substr(0, underscore);
+    unit = compact_unit(stored.substr(underscore + 1), true);
+    if (unit && standard_name(stem, unit).empty()) {
+      unit = compact ? compact_unit(stored.substr(underscore + 1), false) : std::nullopt;
+    }
+  }
+  if (!unit) {
+    const bool species = compact && stored.size() > 1 && stored[0] == 'Y' && is_letter(stored[1]);
+    return {species ? "Y_" + std::string(stored.substr(1)) : std::string(stored)};
+  }
+  if (std::string name = standard_name(stem, unit); !name.empty()) return {name, unit};
+  // A name whose unit contradicts its standard meaning, such as the water height u_m, must not take that
+  // place.
+  const bool taken = stem == "u" || !fits(unit, standard_unit(stem).empty() ? unit->dimension.to_string()
+                                                                            : standard_unit(stem));
+  return {std::string(taken ? stored : stem), unit};
+}
+
+}  // namespace
+
+Meaning interpret(std::string_view stored_name) { return interpret_name(plainly_typed(stored_name), false); }
+Meaning interpret_compact(std::string_view stored_name) {
+  return interpret_name(plainly_typed(stored_name), true);
+}
+
+std::string standard_unit(std::string_view name) {
+  for (const Standard& standard : quantities) {
+    if (name == standard.name) return std::string(standard.unit);
+  }
+  for (const Standard& standard : species_quantities) {
+    if (!name.starts_with(standard.name) || name.size() == standard.name.size()) continue;
+    // omega_x is a vorticity and D_t a turbulent diffusivity; species have capitals.
+    const std::string_view species = name.substr(standard.name.size());
+    if (species != to_lower(species) && species != "X" && species != "Y" && species != "Z")
+      return std::string(standard.unit);
+  }
+  return "";
+}
+
+bool is_formula(std::string_view name) {
+  const std::string lower = to_lower(name);
+  std::string_view rest = lower;
+  // Isomers: nC7H16, i-C4H8, aC3H5.
+  if (rest.find_first_of("0123456789") != std::string_view::npos &&
+      std::string_view("anipst").find(rest[0]) != std::string_view::npos) {
+    rest.remove_prefix(rest.substr(1).starts_with("-c") ? 2 : (rest.substr(1).starts_with('c') ? 1 : 0));
+  }
+  const std::size_t n_letters = rest.size();
+  while (!rest.empty()) {
+    if (rest.starts_with("ar") || rest.starts_with("he") || rest.starts_with("cl")) {
+      rest.remove_prefix(2);
+    } else if (std::string_view("chon").find(rest[0]) != std::string_view::npos ||
+               (rest.size() < n_letters && rest[0] >= '0' && rest[0] <= '9')) {
+      rest.remove_prefix(1);
+    } else {
+      break;
+    }
+  }
+  // States and isomers: CH2(S), OH*, CH2star, C4H8-1, C3H5-A.
+  const bool suffix = rest.empty() || rest == "*" || rest == "star" || (rest.size() <= 3 && rest[0] == '-') ||
+                      (rest.size() == 3 && rest[0] == '(' && rest[2] == ')');
+  return rest.size() < n_letters && suffix;
+}
+
+std::string species_name(std::string_view typed) {
+  std::string name(typed);
+  // Ar and nC7H16 are spelt as meant; h2o and Ch4 are not.
+  const std::string lower = to_lower(name);
+  const bool capitalised = name.size() > 1 && std::islower(static_cast<unsigned char>(name[1])) != 0 &&
+                           name[0] != lower[0] && name.find_first_of("aelrs") == std::string::npos;
+  if (!is_formula(name) || (name != lower && !capitalised)) return name;
+  for (char& letter : name) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
+  return name;
+}
+
+Unit cgs_unit(const Dimension& dimension) {
+  return {std::pow(10.0, -3 * dimension.powers[0] - 2 * dimension.powers[1]), dimension};
+}
+
+std::optional<Unit> try_unit(std::string_view text) {
+  if (trim(text).empty()) return std::nullopt;
+  try {
+    return parse_unit(trim(text));
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace flamebrush::io

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "io/dataset/source.hpp"
+
+/// The keys under `input:` that serve every format. Each step turns a frame into another.
+namespace flamebrush::io {
+
+/// Applies `names` and `units`. Afterwards names are unique, and each unit that can be known is set.
+/// If `strict`, refuses entries that match no variable.
+void resolve_variables(Frame& frame, const Setting& input, const std::string& source, bool strict);
+
+/// Applies `axis_order`, `grid`, `periodic` and `staggered`. Afterwards every axis is set, in metres, and
+/// every field has the frame's shape. Returns the axes that only the user's word makes periodic.
+std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::string& source);
+
+/// The cells to analyse: those of `region`, less the last plane of each `suspect` axis if it repeats the
+/// first.
+struct Selection {
+  Box box;
+  Grid grid;
+};
+Selection select_cells(const Frame& frame, const std::array<bool, 3>& suspect, const Setting& input);
+
+/// The positions that `snapshots` selects among these labels.
+std::vector<std::size_t> select_snapshots(const std::vector<std::string>& labels, const Setting& snapshots);
+
+}  // namespace flamebrush::io

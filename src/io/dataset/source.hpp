@@ -1,0 +1,101 @@
+#pragma once
+
+#include <filesystem>
+#include <limits>
+#include <optional>
+
+#include "io/arrays/array.hpp"
+#include "io/dataset/dataset.hpp"
+#include "io/dataset/names.hpp"
+
+/// What a reader provides. It describes one file or folder as it is; globs, the user's overrides and the
+/// conversion to SI are applied to every format alike (dataset.cpp, overrides.cpp).
+namespace flamebrush::io {
+
+struct StoredField {
+  std::string stored_name;
+  Meaning meaning;
+  ArrayPtr array;
+  /// Text that changes when the values do. It is computed only if asked for.
+  std::function<std::string()> stamp;
+  std::string unit_text;  ///< The unit as the file spells it, if it has a place for one.
+};
+
+/// Which units apply to the numbers whose unit is not stated.
+enum class UnitSystem { unstated, si, cgs };
+
+/// One snapshot as it is stored.
+struct Frame {
+  Index3 shape{1, 1, 1};
+  std::array<std::optional<Axis>, 3> axes;  ///< Empty where the file gives no usable coordinates.
+  std::string grid_problem;                 ///< Why an axis is empty, if the file should have given it.
+  std::optional<double> length_to_si;       ///< If the unit of the coordinates is stated.
+  UnitSystem units = UnitSystem::unstated;
+  AxisMap order{0, 1, 2};  ///< The axes as the reader took them to be stored, slowest first.
+  bool periodicity_known = false;
+  double time = std::numeric_limits<double>::quiet_NaN();
+  std::vector<StoredField> fields;
+};
+
+/// The snapshots under one path.
+struct Source {
+  /// One for each snapshot. A file that can hold only one snapshot leaves its label empty.
+  std::vector<std::string> labels{""};
+  std::function<Frame(std::size_t index)> frame;
+  ChemistrySource chemistry;
+  std::optional<double> ambient_pressure;  ///< [Pa]
+};
+
+struct Format {
+  std::string name;
+  std::string about;
+  std::vector<std::string> keys;  ///< Its own keys under `input:`.
+  /// `head` is the start of the file, and empty for a folder.
+  std::function<bool(const std::filesystem::path& path, std::string_view head)> detect;
+  std::function<Source(const std::filesystem::path& path, const Setting& input)> open;
+};
+
+/// Every format, in the order of detection.
+const std::vector<Format>& registry();
+/// Adds a format from outside the tree, ahead of the others. Call it while no dataset is open.
+void add_format(Format format);
+
+/// The dataset of a source that lies in no file, under the keys of `input` that serve every format.
+std::unique_ptr<Dataset> open_source(const std::string& name, const Source& source, const Setting& input);
+
+/// Such as "T_K_id000.dat, 1340000 bytes, modified 2026-01-05 10:00:00.123456789".
+std::string file_stamp(const std::filesystem::path& file);
+/// A checksum of a few cells, for arrays in a file that grows as snapshots are added.
+std::string sample_stamp(const Array& array);
+/// A field whose stamp is that of its file.
+StoredField field_in_file(const std::string& stored_name, Meaning meaning, ArrayPtr array,
+                          const std::filesystem::path& file);
+
+/// An axis through stored coordinates whose relative rounding is `precision`. Errors name `source`.
+Axis axis_through(std::vector<double> points, double precision, const std::string& source);
+/// An axis through exactly these points, however evenly they lie.
+Axis stretched_axis(std::vector<double> points);
+
+/// The key `shape`: one to three counts, along x, y and z.
+Index3 read_shape(const Setting& shape);
+/// The key `axis_order`, such as "zyx". Axes that it leaves out come last.
+AxisMap read_axis_order(const Setting& axis_order);
+
+/// The meaning of one of a stored array's components.
+Meaning component_meaning(const std::string& stored_name, const std::string& suffix);
+/// Nothing for one component, _x _y _z for two or three, _xx _xy ... _zz for nine, else _0 _1 ...
+std::vector<std::string> component_suffixes(Index n_components);
+
+/// Whether to read the cell data of a file that has these arrays at points and at cells: the key `location`,
+/// or else whichever are more.
+bool choose_cell_data(const std::vector<std::string>& at_points, const std::vector<std::string>& at_cells,
+                      const Setting& input);
+/// The centres of the cells between these faces.
+Axis cell_centres(const Axis& faces);
+
+/// Such as ".h5", in lower case.
+std::string extension_of(const std::filesystem::path& path);
+/// Such as "a, b, c and 12 more".
+std::string brief_list(const std::vector<std::string>& names);
+
+}  // namespace flamebrush::io

@@ -1,0 +1,175 @@
+#include "io/dataset/time_derivatives.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <mutex>
+
+#include "core/log.hpp"
+#include "io/arrays/array.hpp"
+#include "io/dataset/recent_snapshots.hpp"
+
+namespace flamebrush::io {
+namespace {
+
+constexpr std::string_view prefix = "ddt_";
+
+/// Whether the variable is a time derivative that the snapshot does not hold.
+bool is_derived(const Snapshot& snapshot, const std::string& name) {
+  const std::vector<Variable>& held = snapshot.variables();
+  return name.starts_with(prefix) &&
+         std::none_of(held.begin(), held.end(), [&](const Variable& one) { return one.name == name; });
+}
+
+/// The snapshots that a derivative comes from, beside its own.
+std::vector<std::size_t> neighbours_of(std::size_t index, const Dataset& series) {
+  const std::size_t size = series.info().labels.size();
+  if (size == 2) return {1 - index};
+  if (index == 0) return {1, 2};
+  return {index - 1, index + 1 < size ? index + 1 : index - 2};
+}
+
+/// Whether a variable changes by over a quarter of its range, judged on the lines through the grid's middle.
+/// A front that moves so far gives a derivative that is wrong by about a tenth.
+bool changes_much(const Snapshot& now, const Snapshot& then, const std::string& name) {
+  const Box whole = now.grid().box();
+  Box middle;
+  for (int axis = 0; axis < 3; ++axis) middle[axis] = {whole[axis].size() / 2, whole[axis].size() / 2 + 1};
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  double change = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Box line = middle.with(axis, whole[axis]);
+    std::vector<double> own(line.n_cells());
+    std::vector<double> other(line.n_cells());
+    now.read(name, View(own.data(), line));
+    then.read(name, View(other.data(), line));
+    for (std::size_t i = 0; i < own.size(); ++i) {
+      low = std::min(low, own[i]);
+      high = std::max(high, own[i]);
+      change = std::max(change, std::abs(other[i] - own[i]));
+    }
+  }
+  const bool is_uniform = !(high - low > 1e-5 * std::max(high, -low));
+  return !is_uniform && change > (high - low) / 4;
+}
+
+class SnapshotWithRates final : public Snapshot {
+ public:
+  SnapshotWithRates(const Dataset& series, std::size_t index)
+      : series_(series), index_(index), own_(series.snapshot(index)), variables_(own_->variables()) {
+    for (const auto& [name, unit] : own_->variables()) {
+      const std::string rate = std::string(prefix) + name;
+      if (!std::isnan(own_->time()) && !name.starts_with(prefix) && is_derived(*own_, rate))
+        variables_.push_back({rate, unit.empty() ? "" : unit + "/s"});
+    }
+  }
+
+  const Grid& grid() const override { return own_->grid(); }
+  double time() const override { return own_->time(); }
+  const std::vector<Variable>& variables() const override { return variables_; }
+  Index3 grain() const override { return own_->grain(); }
+  void prefetch(const std::string& variable, const Box& box) const override {
+    if (!is_derived(*own_, variable)) own_->prefetch(variable, box);
+  }
+
+  void verify(const std::string& variable) const override {
+    if (!is_derived(*own_, variable)) return own_->verify(variable);
+    const std::string name = variable.substr(prefix.size());
+    own_->verify(name);
+    for (const Neighbour& neighbour : neighbours()) neighbour.snapshot->verify(name);
+    log::note("time derivatives that are not stored come from neighbouring snapshots.");
+    if (changes_much(*own_, *neighbours().front().snapshot, name)) {
+      log::warning(
+          "a field changes by over a quarter of its range between some neighbouring snapshots, so "
+          "time derivatives there, and budgets' left sides and residuals, are unreliable. "
+          "Store ddt_<name>, or closer snapshots.");
+    }
+  }
+
+  void read(const std::string& variable, View out) const override {
+    if (!is_derived(*own_, variable)) return own_->read(variable, out);
+    const std::string name = variable.substr(prefix.size());
+    std::vector<double> memory(2 * out.box.n_cells());
+    const View now(memory.data(), out.box);
+    const View then(memory.data() + out.box.n_cells(), out.box);
+    own_->read(name, now);
+    for_each_cell(out.box, [&](Index i, Index j, Index k) { out(i, j, k) = 0; });
+    for (const Neighbour& neighbour : neighbours()) {
+      neighbour.snapshot->read(name, then);
+      for_each_cell(out.box, [&](Index i, Index j, Index k) {
+        out(i, j, k) += neighbour.weight * (then(i, j, k) - now(i, j, k));
+      });
+    }
+  }
+
+ private:
+  struct Neighbour {
+    std::unique_ptr<Snapshot> snapshot;
+    double weight;  ///< Of its difference from this snapshot [1/s].
+  };
+
+  /// They are opened on first use, so that damage in them harms only what needs them.
+  const std::vector<Neighbour>& neighbours() const {
+    const std::scoped_lock lock(mutex_);
+    if (!neighbours_.empty()) return neighbours_;
+    std::vector<Neighbour> found;
+    for (const std::size_t index : neighbours_of(index_, series_))
+      found.push_back({series_.snapshot(index), 0});
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      const double own_gap = found[i].snapshot->time() - time();
+      const double other_gap = found[found.size() - 1 - i].snapshot->time() - time();
+      found[i].weight = (found.size() == 1 ? 1 : other_gap / (other_gap - own_gap)) / own_gap;
+      if (std::isfinite(found[i].weight)) continue;
+      throw InputError(
+          fmt::format("{}: a time derivative needs different times for the snapshot {} and its neighbours. "
+                      "Correct their times.",
+                      series_.info().path.string(), series_.info().labels[index_]));
+    }
+    return neighbours_ = std::move(found);
+  }
+
+  const Dataset& series_;
+  std::size_t index_;
+  std::unique_ptr<Snapshot> own_;
+  std::vector<Variable> variables_;
+  mutable std::mutex mutex_;
+  mutable std::vector<Neighbour> neighbours_;
+};
+
+class DatasetWithRates final : public Dataset {
+ public:
+  explicit DatasetWithRates(std::unique_ptr<Dataset> series) : series_(std::move(series)) {}
+
+  const DatasetInfo& info() const override { return series_->info(); }
+  std::unique_ptr<Snapshot> snapshot(std::size_t index) const override {
+    return std::make_unique<SnapshotWithRates>(*series_, index);
+  }
+  std::string fingerprint(std::size_t index, const std::string& variable) const override {
+    const auto opened = [&](std::size_t at) {
+      return recent_.get(at, [&] { return series_->snapshot(at); });
+    };
+    if (!variable.starts_with(prefix) || !is_derived(*opened(index), variable))
+      return series_->fingerprint(index, variable);
+    const std::string name = variable.substr(prefix.size());
+    std::string text = series_->fingerprint(index, name);
+    for (const std::size_t other : neighbours_of(index, *series_))
+      text += fmt::format("; at {} s, {}", opened(other)->time(), series_->fingerprint(other, name));
+    return text;
+  }
+
+ private:
+  std::unique_ptr<Dataset> series_;
+  RecentSnapshots<Snapshot> recent_;
+};
+
+}  // namespace
+
+std::unique_ptr<Dataset> with_time_derivatives(std::unique_ptr<Dataset> dataset) {
+  if (dataset->info().labels.size() < 2) return dataset;
+  return std::make_unique<DatasetWithRates>(std::move(dataset));
+}
+
+}  // namespace flamebrush::io
