@@ -31,8 +31,8 @@ void refuse_extras(const CLI::App& app, const std::vector<std::string>& known, c
 
 }  // namespace
 
-std::string run_command_line(const std::vector<Command>& commands, int argc, const char* const* argv,
-                             const Communicator& comm) {
+Outcome run_command_line(const std::vector<Command>& commands, int argc, const char* const* argv,
+                         const Communicator& comm) {
   CLI::App app("A priori analysis and post-processing of combustion DNS.", "flamebrush");
   app.set_version_flag("--version", fmt::format("flamebrush {}", version()));
   app.allow_extras()->require_subcommand(0, 1);
@@ -45,9 +45,9 @@ std::string run_command_line(const std::vector<Command>& commands, int argc, con
   try {
     app.parse(argc, argv);
   } catch (const CLI::CallForVersion& request) {
-    return std::string(request.what()) + "\n";
+    return {std::string(request.what()) + "\n"};
   } catch (const CLI::Success&) {
-    return app.help();
+    return {app.help()};
   } catch (const CLI::ParseError& error) {
     const auto chosen = app.get_subcommands();
     throw InputError(fmt::format("{}. See `flamebrush {}--help`.", error.what(),
@@ -65,7 +65,8 @@ std::string run_command_line(const std::vector<Command>& commands, int argc, con
       known.push_back(parameter.name);
     }
     refuse_extras(subcommand, known, "argument");
-    return command.run(Arguments(std::move(values)), comm);
+    const bool strict = values.contains("--strict") && !values["--strict"].empty();
+    return {command.run(Arguments(std::move(values)), comm), strict};
   }
   throw InputError("no command is given.\n\n" + app.help());
 }

@@ -46,8 +46,13 @@ struct Command {
   std::function<std::string(const Arguments&, const Communicator&)> run;
 };
 
+struct Outcome {
+  std::string output;   ///< For stdout.
+  bool strict = false;  ///< Whether a warning is to count as a failure.
+};
+
 /// Parses the command line and runs its command, or returns the help or the version. Throws InputError.
-std::string run_command_line(const std::vector<Command>& commands, int argc, const char* const* argv,
-                             const Communicator& comm);
+Outcome run_command_line(const std::vector<Command>& commands, int argc, const char* const* argv,
+                         const Communicator& comm);
 
 }  // namespace flamebrush::apps

@@ -11,9 +11,14 @@ int command_line(int argc, const char* const* argv) {
   const Communicator& world = mpi.world();
   if (!world.is_root()) log::silence();
   try {
-    std::string output;
-    world.guard([&] { output = apps::run_command_line(apps::commands(), argc, argv, world); });
-    if (world.is_root()) std::fputs(output.c_str(), stdout);
+    world.guard([&] {
+      const apps::Outcome outcome = apps::run_command_line(apps::commands(), argc, argv, world);
+      log::collect(world);
+      if (!world.is_root()) return;
+      std::fputs(outcome.output.c_str(), stdout);
+      std::fflush(stdout);
+      if (outcome.strict) log::refuse_warnings();
+    });
     return 0;
   } catch (const std::exception& error) {
     log::line(std::string("error: ") + error.what());

@@ -77,7 +77,8 @@ void run_added(const Setting& settings, analysis::Study& study) {
 
   if (statistic->n_left_out() > 0) {
     study.warn(fmt::format("{:.0f} cells with a non-finite value or a negative weight are left out.",
-                           statistic->n_left_out()));
+                           statistic->n_left_out()),
+               "Leave them out with `where`.");
   }
   for (const std::vector<double>& row : added.rows(statistic->own_state())) {
     if (row.size() != added.columns.size()) {

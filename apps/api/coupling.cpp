@@ -82,7 +82,8 @@ void Coupling::analyse(std::int64_t step, double time) {
 
 void Coupling::finish() {
   if (!started() || in_situ_->finish().snapshots.empty())
-    log::warning("no step has been analysed, so there are no results to write.");
+    log::warning("no step has been analysed, so there are no results to write.",
+                 "Hand over at least one step before finishing.");
 }
 
 }  // namespace flamebrush::api

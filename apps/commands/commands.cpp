@@ -40,6 +40,7 @@ std::vector<Parameter> with_settings_options(std::vector<Parameter> parameters) 
       {"--set", "Set a key, such as input.periodic=[y,z]; may be repeated", Kind::repeated, "KEY=VALUE"});
   parameters.push_back(
       {"--trust-cti", "Allow .cti mechanisms, which are Python programs, to run", Kind::flag});
+  parameters.push_back({"--strict", "End with exit status 2 if there is any warning", Kind::flag});
   return parameters;
 }
 

@@ -17,7 +17,7 @@ Command explain_command();
 
 const std::vector<Command>& commands();
 
-/// --set and --trust-cti, for the commands that read settings.
+/// --set, --trust-cti and --strict, for the commands that read settings.
 std::vector<Parameter> with_settings_options(std::vector<Parameter> parameters);
 /// Applies those two to the settings.
 Setting apply_settings_options(Setting settings, const Arguments& arguments);

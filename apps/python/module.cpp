@@ -116,6 +116,7 @@ void define(py::module_& module) {
       .def("request_stop", request_stop)
       .def("set_n_threads", set_n_threads)
       .def("forget_messages", log::forget)
+      .def("refuse_warnings", log::refuse_warnings)
       .def("version", version);
 }
 

@@ -87,7 +87,8 @@ std::optional<Curve> Fluctuations::gather(graph::NodeId field, std::string_view 
   if (!gathered || !study_.reports()) return std::nullopt;
   Curve curve = static_cast<const CurveMean*>(*gathered)->mean();
   if (std::isnan(curve.values.at(0)))
-    study_.warn(fmt::format("{} is not finite everywhere, so its spectra and correlations are empty.", name));
+    study_.warn(fmt::format("{} is not finite everywhere, so its spectra and correlations are empty.", name),
+                "Replace those values, as in where(isfinite(f), f, 0), or choose another `input.region`.");
   return curve;
 }
 

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <set>
 
+#include "analysis/remarks.hpp"
 #include "core/table.hpp"
 #include "figure/illustrations.hpp"
 #include "graph/sink.hpp"
@@ -30,8 +32,9 @@ struct Staging {
 
 /// What the analyses have to say.
 struct Findings {
-  std::vector<Table> tables;  ///< Named <analysis> or <analysis>.<part>.
-  std::vector<std::string> warnings;
+  std::vector<Table> tables;                                       ///< Named <analysis> or <analysis>.<part>.
+  std::set<std::pair<std::string, std::string>> trailing_columns;  ///< By table. See Entry::trailing.
+  Remarks remarks;
   figure::Illustrations illustrations;
   /// Write further files into the results folder, given the snapshots that went in.
   std::vector<std::function<void(const std::filesystem::path& folder, const std::vector<SnapshotInfo>&)>>

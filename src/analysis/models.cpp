@@ -58,7 +58,8 @@ bool fit_constant(Study& study, const Sampling& sampling, const Named& exact, co
   if (std::isnan(ratio)) {
     study.warn(
         fmt::format("{} has no best value in the model {}, which {}.", constant.text, model.name,
-                    std::isnan(power) ? "does not vary as a power of it" : "would need the other sign"));
+                    std::isnan(power) ? "does not vary as a power of it" : "would need the other sign"),
+        "Check the model, or take the constant out of `fit`.");
   }
   study.add_row({{"model", model.name},
                  {"constant", constant.text},
@@ -82,7 +83,8 @@ std::vector<Model> parse_models(const Setting& setting, const Named& exact, cons
     if (value.dimension && exact.dimension && value.dimension != exact.dimension &&
         value.dimension != Dimension{}) {
       study.warn(fmt::format("the model {} is in {}, but the exact value in {}.", value.text, value.unit(),
-                             exact.unit()));
+                             exact.unit()),
+                 "Is a factor missing, such as bar(rho)?");
     }
     models.push_back({setting.is_map() ? entry.key() : value.text, value, entry.place()});
   }

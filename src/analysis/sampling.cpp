@@ -210,19 +210,29 @@ void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) c
   std::vector<std::string> names;
   for (const Condition& condition : conditions_) names.push_back(condition.quantity.text);
   if (rejected.out_of_range > 0) {
-    study_.warn(fmt::format("{:.0f} samples lie outside the range of {} and are left out.",
-                            rejected.out_of_range, join(names, " or ")));
+    const std::string message = fmt::format("{:.0f} samples lie outside the range of {} and are left out.",
+                                            rejected.out_of_range, join(names, " or "));
+    // In situ, a missing range is that of the first snapshot.
+    if (std::all_of(conditions_.begin(), conditions_.end(), std::mem_fn(&Condition::has_range))) {
+      study_.note(message);
+    } else {
+      study_.warn(message, "Give each condition a `range`.");
+    }
   }
   report_non_finite(join(names, " or "), static_cast<std::int64_t>(rejected.non_finite));
   if (rejected.bad_weight > 0) {
-    study_.warn(fmt::format(
-        "{:.0f} samples are left out because their weight is negative or non-finite, or `where` is.",
-        rejected.bad_weight));
+    study_.warn(
+        fmt::format(
+            "{:.0f} samples are left out because their weight is negative or non-finite, or `where` is.",
+            rejected.bad_weight),
+        "Check `weight` and `where`.");
   }
 }
 
 void Sampling::report_non_finite(const std::string& quantity, std::int64_t count) const {
-  if (count > 0) study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity));
+  if (count > 0)
+    study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity),
+                "Keep to the cells in which it is defined, with `where`.");
 }
 
 void add_conditional_rows(const Study& study, const Sampling& sampling, const std::vector<Named>& quantities,

@@ -94,7 +94,10 @@ void Study::add_row(const std::vector<Entry>& entries, const std::string& part) 
       std::find_if(tables.begin(), tables.end(), [&](const Table& known) { return known.name == name; });
   if (table == tables.end()) {
     table = tables.insert(table, {name, {{"width", "m"}}});
-    for (const Entry& entry : entries) table->columns.push_back({entry.column, entry.unit});
+    for (const Entry& entry : entries) {
+      table->columns.push_back({entry.column, entry.unit});
+      if (entry.trailing) ledger_.findings->trailing_columns.emplace(name, entry.column);
+    }
   }
   assert(table->columns.size() == entries.size() + 1);
   std::vector<Table::Cell>& row = table->rows.emplace_back();
@@ -117,10 +120,13 @@ void Study::show(figure::Figure figure) const {
   if (reports()) ledger_.findings->illustrations.figures.emplace_back(name_, std::move(figure));
 }
 
-void Study::warn(const std::string& message) const {
-  if (!reports()) return;
-  ledger_.findings->warnings.push_back(
-      fmt::format("{}{}: {}", name_, stage_ > 0 ? " at " + width().label : "", message));
+void Study::warn(const std::string& message, const std::string& remedy) const {
+  if (reports())
+    ledger_.findings->remarks.add({Diagnostic::Kind::warning, name_, message, remedy}, width().label);
+}
+
+void Study::note(const std::string& message) const {
+  if (reports()) ledger_.findings->remarks.add({Diagnostic::Kind::note, name_, message}, width().label);
 }
 
 void Study::write_later(

@@ -18,6 +18,7 @@ struct Entry {
   std::string column;
   Table::Cell cell;
   std::string unit;
+  bool trailing = false;  ///< Stands after std_error, snapshot and time, which so keep their released places.
 };
 
 /// What an analysis works with at one filter width, or at width 0 for all that is not filtered.
@@ -89,8 +90,10 @@ class Study {
   void plot(Plot plot) const;
   /// Adds a figure that no table holds to the report.
   void show(figure::Figure figure) const;
-  /// Tells the user of samples left out, or the like, at this width.
-  void warn(const std::string& message) const;
+  /// Tells the user that a result at this width may be wrong, and what to do.
+  void warn(const std::string& message, const std::string& remedy) const;
+  /// Tells of a choice made on the user's behalf, or of the effect of what the user asked for.
+  void note(const std::string& message) const;
   /// Has the first rank write further files once the results folder is complete.
   void write_later(const std::function<void(const std::filesystem::path& folder,
                                             const std::vector<SnapshotInfo>&)>& writer) const;

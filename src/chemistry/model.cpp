@@ -153,9 +153,8 @@ Mechanism load_mechanism(const Setting& settings, const ChemistrySource& fallbac
   Mechanism mechanism = read_mechanism(yaml.text, yaml.name, settings["phase"]);
   if (mechanism.reactions.empty())
     log::warning(
-        fmt::format("{} has no reactions, so every rate is zero. If that is not meant, check that "
-                    "the file is complete and that its phase has `kinetics: gas`.",
-                    file.string()));
+        fmt::format("{} has no reactions, so every rate is zero.", file.string()),
+        "If that is not meant, check that the file is complete and that its phase has `kinetics: gas`.");
   return mechanism;
 }
 

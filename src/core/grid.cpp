@@ -62,6 +62,24 @@ Axis Axis::with_periodic(bool periodic) const {
   return axis;
 }
 
+Axis Axis::with_faces(std::vector<double> faces) const {
+  assert(static_cast<Index>(faces.size()) == size() + 1);
+  Axis axis = *this;
+  axis.faces_.clear();
+  if (size() == 1) return axis;
+  double departure = 0;
+  for (Index i = 0; i <= size(); ++i) {
+    if ((i < size() && !(faces[i] <= points_[i])) || (i > 0 && !(faces[i] >= points_[i - 1])))
+      throw InputError(
+          fmt::format("each point must lie between its faces, but face {} is at {}", i, faces[i]));
+    departure = std::max(departure, std::abs(faces[i] - axis.face(i)));
+  }
+  if (departure <= (uniform_ ? uniform_tolerance_in_cells : 1e-12) * spacing_) return axis;
+  axis.faces_ = std::move(faces);
+  axis.uniform_ = false;
+  return axis.with_periodic(periodic_);
+}
+
 Axis Axis::subset(Range range, Index stride) const {
   assert(!range.empty() && range.begin >= 0 && range.end <= size() && stride >= 1);
   const Index n = (range.size() + stride - 1) / stride;
@@ -71,6 +89,9 @@ Axis Axis::subset(Range range, Index stride) const {
   }
   Axis axis = *this;
   axis.points_.resize(n);
+  axis.faces_.clear();
+  if (has_own_faces() && stride == 1)
+    axis.faces_.assign(faces_.begin() + range.begin, faces_.begin() + range.end + 1);
   axis.spacing_ = length();
   for (Index i = 0; i < n; ++i) {
     axis.points_[i] = points_[range.begin + i * stride];
@@ -81,13 +102,21 @@ Axis Axis::subset(Range range, Index stride) const {
 
 double Axis::cell_width(Index i) const {
   if (uniform_) return spacing_;
+  if (has_own_faces()) return faces_[i + 1] - faces_[i];
   const Index below = std::max<Index>(i - 1, 0);
   const Index above = std::min(i + 1, size() - 1);
   return (points_[above] - points_[below]) / static_cast<double>(above - below);
 }
 
+double Axis::face(Index i) const {
+  if (has_own_faces()) return faces_[i];
+  if (i == 0) return points_.front() - cell_width(0) / 2;
+  return i == size() ? points_.back() + cell_width(i - 1) / 2 : (points_[i - 1] + points_[i]) / 2;
+}
+
 double Axis::length() const {
   if (uniform_) return spacing_ * static_cast<double>(size());
+  if (has_own_faces()) return faces_.back() - faces_.front();
   return points_.back() - points_.front() + (cell_width(0) + cell_width(size() - 1)) / 2;
 }
 

@@ -5,9 +5,23 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <functional>
 #include <mutex>
 
+#include "core/communicator.hpp"
 #include "core/muted_notes.hpp"
+#include "core/settings.hpp"
+#include "core/text.hpp"
+
+namespace flamebrush {
+
+std::string Diagnostic::text() const {
+  const bool needs_stop = !remedy.empty() && !message.ends_with('.') && !message.ends_with('?');
+  return (is_warning() ? "warning: " : "note: ") + (place.empty() ? "" : place + ": ") + message +
+         (needs_stop ? "." : "") + (remedy.empty() ? "" : " " + remedy);
+}
+
+}  // namespace flamebrush
 
 namespace flamebrush::log {
 namespace {
@@ -27,7 +41,7 @@ struct State {
 
   std::mutex mutex;
   spdlog::logger logger{"flamebrush", std::make_shared<spdlog::sinks::stderr_sink_st>()};
-  std::vector<std::string> history;
+  std::vector<Diagnostic> diagnostics;
   std::string status;
   bool silent = false;
 };
@@ -37,13 +51,10 @@ State& state() {
   return instance;
 }
 
-void show_once(const std::string& message) {
-  const std::scoped_lock lock(state().mutex);
-  std::vector<std::string>& history = state().history;
-  if (std::find(history.begin(), history.end(), message) != history.end()) return;
-  history.push_back(message);
-  state().show(message);
-}
+using Kind = Diagnostic::Kind;
+
+/// The catalogue's own formulas have no place.
+std::string name_of(const Place& place) { return place.source.empty() ? "" : place.to_string(); }
 
 thread_local int n_mutes = 0;
 
@@ -52,10 +63,25 @@ thread_local int n_mutes = 0;
 MutedNotes::MutedNotes() { ++n_mutes; }
 MutedNotes::~MutedNotes() { --n_mutes; }
 
-void note(const std::string& message) {
-  if (n_mutes == 0) show_once("note: " + message);
+void report(const Diagnostic& diagnostic) {
+  if (!diagnostic.is_warning() && n_mutes > 0) return;
+  const std::scoped_lock lock(state().mutex);
+  std::vector<Diagnostic>& known = state().diagnostics;
+  if (std::find(known.begin(), known.end(), diagnostic) != known.end()) return;
+  known.push_back(diagnostic);
+  state().show(diagnostic.text());
 }
-void warning(const std::string& message) { show_once("warning: " + message); }
+
+void note(const std::string& message) { report({Kind::note, "", message}); }
+void note(const Place& place, const std::string& message) { report({Kind::note, name_of(place), message}); }
+
+void warning(const std::string& message, const std::string& remedy) {
+  report({Kind::warning, "", message, remedy});
+}
+
+void warning(const Place& place, const std::string& message, const std::string& remedy) {
+  report({Kind::warning, name_of(place), message, remedy});
+}
 
 void line(const std::string& message) {
   const std::scoped_lock lock(state().mutex);
@@ -75,14 +101,36 @@ void silence() {
   state().silent = true;
 }
 
-std::vector<std::string> history() {
+std::vector<Diagnostic> diagnostics() {
   const std::scoped_lock lock(state().mutex);
-  return state().history;
+  return state().diagnostics;
+}
+
+void collect(const Communicator& comm) {
+  const auto save = [] {
+    std::string bytes;
+    for (const auto& [kind, place, message, remedy] : diagnostics())
+      bytes += fmt::format("{1}{0}{2}{0}{3}{0}{4}{0}", '\0', kind == Kind::warning, place, message, remedy);
+    return bytes;
+  };
+  comm.reduce(save, [](const std::string& bytes) {
+    const std::vector<std::string> parts = split(bytes, '\0');
+    for (std::size_t i = 0; i + 3 < parts.size(); i += 4)
+      report({parts[i] == "true" ? Kind::warning : Kind::note, parts[i + 1], parts[i + 2], parts[i + 3]});
+  });
+}
+
+void refuse_warnings() {
+  const std::vector<Diagnostic> all = diagnostics();
+  const auto count = std::count_if(all.begin(), all.end(), std::mem_fn(&Diagnostic::is_warning));
+  if (count == 0) return;
+  throw InputError(fmt::format("the run is strict, and gave {} warning{}. Follow {} above.", count,
+                               count == 1 ? "" : "s", count == 1 ? "its remedy" : "their remedies"));
 }
 
 void forget() {
   const std::scoped_lock lock(state().mutex);
-  state().history.clear();
+  state().diagnostics.clear();
 }
 
 }  // namespace flamebrush::log

@@ -126,7 +126,7 @@ FilterWidth along_x(double width) { return {width, {width, 0, 0}}; }
 
 Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<double> pressure,
                       const std::shared_ptr<const chemistry::Model>& model) {
-  Setup setup{data.grid(), data.variables(), pressure, model};
+  Setup setup{data.grid(), data.variables(), pressure, {}, {}, model};
   if (!model->description().single_step) setup.progress = outer.progress;
   setup.filter = outer.filter;
   setup.tables = outer.tables;
@@ -193,10 +193,10 @@ std::vector<std::size_t> rising_points(const Profile& profile, std::string_view 
         name));
   }
   if (deepest_fall > 1e-3 * range) {
-    log::warning(fmt::format(
-        "{0} is not monotonic in the flamelet: from {1:.4g} it falls back by {2:.2g}. Laminar profiles leave "
-        "out the part where {0} is below an earlier value. Another progress variable may do better.",
-        name, fallen_from, deepest_fall));
+    log::warning(fmt::format("{0} is not monotonic in the flamelet: from {1:.4g} it falls back by {2:.2g}. "
+                             "Laminar profiles leave out the part where {0} is below an earlier value.",
+                             name, fallen_from, deepest_fall),
+                 "Another progress variable may do better.");
   }
   return points;
 }

@@ -47,10 +47,10 @@ void Tabulated::warn_of_loose_columns(graph::NodeId node) {
     const auto* column = source.as<graph::nodes::Read>();
     const auto error = manifold_.errors.find(column != nullptr ? column->variable : "");
     if (error == manifold_.errors.end() || error->second <= tolerance) continue;
-    log::warning(
-        fmt::format("the table {} misses {} by up to {:.2g} % of its peak, even in the states that it was "
-                    "built from. Its errors.csv says where.",
-                    name_, error->first, 100 * error->second));
+    log::warning(fmt::format("the table {} misses {} by up to {:.2g} % of its peak, even in the states that "
+                             "it was built from.",
+                             name_, error->first, 100 * error->second),
+                 "Its errors.csv says where; more points or other controls may do better.");
   }
 }
 

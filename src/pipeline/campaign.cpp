@@ -102,11 +102,11 @@ void Campaign::restart() {
 }
 
 Results Campaign::finish(Results results) {
-  options_.comm.barrier();
+  log::collect(options_.comm);
   if (options_.comm.is_root()) {
     const Stopwatch watch;
     analysis::Findings findings = collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots);
-    for (const std::string& warning : findings.warnings) log::warning(warning);
+    for (const Diagnostic& diagnostic : findings.remarks.diagnostics()) log::report(diagnostic);
     results.tables = std::move(findings.tables);
     results.illustrations = std::move(findings.illustrations);
     results.n_ranks = options_.comm.size();

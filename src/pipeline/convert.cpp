@@ -25,7 +25,9 @@ void convert(const Setting& pipeline, const io::Dataset& dataset, const fs::path
   const io::DatasetInfo& info = dataset.info();
   const DataDescription data = describe(dataset);
   const physics::Setup setup = make_setup(pipeline, data);
-  if (!setup.model_problem.empty()) log::warning("the file will hold no chemistry: " + setup.model_problem);
+  if (!setup.model_problem.empty())
+    log::warning("the file will hold no chemistry: " + setup.model_problem,
+                 "Give a mechanism with --set input.mechanism=FILE.");
   for (std::size_t index = 0; index < info.labels.size(); ++index) {
     const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
     for (const Variable& variable : snapshot->variables()) snapshot->verify(variable.name);

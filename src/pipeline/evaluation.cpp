@@ -42,6 +42,7 @@ void check_names(const Setting& analyses) {
 
 Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
     : pipeline_(std::move(pipeline)),
+      data_(data),
       quantities_(make_setup(pipeline_, data)),
       widths_(parse_widths(pipeline_, quantities_)) {
   check_names(pipeline_.at("analyses"));
@@ -67,8 +68,10 @@ void Evaluation::check_unused_definitions() {
         definition.parameters.empty() && physics::with_species(definition.name, "") == definition.name;
     if (is_plain)
       quantities_.lower(*definition.formula, widths_.empty() ? std::nullopt : std::optional(widths_[0]));
-    log::warning(fmt::format("{}: {} is defined, but no analysis uses it.{}", definition.place.to_string(),
-                             definition.name, did_you_mean(definition.name, quantities_.known_names())));
+    log::warning(definition.place,
+                 fmt::format("{} is defined, but no analysis uses it.{}", definition.name,
+                             did_you_mean(definition.name, quantities_.known_names())),
+                 "Use it, correct its name, or remove it.");
   }
 }
 

@@ -20,6 +20,7 @@ class Evaluation {
   Evaluation(Setting pipeline, const DataDescription& data);
 
   const Setting& pipeline() const { return pipeline_; }
+  const DataDescription& data() const { return data_; }
   const physics::Setup& setup() const { return quantities_.setup(); }
   const graph::Graph& graph() { return quantities_.graph(); }
   const std::vector<physics::FilterWidth>& widths() const { return widths_; }
@@ -45,6 +46,7 @@ class Evaluation {
   void check_unused_definitions();
 
   Setting pipeline_;
+  DataDescription data_;
   physics::Quantities quantities_;
   std::vector<physics::FilterWidth> widths_;
   analysis::Ledger ledger_;

@@ -125,6 +125,8 @@ void apply_overrides(Setting& settings, const std::vector<std::string>& override
 
 DataDescription describe(const io::Dataset& dataset) {
   DataDescription data{{}, {}, dataset.info().chemistry, dataset.info().ambient_pressure};
+  data.names = dataset.info().names;
+  data.n_flow_dimensions = dataset.info().n_flow_dimensions;
   for (std::size_t index = 0; index < dataset.info().labels.size(); ++index) {
     try {
       const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
@@ -133,6 +135,9 @@ DataDescription describe(const io::Dataset& dataset) {
         const auto same_name = [&](const Variable& known) { return known.name == variable.name; };
         if (std::none_of(data.variables.begin(), data.variables.end(), same_name))
           data.variables.push_back(variable);
+        const Storage now = snapshot->storage(variable.name);
+        Storage& worst = data.storage[variable.name];
+        worst = {std::max(worst.rounding, now.rounding), worst.has_gaps || now.has_gaps};
       }
     } catch (const InputError&) {
       continue;  // A damaged snapshot is reported when it is needed.
@@ -148,7 +153,8 @@ void check_keys(const Setting& pipeline) {
 
 physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) {
   check_keys(pipeline);
-  physics::Setup setup{data.grid, data.variables, data.ambient_pressure};
+  physics::Setup setup{data.grid, data.variables, data.ambient_pressure, data.storage,
+                       data.n_flow_dimensions};
   setup.filter = parse_filter(pipeline["filter"]);
   setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);

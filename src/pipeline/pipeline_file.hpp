@@ -15,6 +15,9 @@ struct DataDescription {
   std::vector<Variable> variables;
   ChemistrySource chemistry;
   std::optional<double> ambient_pressure;  ///< [Pa]
+  std::map<std::string, Storage> storage;  ///< By variable: the worst of all snapshots.
+  std::vector<io::NameDecision> names;
+  std::optional<int> n_flow_dimensions;
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

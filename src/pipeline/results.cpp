@@ -119,7 +119,8 @@ void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpo
                          {evaluation.pipeline(), results.tables, results.illustrations, results.input,
                           provenance(evaluation, results), run, record});
   } catch (const std::exception& error) {
-    log::warning(fmt::format("the results are complete, but there is no report: {}", error.what()));
+    log::warning(fmt::format("the results are complete, but there is no report: {}", error.what()),
+                 "Mend that, and run again with --resume.");
   }
 }
 

@@ -39,6 +39,9 @@ Json inputs(const Evaluation& evaluation, const Checkpoint& checkpoint, const Re
                                       {"uniform", points.is_uniform()},
                                       {"periodic", points.is_periodic()}};
   }
+  json["names"] = Json::array();
+  for (const auto& [stored, name, unit, reason] : evaluation.data().names)
+    json["names"].push_back({{"stored", stored}, {"name", name}, {"unit", unit}, {"reason", reason}});
   std::map<std::string, Facts> files;
   for (Checkpoint::Record& record : checkpoint.records()) files[record.snapshot.label].merge(record.inputs);
   for (const auto& [label, time] : results.snapshots)
@@ -63,12 +66,22 @@ Json resources(const Results& results) {
 std::string run_record(const Evaluation& evaluation, const Checkpoint& checkpoint, const Results& results) {
   Json timings = results.timings;
   timings["total"] = results.seconds;
+  Json messages = Json::array();
+  Json diagnostics = Json::array();
+  for (const Diagnostic& diagnostic : log::diagnostics()) {
+    messages.push_back(diagnostic.text());
+    diagnostics.push_back({{"kind", diagnostic.is_warning() ? "warning" : "note"},
+                           {"place", diagnostic.place},
+                           {"message", diagnostic.message},
+                           {"remedy", diagnostic.remedy}});
+  }
   const Json record{{"format_version", format_version},
                     {"version", version()},
                     {"pipeline", Json::parse(evaluation.pipeline().to_json(), nullptr, false)},
                     {"resolved", resolved_settings(evaluation)},
                     {"inputs", inputs(evaluation, checkpoint, results)},
-                    {"messages", log::history()},
+                    {"messages", messages},
+                    {"diagnostics", diagnostics},
                     {"resources", resources(results)},
                     {"timings", timings}};
   return record.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";

@@ -59,7 +59,8 @@ class StoredRun {
     Results results{{}, std::filesystem::absolute(dataset_.info().path).lexically_normal(), snapshots()};
     for (const auto& [index, reason] : damaged_) {
       results.skipped.push_back({labels_[index], reason});
-      log::warning(fmt::format("the snapshot {} is skipped: {}", labels_[index], reason));
+      log::warning(fmt::format("the snapshot {} is skipped: {}", labels_[index], reason),
+                   "Restore its files, or leave it out with `input.snapshots`.");
     }
     return campaign_.finish(std::move(results));
   }

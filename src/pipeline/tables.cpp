@@ -65,6 +65,15 @@ void add_snapshot_rows(std::vector<Table>& tables, Table part, const SnapshotInf
   }
 }
 
+void move_to_end(Table& table, const std::string& column) {
+  const auto position = static_cast<std::ptrdiff_t>(*find_column(table, column));
+  const auto rotate = [&](auto& row) {
+    std::rotate(row.begin() + position, row.begin() + position + 1, row.end());
+  };
+  rotate(table.columns);
+  std::for_each(table.rows.begin(), table.rows.end(), rotate);
+}
+
 }  // namespace
 
 Findings collect_findings(Evaluation& evaluation, const Checkpoint& checkpoint,
@@ -92,6 +101,11 @@ Findings collect_findings(Evaluation& evaluation, const Checkpoint& checkpoint,
   for (Index index = 0; any_per_snapshot && index < n_snapshots; ++index) {
     for (Table& part : find_in({index, index + 1}, true).tables)
       add_snapshot_rows(all.tables, std::move(part), snapshots[index]);
+  }
+  for (Table& table : all.tables) {
+    for (const Table::Column& column : std::vector(table.columns)) {
+      if (all.trailing_columns.contains({table.name, column.name})) move_to_end(table, column.name);
+    }
   }
   const auto position = [&](const Table& table) { return &analyses[analysis_of(table)]; };
   std::stable_sort(all.tables.begin(), all.tables.end(),

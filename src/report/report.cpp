@@ -151,13 +151,14 @@ std::string section_html(const Setting& analysis, std::size_t number, const Cont
   return html;
 }
 
-std::string messages_html() {
-  std::string html = "<ul class=\"messages\">\n";
-  for (const std::string& message : log::history()) {
-    html += fmt::format("<li{}>{}</li>\n", message.starts_with("warning") ? " class=\"warning\"" : "",
-                        xml_escaped(message));
+std::string messages_html(const std::vector<Diagnostic>& diagnostics, Diagnostic::Kind kind) {
+  std::string items;
+  for (const Diagnostic& diagnostic : diagnostics) {
+    if (diagnostic.kind != kind) continue;
+    items += fmt::format("<li{}>{}</li>\n", diagnostic.is_warning() ? " class=\"warning\"" : "",
+                         xml_escaped(diagnostic.text()));
   }
-  return html + "</ul>\n";
+  return items.empty() ? "" : "<ul class=\"messages\">\n" + items + "</ul>\n";
 }
 
 std::string provenance_html(const Contents& contents) {
@@ -198,13 +199,16 @@ void write_report(const fs::path& folder, const fs::path& scratch, const Content
   publish(figure_list, join(gallery.files, "\n"));
   for (std::size_t i = 0; i < gallery.drawings.size(); ++i) {
     const figure::Drawing& drawing = gallery.drawings[i];
-    if (drawing.svg.empty()) log::warning("the report lacks figures, because " + drawing.problem);
+    if (drawing.svg.empty())
+      log::warning("the report lacks figures, because " + drawing.problem,
+                   "Mend that, and run again with --resume.");
     if (!drawing.svg.empty()) publish(gallery.files[i], drawing.svg);
   }
 
   const Setting& about = contents.pipeline["about"];
   const std::string text = about ? in_brief(about) : "Results";
   const std::size_t question = std::min(text.find("? "), text.size() - 1) + 1;
+  const std::vector<Diagnostic> diagnostics = log::diagnostics();
   std::string links;
   std::string sections;
   std::size_t number = 0;
@@ -219,11 +223,12 @@ void write_report(const fs::path& folder, const fs::path& scratch, const Content
           "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
           "<meta http-equiv=\"Content-Security-Policy\" "
           "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
-          "<title>{0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n"
+          "<title>{0}</title>\n<style>\n{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n{8}"
           "<p>{7}</p>\n<p class=\"quiet\">{2}</p>\n<nav>\n{3}<a href=\"#provenance\">Provenance</a>\n</nav>\n"
           "{4}{5}{6}</body>\n</html>\n",
           xml_escaped(text.substr(0, question)), embedded[0].second, xml_escaped(contents.input), links,
-          messages_html(), sections, provenance_html(contents), xml_escaped(text.substr(question))));
+          messages_html(diagnostics, Diagnostic::Kind::note), sections, provenance_html(contents),
+          xml_escaped(text.substr(question)), messages_html(diagnostics, Diagnostic::Kind::warning)));
   fs::remove_all(scratch);
 }
 

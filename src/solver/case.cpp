@@ -150,9 +150,9 @@ class CaseReader {
     const double n_points = case_.flame->thermal_thickness / spacing;
     if (n_points < 0.995 * points_per_thickness) {
       log::warning(
-          fmt::format("the flame is under-resolved: delta_th spans {:.1f} cells, and needs {}. Use {:.2f} "
-                      "times the cells along each axis.",
-                      n_points, points_per_thickness, points_per_thickness / n_points));
+          fmt::format("the flame is under-resolved: delta_th spans {:.1f} cells, and needs {}.", n_points,
+                      points_per_thickness),
+          fmt::format("Use {:.2f} times the cells along each axis.", points_per_thickness / n_points));
     }
     const double room = case_.problem.grid[open_axis].length() / case_.flame->thermal_thickness;
     if (room < 4)
@@ -227,7 +227,8 @@ class CaseReader {
     case_.problem.cfl = scales_.positive(time["cfl"], "1");
     if (case_.problem.cfl > 1)
       log::warning(
-          fmt::format("time.cfl is {}, but steps are sure to be stable only up to 1.", case_.problem.cfl));
+          fmt::format("time.cfl is {}, but steps are sure to be stable only up to 1.", case_.problem.cfl),
+          "Lower it.");
   }
 
   Schedule read_schedule(const Setting& given) const {
@@ -238,8 +239,8 @@ class CaseReader {
     const Schedule schedule{start ? scales_.at_least_zero(start, "s") : (every > 0 ? every : case_.end),
                             every};
     if (schedule.start > case_.end * (1 + 1e-9))
-      log::warning(
-          fmt::format("{}: the first of these outputs would come after the end.", given.place().to_string()));
+      log::warning(given.place(), "the first of these outputs would come after the end.",
+                   "Shorten the interval, or raise time.end.");
     return schedule;
   }
 

@@ -133,11 +133,10 @@ void Simulation::monitor() {
   const double resolution = std::numbers::pi * kolmogorov / solver_->mesh().spacing();
   warned_ = resolution < 0.95 * least_resolution;
   if (warned_) {
-    log::warning(fmt::format(
-        "the turbulence is under-resolved at {:.3g} s: k_max eta is {:.2f}, and needs {}. Use at least "
-        "{:.2f} times the "
-        "cells along each axis.",
-        solver_->state().clock.time, resolution, least_resolution, least_resolution / resolution));
+    log::warning(
+        fmt::format("the turbulence is under-resolved at {:.3g} s: k_max eta is {:.2f}, and needs {}.",
+                    solver_->state().clock.time, resolution, least_resolution),
+        fmt::format("Use at least {:.2f} times the cells along each axis.", least_resolution / resolution));
   }
 }
 

@@ -106,9 +106,9 @@ TEST(MechanismFile, IsRefusedWithThePlaceAndTheCause) {
 
 TEST(MechanismFile, WarnsOfADuplicateThatIsNotMarked) {
   const auto n_warnings = [] {
-    const auto lines = log::history();
-    return std::count_if(lines.begin(), lines.end(), [](const std::string& line) {
-      return line.find("repeats the reaction") != line.npos;
+    const auto lines = log::diagnostics();
+    return std::count_if(lines.begin(), lines.end(), [](const Diagnostic& line) {
+      return line.message.find("repeats the reaction") != std::string::npos;
     });
   };
   edited("", "");

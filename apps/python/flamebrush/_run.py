@@ -63,6 +63,7 @@ def run(
     memory: str | int | None = None,
     scratch: PathLike | None = None,
     resume: bool = False,
+    strict: bool = False,
 ) -> dict[str, Table]:
     """Runs a pipeline, given as a file, a ready one's name or a dict, and returns its tables by name.
 
@@ -88,7 +89,10 @@ def run(
         def work() -> dict[str, list[tuple[str, str, list[float | int | str]]]]:
             _core.forget_messages()
             data = _core.Data(file, changes.text, snapshots)
-            return data.run(os.path.abspath(folder), budget, os.fspath(scratch or ""), resume)
+            found = data.run(os.path.abspath(folder), budget, os.fspath(scratch or ""), resume)
+            if strict:
+                _core.refuse_warnings()
+            return found
 
         with changes.naming_keys():
             tables = _engine.call(work, closures, threads)

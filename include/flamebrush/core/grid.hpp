@@ -7,8 +7,8 @@
 
 namespace flamebrush {
 
-/// The points along one direction. Each is the centre of a cell whose faces lie halfway to its neighbours;
-/// the end cells reach as far outwards as inwards.
+/// The points along one direction. Each is the centre of a cell whose faces, unless they are given, lie
+/// halfway to its neighbours; the end cells then reach as far outwards as inwards.
 class Axis {
  public:
   /// One point at 0: a direction that the data does not resolve.
@@ -23,6 +23,8 @@ class Axis {
   bool is_periodic() const { return periodic_; }
   /// Throws InputError for a stretched axis, whose period is unknown.
   Axis with_periodic(bool periodic) const;
+  /// The same points in cells with these faces [m], of which there is one more. Throws InputError.
+  Axis with_faces(std::vector<double> faces) const;
   /// Every `stride`-th point of a range. Periodic only if those points still tile the period.
   Axis subset(Range range, Index stride = 1) const;
 
@@ -33,6 +35,10 @@ class Axis {
   double spacing() const { return spacing_; }
   /// Width [m] of cell i; 1 for a single point, so that 2D integrals are per unit depth.
   double cell_width(Index i) const;
+  /// Coordinate [m] of the face below cell i, or with i = size() of the upper end.
+  double face(Index i) const;
+  /// Whether the faces lie elsewhere than the points alone would put them.
+  bool has_own_faces() const { return !faces_.empty(); }
   /// Sum of the cell widths [m]; the period of a periodic axis.
   double length() const;
 
@@ -40,6 +46,7 @@ class Axis {
 
  private:
   std::vector<double> points_{0.0};
+  std::vector<double> faces_;
   double spacing_ = 1;
   bool uniform_ = true;
   bool periodic_ = false;

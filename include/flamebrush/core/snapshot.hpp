@@ -15,6 +15,14 @@ struct Variable {
   bool operator==(const Variable&) const = default;
 };
 
+/// How far a variable's stored numbers can be trusted.
+struct Storage {
+  double rounding = 0;    ///< Relative, such as 6e-8 for float32; 0 for float64.
+  bool has_gaps = false;  ///< Whether a NaN marks a cell that holds no data, and is no fault.
+
+  bool operator==(const Storage&) const = default;
+};
+
 /// The state of a flow at one instant: the only way in, for files, the solver and coupled codes alike.
 class Snapshot {
  public:
@@ -35,6 +43,7 @@ class Snapshot {
   virtual void prefetch(const std::string& /*variable*/, const Box& /*box*/) const {}
   /// The smallest box shape that reads efficiently, such as a file's chunk.
   virtual Index3 grain() const { return {1, 1, grid()[2].size()}; }
+  virtual Storage storage(const std::string& /*variable*/) const { return {}; }
 };
 
 }  // namespace flamebrush

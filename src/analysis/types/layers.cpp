@@ -58,7 +58,8 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
   sampling.report_rejected(*conditional);
   sampling.report_non_finite(marker.text, layer->n_non_finite(0));
   if (peak == 0)
-    study.warn(marker.text + " is positive in no bin, so it marks no layer. Change its sign or the marker.");
+    study.warn(marker.text + " is positive in no bin, so it marks no layer.",
+               "Change its sign or the marker.");
   const auto integral = [](const statistics::Summary& summary) { return summary.mean * summary.weight; };
   const statistics::Bins& bins = binning->conditions()[0];
   const double area =

@@ -84,7 +84,7 @@ class Trial {
     sampling_.report_rejected(*reported_);
     sampling_.report_non_finite(target_.text, total.samples.n_non_finite());
     if (total.samples.count() > 0 && std::isnan(total.squared_error))
-      study_.warn("all samples lie in one fold, so none can be held out. Raise `blocks`.");
+      study_.warn("all samples lie in one fold, so none can be held out.", "Raise `blocks`.");
     study_.add_row({{"parameters", join(names, "; ")},
                     {"irreducible", mean_square(total), squared_unit()},
                     {"unexplained", total.squared_error / total.samples.product(n, n), "1"},

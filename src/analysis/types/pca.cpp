@@ -112,9 +112,10 @@ void report(const Study& study, const Sampling& sampling, const statistics::Cova
   sampling.report_non_finite("a variable", n_non_finite);
   for (std::size_t i = 0; i < variables.size(); ++i) {
     if (n_dropped[i] == 0) continue;
-    study.warn(fmt::format("{} is left out{}, since it is constant or its scale divides by a mean of 0.",
-                           variables[i].text,
-                           bases.size() > 1 ? fmt::format(" of {} bins", n_dropped[i]) : ""));
+    study.warn(
+        fmt::format("{} is left out{}, since it is constant or its scale divides by a mean of 0.",
+                    variables[i].text, bases.size() > 1 ? fmt::format(" of {} bins", n_dropped[i]) : ""),
+        "Take it out of `of`, or choose another scaling.");
   }
 }
 

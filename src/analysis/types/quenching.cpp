@@ -121,9 +121,8 @@ void run(const Setting& settings, Study& study) {
         {.part = "history", .caption = "Distance of the front from the wall", .x = {"t"}, .y = {"distance"}});
   }
   if (quenched.distance == -at_wall.at({quenched.time, quenched.position}).value)
-    study.warn(
-        "`front` peaks at the wall itself, where radicals recombine. Try `front: heat_release * (T > "
-        "1000)`.");
+    study.warn("`front` peaks at the wall itself, where radicals recombine.",
+               "Try `front: heat_release * (T > 1000)`.");
   study.add_row(std::vector<Entry>{{"definition", "heat_flux"}} + entries(quenched));
   if (along)
     study.add_row(std::vector<Entry>{{"definition", "marker"}} +

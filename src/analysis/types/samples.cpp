@@ -117,8 +117,8 @@ void report(const Study& study, const Sampling& sampling, const statistics::Hist
         std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); }) ? 0 : 1;
   }
   if (n_non_finite > 0)
-    study.warn(fmt::format("{} rows hold a non-finite value. They are kept; `where` can leave them out.",
-                           n_non_finite));
+    study.warn(fmt::format("{} rows hold a non-finite value.", n_non_finite),
+               "They are kept; `where` can leave them out.");
   double total = 0;
   for (std::size_t bin = 0; bin < n_rows.size(); ++bin) total += population.weight(bin);
   for (std::size_t bin = 0; bin < n_rows.size(); ++bin) {

@@ -83,8 +83,8 @@ void run(const Setting& settings, Study& study) {
   if (moments == nullptr) return;
 
   if (moments->n_non_finite(2) > 0)
-    study.warn(
-        fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)));
+    study.warn(fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)),
+               "Check the velocity and the viscosity.");
   const double u_prime = std::sqrt(moments->summary(0, 0).mean / n_components);
   const double nu = moments->summary(0, 1).mean;
   const double epsilon = moments->summary(0, 2).mean;

@@ -127,11 +127,11 @@ struct FitPoints {
 void fit_species(const Mechanism& mechanism, std::size_t k, const FitPoints& points, TransportFits& fits) {
   const Pair pair(mechanism, k, k);
   if (pair.reduced_dipole() > CollisionIntegrals::largest_dipole) {
-    log::warning(
-        fmt::format("the reduced dipole moment of {} in {} is {:.3g}, beyond the tables of collision "
-                    "integrals; using {}.",
-                    mechanism.species[k].name, mechanism.name, pair.reduced_dipole(),
-                    CollisionIntegrals::largest_dipole));
+    log::warning(fmt::format("the reduced dipole moment of {} in {} is {:.3g}, beyond the tables of "
+                             "collision integrals; using {}.",
+                             mechanism.species[k].name, mechanism.name, pair.reduced_dipole(),
+                             CollisionIntegrals::largest_dipole),
+                 "Check the species' transport data.");
   }
   const double molar_mass = fits.molar_masses[k];
   Samples root_viscosity{};

@@ -302,11 +302,10 @@ class MechanismReader {
       for (const std::string& direction : directions(reaction)) {
         const std::size_t first = seen.try_emplace(direction, i).first->second;
         if (first == i || (is_marked(i) && is_marked(first))) continue;
-        log::warning(
-            fmt::format("{}: '{}' repeats the reaction at {}, and their rates are summed. If that is meant, "
-                        "mark both 'duplicate: true'.",
-                        reactions_[i].value.place().to_string(), reaction.equation,
-                        reactions_[first].value.place().to_string()));
+        log::warning(reactions_[i].value.place(),
+                     fmt::format("'{}' repeats the reaction at {}, and their rates are summed.",
+                                 reaction.equation, reactions_[first].value.place().to_string()),
+                     "If that is meant, mark both 'duplicate: true'.");
       }
     }
   }

@@ -113,9 +113,11 @@ class FreeFlameSolver {
                            3;
       if (error < tolerance) return fine;
       if (fine.x.size() > 5000) {
-        log::warning(fmt::format(
-            "the flame's estimated error is still {:.2g} on {} points, above the tolerance of {:g}.", error,
-            fine.x.size(), tolerance));
+        log::warning(
+            fmt::format(
+                "the flame's estimated error is still {:.2g} on {} points, above the tolerance of {:g}.",
+                error, fine.x.size(), tolerance),
+            "Ask for a wider `tolerance`, or take S_L to that accuracy only.");
         return fine;
       }
       coarse = std::move(fine);
@@ -239,10 +241,11 @@ void warn_of_autoignition(const Flamelet& flame, Mixture gas) {
       .advance({1, gas.pressure, &gas.temperature, rows.data()}, 3 * residence_time);
   const double rise = gas.temperature - flame.temperature.front();
   if (rise <= 0.01 * (flame.temperature.back() - flame.temperature.front())) return;
-  log::warning(fmt::format(
-      "the fresh gas heats itself by {:.0f} K within {:.2g} s, three times its way from the inlet "
-      "to the flame. S_L depends on that distance, and is no property of the mixture.",
-      rise, 3 * residence_time));
+  log::warning(
+      fmt::format("the fresh gas heats itself by {:.0f} K within {:.2g} s, three times its way from the "
+                  "inlet to the flame. S_L depends on that distance, and is no property of the mixture.",
+                  rise, 3 * residence_time),
+      "Take a cooler fresh gas, or a table of type `autoignition`.");
 }
 
 }  // namespace
@@ -266,9 +269,10 @@ Flamelet solve_free_flame(const Mixture& fresh, double tolerance) {
   warn_of_autoignition(flame, fresh);
   if (std::abs(flame.temperature.back() - burnt.temperature) >
       0.05 * (burnt.temperature - fresh.temperature)) {
-    log::warning(fmt::format(
-        "the flame ends at {:.0f} K, but equilibrium is at {:.0f} K. Is {} meant for this mixture?",
-        flame.temperature.back(), burnt.temperature, fresh.model->description().name));
+    log::warning(
+        fmt::format("the flame ends at {:.0f} K, but equilibrium is at {:.0f} K. The mechanism is {}.",
+                    flame.temperature.back(), burnt.temperature, fresh.model->description().name),
+        "Check that the mechanism is meant for this mixture.");
   }
   return flame;
 }

@@ -87,7 +87,8 @@ class SCurve {
     }
     log::warning(fmt::format("the S-curve could not be followed below {:.0f} K, {} its turning point.",
                              plane_temperature(solution_),
-                             flames.back().inlet_velocity < fastest ? "after" : "before"));
+                             flames.back().inlet_velocity < fastest ? "after" : "before"),
+                 "Use the table above that temperature only.");
     return flames;
   }
 

@@ -189,10 +189,10 @@ void add_manifold(const Family& family, const Layout& layout, Tabulation& result
 
   const double folded = folded_share(manifold, folds);
   if (folded > 0.005) {
-    log::warning(fmt::format(
-        "the controls ({}) are not unique: in {:.2g} % of the table, states that share them "
-        "differ by over {:g} % of a peak. The table holds the first of these. Other controls may do better.",
-        join(names), 100 * folded, 100 * distinct_states));
+    log::warning(fmt::format("the controls ({}) are not unique: in {:.2g} % of the table, states that share "
+                             "them differ by over {:g} % of a peak. The table holds the first of these.",
+                             join(names), 100 * folded, 100 * distinct_states),
+                 "Other controls may do better.");
   }
   result.summary.push_back({{"nodes", "1"}, static_cast<double>(manifold.n_nodes())});
   result.summary.push_back({{"folded", "1"}, folded});

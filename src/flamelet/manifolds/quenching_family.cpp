@@ -101,7 +101,8 @@ Tabulation report(const Mixture& fresh, const Flamelet& free, const Quenching& r
   const double distance = std::isnan(time) ? time : interpolate(run.time, distances, time);
   if (std::isnan(distance))
     log::warning(
-        "there is no flame front left when the wall's heat flux peaks, so quenching_distance is empty.");
+        "there is no flame front left when the wall's heat flux peaks, so quenching_distance is empty.",
+        "Try a lower strain rate or a colder wall.");
   Tabulation result{fresh.model->description().source,
                     {{{"S_L", "m/s"}, free.speed},
                      {{"delta_th", "m"}, free.thermal_thickness},

@@ -19,7 +19,8 @@ Tabulation compute(const Setting& table) {
   const Ignition course = ignite(fresh);
   if (std::isnan(course.delay)) {
     log::warning(fmt::format("the mixture does not ignite within {:g} s, so ignition_delay is empty.",
-                             longest_ignition_delay));
+                             longest_ignition_delay),
+                 "Raise its temperature, or check the mixture.");
   }
   const chemistry::Description& description = fresh.model->description();
   Tabulation result{description.source,

@@ -74,9 +74,9 @@ Tabulation compute(const Setting& table) {
   }
   const Defects defects = relax_to_redim(fresh, layout.forms[1], gradients, manifold);
   if (!(defects.last < 0.01 * defects.first)) {
-    log::warning(fmt::format(
-        "the REDIM has not converged: its defect went only from {:.2g} to {:.2g}. Try other 'points'.",
-        defects.first, defects.last));
+    log::warning(fmt::format("the REDIM has not converged: its defect went only from {:.2g} to {:.2g}.",
+                             defects.first, defects.last),
+                 "Try other 'points'.");
   }
   result.summary.push_back({{"first_defect", "1"}, defects.first});
   result.summary.push_back({{"defect", "1"}, defects.last});

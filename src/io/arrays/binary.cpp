@@ -148,9 +148,9 @@ void check_last_number(const std::filesystem::path& file) {
   source.read(source.size() - tail.size(), tail.data(), tail.size());
   std::erase(tail, '\0');  // Of UTF-16.
   if (tail.empty() || std::string_view("0123456789.").find(tail.back()) == std::string_view::npos) return;
-  log::warning(fmt::format(
-      "{} ends without a line break, so its last number may be cut short. If it is whole, add one.",
-      file.string()));
+  log::warning(
+      fmt::format("{} ends without a line break, so its last number may be cut short.", file.string()),
+      "If it is whole, add one.");
 }
 
 Layout Layout::packed(NumberType type, Index offset, const Index3& shape, const AxisMap& order) {

@@ -12,6 +12,14 @@
 
 namespace flamebrush::io {
 
+/// How one stored name was read.
+struct NameDecision {
+  std::string stored;  ///< As the file spells it.
+  std::string name;    ///< As pipelines call it; empty if it is left out.
+  std::string unit;    ///< That its stored numbers are taken to be in; empty if unknown.
+  std::string reason;
+};
+
 /// What a dataset says of itself.
 struct DatasetInfo {
   std::string format;  ///< Its name among formats().
@@ -23,6 +31,9 @@ struct DatasetInfo {
       false;  ///< Recorded by the files or given by the user. If not, no axis is periodic.
   ChemistrySource chemistry;
   std::optional<double> ambient_pressure;  ///< [Pa], for data that stores no pressure field.
+  std::vector<NameDecision> names;
+  /// Of the flow: the key `dimensions`, or those of the stored grid if `region` cuts a plane or line from it.
+  std::optional<int> n_flow_dimensions;
 };
 
 /// A series of snapshots on one grid, read-only. Opening it reads no field.

@@ -199,9 +199,9 @@ void drop_misfits(Frame& frame, const std::string& source) {
     return true;
   });
   if (dropped.empty()) return;
-  log::warning(
-      fmt::format("{}: left out, since the grid is {}: {}. For velocity on faces, add 'staggered: both'.",
-                  source, shape_text(frame.shape), brief_list(dropped)));
+  log::warning(fmt::format("{}: left out, since the grid is {}: {}.", source, shape_text(frame.shape),
+                           brief_list(dropped)),
+               "For velocity on faces, add 'staggered: both'.");
 }
 
 }  // namespace

@@ -100,10 +100,9 @@ bool choose_cell_data(const std::vector<std::string>& at_points, const std::vect
   if (input["location"]) return input["location"].choice({"points", "cells"}) == 1;
   const bool cells = at_cells.size() > at_points.size();
   if (!at_points.empty() && !at_cells.empty()) {
-    log::warning(
-        fmt::format("the data has arrays at both points and cells. Left out: {}. For those, add 'location: "
-                    "{}' under 'input'.",
-                    brief_list(cells ? at_points : at_cells), cells ? "points" : "cells"));
+    log::warning(fmt::format("the data has arrays at both points and cells. Left out: {}.",
+                             brief_list(cells ? at_points : at_cells)),
+                 fmt::format("For those, add 'location: {}' under 'input'.", cells ? "points" : "cells"));
   }
   return cells;
 }

@@ -83,8 +83,8 @@ class SnapshotWithRates final : public Snapshot {
     log::note("time derivatives that are not stored come from neighbouring snapshots.");
     if (changes_much(*own_, *neighbours().front().snapshot, name)) {
       log::warning(
-          "a field changes by over a quarter of its range between some neighbouring snapshots, so "
-          "time derivatives there, and budgets' left sides and residuals, are unreliable. "
+          "a field changes by over a quarter of its range between some neighbouring snapshots, so time "
+          "derivatives there, and budgets' left sides and residuals, are unreliable.",
           "Store ddt_<name>, or closer snapshots.");
     }
   }

@@ -174,20 +174,21 @@ class Catalogue {
 
     const std::string source = info_file_.string();
     if (!absent.empty())
-      log::warning(fmt::format("{} lists variables that have no file: {}.", source, brief_list(absent)));
+      log::warning(fmt::format("{} lists variables that have no file: {}.", source, brief_list(absent)),
+                   "If you need them, complete the download.");
     if (snapshots_.size() < info_.snapshots.size()) {
       log::warning(fmt::format("{} lists {} snapshots, but has files for {}.", source, info_.snapshots.size(),
-                               snapshots_.size()));
+                               snapshots_.size()),
+                   "If you need the others, complete the download.");
     }
     if (!crossed_.empty()) {
       log::warning(fmt::format("{} gives another variable's file for {}. The files' own names are trusted.",
-                               source, brief_list({crossed_.begin(), crossed_.end()})));
+                               source, brief_list({crossed_.begin(), crossed_.end()})),
+                   "Correct that entry of info.json.");
     }
     if (snapshots_.begin()->first.first != snapshots_.rbegin()->first.first) {
-      log::warning(
-          fmt::format("{} lists cases in several folders, which are taken as one series. "
-                      "Choose among them with 'snapshots' under 'input'.",
-                      source));
+      log::warning(fmt::format("{} lists cases in several folders, which are taken as one series.", source),
+                   "Choose among them with 'snapshots' under 'input'.");
     }
   }
 
@@ -287,7 +288,8 @@ ChemistrySource find_chemistry(const Info& info, const fs::path& folder) {
       return {"", yaml};
     }
     if (!fs::is_regular_file(file)) {
-      log::warning(fmt::format("info.json names the mechanism {}, which is missing.", file.string()));
+      log::warning(fmt::format("info.json names the mechanism {}, which is missing.", file.string()),
+                   "Complete the download, or give 'mechanism' under 'input'.");
       continue;
     }
     std::vector<std::string> settings;

@@ -52,10 +52,10 @@ std::vector<double> read_coordinates(const std::array<fs::path, 3>& files, const
   }
   for (const auto& [file, stride] : candidates) {
     if (auto points = attempt(files[file], stride)) {
-      log::warning(
-          fmt::format("the grid files have their axes swapped: {} is taken from {}, and the fields as "
-                      "'Nxyz' with z fastest.",
-                      axis_names[axis], files[file].string()));
+      log::warning(fmt::format("the grid files have their axes swapped: {} is taken from {}, and the fields "
+                               "as 'Nxyz' with z fastest.",
+                               axis_names[axis], files[file].string()),
+                   "Look at a slice, and if it is wrong, give 'grid' under 'input'.");
       return *points;
     }
   }

@@ -64,9 +64,8 @@ Frame read_frame(const fs::path& file, const std::string& group, const std::vect
     std::string name = fs::path(path).filename();
     if (n_named[name] > 1) {
       log::warning(
-          "several datasets share a name, so they keep their paths. If each group is a snapshot, choose them "
-          "with "
-          "'group' under 'input', such as group: step_*.");
+          "several datasets share a name, so they keep their paths.",
+          "If each group is a snapshot, choose them with 'group' under 'input', such as group: step_*.");
       name = path;
     }
     // Such as Y/H2.

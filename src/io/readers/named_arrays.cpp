@@ -24,8 +24,8 @@ Index n_long_extents(const std::vector<Index>& extents) {
 std::optional<Unit> stated_unit(const NamedArray& named) {
   if (const auto unit = try_unit(named.unit == "-" ? "1" : named.unit)) return unit;
   if (!named.unit.empty())
-    log::warning(
-        fmt::format("cannot read the unit '{}' of {}. Give it under 'input.units'.", named.unit, named.name));
+    log::warning(fmt::format("cannot read the unit '{}' of {}.", named.unit, named.name),
+                 "Give it under 'input.units'.");
   return std::nullopt;
 }
 

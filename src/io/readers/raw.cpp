@@ -89,7 +89,8 @@ Index find_start(const fs::path& file, Index size, Index needed, const Records* 
     const Index offset = input["offset"].integer(0, Index{1} << 53);
     if (offset < spare)
       log::warning(
-          fmt::format("{} has {} more bytes after the last variable.", file.string(), spare - offset));
+          fmt::format("{} has {} more bytes after the last variable.", file.string(), spare - offset),
+          "Check 'shape', 'precision' and 'variables' under 'input'.");
     if (offset <= spare) return offset;
   } else if (spare == 0) {
     return 0;

@@ -1,0 +1,56 @@
+#include "analysis/remarks.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "core/text.hpp"
+
+namespace flamebrush::analysis {
+namespace {
+
+bool is_number(std::string_view word) {
+  while (!word.empty() && std::ispunct(static_cast<unsigned char>(word.back())) != 0) word.remove_suffix(1);
+  return parse_number(word).has_value();
+}
+
+}  // namespace
+
+void Remarks::add(Diagnostic diagnostic, const std::string& width) {
+  std::string wording;
+  std::vector<std::string> numbers;
+  for (const std::string& word : split(diagnostic.message, ' ')) {
+    wording += is_number(word) ? "# " : word + " ";
+    if (is_number(word)) numbers.push_back(word.substr(0, word.find_last_of("0123456789") + 1));
+  }
+  for (Remark& known : remarks_) {
+    if (known.first.place != diagnostic.place || known.wording != wording) continue;
+    const auto at = std::find(known.widths.begin(), known.widths.end(), width) - known.widths.begin();
+    if (static_cast<std::size_t>(at) == known.widths.size()) {
+      known.widths.push_back(width);
+      known.numbers.push_back(join(numbers));
+      return;
+    }
+    if (known.numbers[at] == join(numbers)) return;
+  }
+  remarks_.push_back({std::move(diagnostic), std::move(wording), {width}, {join(numbers)}});
+}
+
+std::vector<Diagnostic> Remarks::diagnostics() const {
+  std::vector<Diagnostic> all;
+  for (const auto& [first, wording, widths, numbers] : remarks_) {
+    Diagnostic& merged = all.emplace_back(first);
+    const auto is_first = [&, &shared = numbers[0]](const std::string& other) { return other == shared; };
+    const bool all_equal = std::all_of(numbers.begin(), numbers.end(), is_first);
+    if (!widths[0].empty()) merged.place += " at " + (all_equal ? join(widths) : widths[0]);
+    if (all_equal) continue;
+    std::vector<std::string> others;
+    for (std::size_t i = 1; i < widths.size(); ++i)
+      others.push_back(fmt::format("{} ({})", widths[i], numbers[i]));
+    merged.message += fmt::format(" Likewise at {}.", join(others));
+  }
+  return all;
+}
+
+}  // namespace flamebrush::analysis
