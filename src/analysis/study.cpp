@@ -6,6 +6,7 @@
 #include <cassert>
 
 #include "core/hash.hpp"
+#include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::analysis {
@@ -16,7 +17,7 @@ std::vector<Named> Named::scalars() const {
   const std::string stem = kind == graph::Expression::Kind::operation ? "(" + text + ")" : text;
   std::vector<Named> parts;
   for (std::size_t i = 0; i < components.size(); ++i)
-    parts.push_back({{{{components[i]}, dimension}, filtered}, stem + "_" + suffix(i)});
+    parts.push_back({{{{components[i]}, dimension, numbers}, filtered}, stem + "_" + suffix(i)});
   return parts;
 }
 
@@ -61,11 +62,13 @@ std::vector<Named> Study::lower_all(const Setting& expressions) const {
 
 std::optional<const statistics::Accumulator*> Study::request(graph::Sink sink, const std::string& purpose,
                                                              bool of_all_snapshots) {
-  std::string identity = purpose + (sink.prototype ? sink.prototype->signature() : "");
   for (const graph::NodeId column : sink.columns) {
     if (graph().is_pending(column)) return std::nullopt;
-    identity += fmt::format("|{:x}", graph()[column].fingerprint);
   }
+  sink = quantities_.mask().apply(std::move(sink));
+  std::string identity = purpose + (sink.prototype ? sink.prototype->signature() : "");
+  for (const graph::NodeId column : sink.columns)
+    identity += fmt::format("|{:x}", graph()[column].fingerprint);
   if (sink.consume) identity += fmt::format("|{}|{}", name_, stage_);
   const Key key = stable_hash(identity);
   const Totals& totals = ledger_.subset != nullptr && !of_all_snapshots ? *ledger_.subset : ledger_.finished;
@@ -127,6 +130,14 @@ void Study::warn(const std::string& message, const std::string& remedy) const {
 
 void Study::note(const std::string& message) const {
   if (reports()) ledger_.findings->remarks.add({Diagnostic::Kind::note, name_, message}, width().label);
+}
+
+void Study::check_units(const Named& value, const Named& reference, const Place& place) const {
+  if (!graph::units_clash(value, reference)) return;
+  log::warning(
+      place,
+      fmt::format("{} is in {}, but {} in {}.", value.text, value.unit(), reference.text, reference.unit()),
+      graph::unit_remedy);
 }
 
 void Study::write_later(

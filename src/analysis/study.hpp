@@ -26,7 +26,7 @@ struct Entry {
 /// An analysis is a plain function of its settings and a study, which is called again after each pass over
 /// the snapshots. It lowers all its expressions first, so that bad input shows before any heavy work. Then it
 /// asks for statistics, returns early while they are null, and in the end adds rows. It needs no code for
-/// threads, ranks, memory, checkpoints, `per_snapshot` or standard errors.
+/// threads, ranks, memory, masks, checkpoints, `per_snapshot` or standard errors.
 class Study {
  public:
   /// `stage` 0 is the unfiltered one, and stage i is that of widths[i - 1].
@@ -94,6 +94,8 @@ class Study {
   void warn(const std::string& message, const std::string& remedy) const;
   /// Tells of a choice made on the user's behalf, or of the effect of what the user asked for.
   void note(const std::string& message) const;
+  /// Warns if a value that is to be set against another, or added to it, has another dimension.
+  void check_units(const Named& value, const Named& reference, const Place& place) const;
   /// Has the first rank write further files once the results folder is complete.
   void write_later(const std::function<void(const std::filesystem::path& folder,
                                             const std::vector<SnapshotInfo>&)>& writer) const;

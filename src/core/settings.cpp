@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/log.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 
@@ -166,7 +167,17 @@ void Setting::set(std::string_view dotted_key, Setting value) {
   const std::size_t dot = dotted_key.find('.');
   const std::string_view key = dotted_key.substr(0, dot);
   if (!*this) kind_ = Kind::map;
-  if (find(key) == nullptr) {
+  // Under `define`, k is not K.
+  const Setting* known = find(key);
+  if (known != nullptr && known->key_ != key && to_lower(key_) == "define") {
+    if (key.size() < 3) {
+      known = nullptr;
+    } else {
+      log::warning(value.place_, fmt::format("'{}' is taken as the pipeline's '{}'.", key, known->key_),
+                   "Spell it as the pipeline does, or choose a name that differs by more than its case.");
+    }
+  }
+  if (known == nullptr) {
     Setting& added = children_.emplace_back();
     added.key_ = key;
     added.place_ = added.key_place_ = value.place_;

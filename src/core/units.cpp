@@ -73,6 +73,15 @@ constexpr NamedUnit named_units[] = {{"kg", {1, mass}},
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
+const NamedUnit* find_unit(std::string_view word) {
+  for (const NamedUnit& known : named_units) {
+    if (to_lower(known.name) != to_lower(word)) continue;
+    // mPa and mJ are real units a billion times smaller than the ones in the table.
+    return known.name[0] == 'M' && word[0] == 'm' && word[1] == known.name[1] ? nullptr : &known;
+  }
+  return nullptr;
+}
+
 class UnitParser {
  public:
   explicit UnitParser(std::string_view text) : whole_(text), rest_(text) {}
@@ -122,13 +131,10 @@ class UnitParser {
     }
     if (take("1")) return {};
     const std::string_view name = take_span(rest_.find_first_of(" */^()-0123456789"));
+    if (const NamedUnit* known = find_unit(name)) return known->unit;
     std::vector<std::string> names;
     for (const NamedUnit& known : named_units) {
-      if (to_lower(known.name) == to_lower(name)) {
-        // mPa and mJ are real units a billion times smaller than the ones in the table.
-        if (known.name[0] == 'M' && name[0] == 'm' && name[1] == known.name[1]) fail("");
-        return known.unit;
-      }
+      if (to_lower(known.name) == to_lower(name)) fail("");
       names.emplace_back(known.name);
     }
     fail(did_you_mean(name, names));
@@ -206,6 +212,11 @@ std::pair<double, std::string_view> split_number(std::string_view text) {
 }
 
 Unit parse_unit(std::string_view text) { return UnitParser(text).parse(); }
+
+std::string_view unit_spelling(std::string_view word) {
+  const NamedUnit* known = find_unit(word);
+  return known != nullptr ? known->name : "";
+}
 
 double parse_quantity(std::string_view text, std::string_view unit) {
   const auto [value, suffix] = split_number(text);

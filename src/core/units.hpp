@@ -27,6 +27,9 @@ struct Unit {
 /// tells units apart. Throws InputError.
 Unit parse_unit(std::string_view text);
 
+/// The spelling under which parse_unit knows a single word, such as "g" for "G"; empty if it is no unit.
+std::string_view unit_spelling(std::string_view word);
+
 /// The number that text starts with, and the rest of the text. Throws InputError.
 std::pair<double, std::string_view> split_number(std::string_view text);
 

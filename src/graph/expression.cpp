@@ -218,13 +218,69 @@ class Parser {
            (continues_name(text_[at_]) || text_[at_] == '.' || after_sign_of_exponent()))
       ++at_;
     const std::string_view written = text_.substr(start, at_ - start);
-    const auto value = parse_number(written);
+    // A unit may follow without a space, as in 2mm.
+    const std::size_t n_letters = written.size() - written.find_last_of(".0123456789") - 1;
+    if (!unit_spelling(written.substr(written.size() - n_letters)).empty()) at_ -= n_letters;
+    const auto value = parse_number(text_.substr(start, at_ - start));
     if (!value || !std::isfinite(*value)) {
       place.fail(fmt::format(
-          "'{}' is not a number. Write numbers like 2, 0.5 or 1e-3, in SI units, and products with '*'.",
-          written));
+          "'{}' is not a number. Write numbers like 2, 0.5, 1e-3 or 2 mm, and products with '*'.", written));
     }
-    return {Kind::number, std::string(written), *value, {}, place};
+    Expression result{Kind::number, std::string(written), *value, {}, place};
+    take_unit(result);
+    return result;
+  }
+
+  /// The unit is the word after the number, as far as that reads as one: m/s in "2 m/s*x".
+  void take_unit(Expression& number) {
+    peek();
+    const std::size_t start = at_;
+    const bool per = take_attached("1/");
+    if (!take_unit_factor(number.arguments, per)) {
+      at_ = start;
+      return;
+    }
+    for (std::size_t end = at_; take_attached("/") || take_attached("*"); end = at_) {
+      if (take_unit_factor(number.arguments, true)) continue;
+      at_ = end;
+      break;
+    }
+    const Unit unit = at_place(number.place, [&] { return parse_unit(text_.substr(start, at_ - start)); });
+    number.number *= unit.to_si;
+    number.dimension = unit.dimension;
+  }
+
+  bool take_attached(std::string_view token) {
+    if (!text_.substr(at_).starts_with(token)) return false;
+    at_ += token.size();
+    return true;
+  }
+
+  /// A unit's name, or with `may_group` several in brackets, and any power. It leaves `words` alone if it
+  /// fails.
+  bool take_unit_factor(std::vector<Expression>& words, bool may_group) {
+    const std::size_t start = at_;
+    std::vector<Expression> found;
+    if (may_group && take_attached("(")) {
+      do {
+        if (!take_unit_factor(found, false)) return false;
+      } while (take_attached("*") || take_attached("/"));
+      if (!take_attached(")")) return false;
+    } else {
+      while (at_ < text_.size() && (continues_name(text_[at_]) || (text_[at_] & 0x80) != 0)) ++at_;
+      const std::string word(text_.substr(start, at_ - start));
+      if (unit_spelling(word).empty() || text_.substr(at_).starts_with('(')) return false;
+      found.push_back(
+          {Kind::name, word, 0, {}, {start_.source, start_.line, start_.column + static_cast<int>(start)}});
+    }
+    const std::size_t before_power = at_;
+    if (take_attached("^") || take_attached("**")) {
+      take_attached("-");
+      const std::size_t end = std::min(text_.find_first_not_of(".0123456789", at_), text_.size());
+      at_ = end > at_ ? end : before_power;
+    }
+    words.insert(words.end(), found.begin(), found.end());
+    return true;
   }
 
   std::string_view text_;

@@ -1,16 +1,18 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "core/settings.hpp"
+#include "core/units.hpp"
 
 namespace flamebrush::graph {
 
 /// A parsed expression.
 struct Expression {
   enum class Kind {
-    number,
+    number,     ///< In SI. Its `arguments` are the words of its unit, as names.
     name,       ///< `text`; field("...") is a name too.
     operation,  ///< The operator `text` on one or two `arguments`.
     call,       ///< text(arguments)
@@ -24,6 +26,7 @@ struct Expression {
   std::vector<Expression> arguments;
   Place place;
   int depth = 0;
+  std::optional<Dimension> dimension;  ///< Of a number with a unit.
 
   [[noreturn]] void fail(std::string_view message) const { place.fail(message); }
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/log.hpp"
 #include "core/text.hpp"
 #include "graph/added_functions.hpp"
 #include "graph/eigensystem.hpp"
@@ -138,6 +139,32 @@ Value apply_function(const Algebra& algebra, const Function& function, const Val
   return function.apply(algebra, arguments);
 }
 
+Value lower(const Expression& expression, Scope& scope) {
+  using Kind = Expression::Kind;
+  const Algebra& algebra = scope.algebra();
+  if (expression.kind == Kind::number) {
+    for (const Expression& word : expression.arguments) scope.check_unit_word(word);
+    const Value bare = algebra.number(expression.number);
+    return expression.dimension ? Value{bare.components, expression.dimension} : bare;
+  }
+  if (expression.kind == Kind::keyword) {
+    expression.fail(fmt::format("this function takes no named argument. Remove '{}='.", expression.text));
+  }
+  if (expression.kind == Kind::name || expression.kind == Kind::call) {
+    if (auto value = scope.resolve(expression)) return *value;
+  }
+  Values arguments;
+  for (const Expression& argument : expression.arguments) arguments.push_back(evaluate(argument, scope));
+  return at_place(expression.place, [&] {
+    if (expression.kind == Kind::operation) return apply_operator(algebra, expression.text, arguments);
+    if (expression.kind == Kind::call)
+      return apply_function(algebra, *find_function(expression.text), arguments);
+    if (auto part = arguments[0].part(expression.text)) return *part;
+    throw InputError(fmt::format("{} has no component '{}'. A vector has x, y and z, and a tensor xx to zz.",
+                                 arguments[0].rank_name(), expression.text));
+  });
+}
+
 }  // namespace
 
 std::string Function::usage() const { return fmt::format("{}({})", name, join(parameters)); }
@@ -158,25 +185,16 @@ const Function* find_function(std::string_view name) {
 }
 
 Value evaluate(const Expression& expression, Scope& scope) {
-  using Kind = Expression::Kind;
-  const Algebra& algebra = scope.algebra();
-  if (expression.kind == Kind::number) return algebra.number(expression.number);
-  if (expression.kind == Kind::keyword) {
-    expression.fail(fmt::format("this function takes no named argument. Remove '{}='.", expression.text));
-  }
-  if (expression.kind == Kind::name || expression.kind == Kind::call) {
-    if (auto value = scope.resolve(expression)) return *value;
-  }
-  Values arguments;
-  for (const Expression& argument : expression.arguments) arguments.push_back(evaluate(argument, scope));
-  return at_place(expression.place, [&] {
-    if (expression.kind == Kind::operation) return apply_operator(algebra, expression.text, arguments);
-    if (expression.kind == Kind::call)
-      return apply_function(algebra, *find_function(expression.text), arguments);
-    if (auto part = arguments[0].part(expression.text)) return *part;
-    throw InputError(fmt::format("{} has no component '{}'. A vector has x, y and z, and a tensor xx to zz.",
-                                 arguments[0].rank_name(), expression.text));
-  });
+  Graph& graph = scope.algebra().graph();
+  const std::size_t n_doubts = graph.n_doubts();
+  Value value = lower(expression, scope);
+  if (expression.place.source.empty()) return value;
+  const bool is_own =
+      expression.kind == Expression::Kind::operation || find_function(expression.text) != nullptr;
+  for (const auto& [message, remedy] : graph.take_doubts(n_doubts))
+    log::warning(expression.place, is_own ? message : fmt::format("inside {}, {}", expression.text, message),
+                 remedy);
+  return value;
 }
 
 }  // namespace flamebrush::graph

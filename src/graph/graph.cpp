@@ -18,8 +18,10 @@ constexpr std::size_t max_nodes = 1'000'000;
 }  // namespace
 
 numerics::Stencil nodes::Stencil::on(const Grid& grid) const {
-  return coarse_spacing > 0 ? numerics::Stencil::coarse(grid[axis], kind, coarse_spacing)
-                            : numerics::Stencil(grid[axis], kind, order);
+  const numerics::Stencil plain = coarse_spacing > 0
+                                      ? numerics::Stencil::coarse(grid[axis], kind, coarse_spacing)
+                                      : numerics::Stencil(grid[axis], kind, order);
+  return beside_gaps ? plain.beside_gaps() : plain;
 }
 
 NodeId Graph::insert(const std::string& description, Node node) {
@@ -30,6 +32,8 @@ NodeId Graph::insert(const std::string& description, Node node) {
     key += fmt::format("|{}", input);
     node.fingerprint = stable_hash(fmt::format("|{:x}", nodes_[input].fingerprint), node.fingerprint);
     node.depth = std::max(node.depth, nodes_[input].depth + 1);
+    for (int axis = 0; axis < 3 && node.as<nodes::Pointwise>() != nullptr; ++axis)
+      node.of_coordinate[axis] = node.of_coordinate[axis] || nodes_[input].of_coordinate[axis];
   }
   if (const auto found = ids_.find(key); found != ids_.end()) return found->second;
   if (node.depth > max_depth || nodes_.size() >= max_nodes) {
@@ -83,7 +87,10 @@ NodeId Graph::profile(int axis, std::vector<double> values) {
   if (std::all_of(values.begin(), values.end(), [&](double value) { return value == values[0]; }))
     return constant(values[0]);
   const std::string description = fmt::format("profile {} {:x}", axis, stable_hash(values));
-  return insert(description, {nodes::Profile{axis, std::move(values)}});
+  Node node;
+  node.of_coordinate[axis] = values == grid_[axis].points();
+  node.kind = nodes::Profile{axis, std::move(values)};
+  return insert(description, std::move(node));
 }
 
 NodeId Graph::index(int axis) {
@@ -169,13 +176,15 @@ NodeId Graph::stencil(const nodes::Stencil& stencil, NodeId input) {
   if (constant_value(input) || grid_[stencil.axis].size() == 1) {
     return stencil.kind == numerics::StencilKind::to_face ? input : constant(0);
   }
-  return insert(fmt::format("stencil {} {} {} {}", stencil.axis, static_cast<int>(stencil.kind),
-                            stencil.order, stencil.coarse_spacing),
+  check_seam(input, stencil.axis);
+  return insert(fmt::format("stencil {} {} {} {}{}", stencil.axis, static_cast<int>(stencil.kind),
+                            stencil.order, stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : ""),
                 {stencil, {input}});
 }
 
 NodeId Graph::filter(const nodes::Filter& filter, NodeId input) {
   if (constant_value(input) || filter.widths == std::array<double, 3>{}) return input;
+  for (int axis = 0; axis < 3; ++axis) check_seam(input, axis);
   return insert(fmt::format("filter {} {} {} {}", static_cast<int>(filter.kernel), filter.widths[0],
                             filter.widths[1], filter.widths[2]),
                 {filter, {input}});
@@ -203,6 +212,20 @@ NodeId Graph::average(std::optional<int> axis, NodeId weight, NodeId value) {
   return insert(
       fmt::format("average {}", axis.value_or(-1)),
       {nodes::Average{axis}, axis ? std::vector{weight, index(*axis), value} : std::vector{weight, value}});
+}
+
+NodeId Graph::with_inputs(NodeId id, std::vector<NodeId> inputs) {
+  if (inputs == nodes_[id].inputs) return id;
+  if (const auto* plain = nodes_[id].as<nodes::Pointwise>())
+    return pointwise(plain->operation, std::move(inputs));
+  return insert(fmt::format("as {:x}", nodes_[id].fingerprint), {nodes_[id].kind, std::move(inputs)});
+}
+
+std::vector<Doubt> Graph::take_doubts(std::size_t n_kept) {
+  n_kept = std::min(n_kept, doubts_.size());
+  std::vector<Doubt> taken(doubts_.begin() + static_cast<std::ptrdiff_t>(n_kept), doubts_.end());
+  doubts_.resize(n_kept);
+  return taken;
 }
 
 }  // namespace flamebrush::graph

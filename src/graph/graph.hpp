@@ -42,6 +42,7 @@ struct Stencil {
   numerics::StencilKind kind;
   int order;
   double coarse_spacing = 0;  ///< [m]; if positive, an LES's second-order stencil of this spacing.
+  bool beside_gaps = false;   ///< Whether its input marks the cells that are not data. See Mask.
 
   numerics::Stencil on(const Grid& grid) const;
 };
@@ -77,11 +78,18 @@ struct Node {
   std::vector<NodeId> inputs;
   std::uint64_t fingerprint = 0;  ///< Equal, from run to run, for nodes that compute the same.
   int depth = 0;
+  std::array<bool, 3> of_coordinate{};  ///< Whether it is a pointwise function of x, y or z.
 
   template <class Kind>
   const Kind* as() const {
     return std::get_if<Kind>(&kind);
   }
+};
+
+/// A reason to distrust a node, which waits for the place of the text that made it.
+struct Doubt {
+  std::string message;
+  std::string remedy;
 };
 
 /// The scalar fields that expressions lower to. Equal nodes are made once, and constants are folded.
@@ -116,13 +124,21 @@ class Graph {
   /// One output of a kernel. The kernel runs once for all its outputs.
   NodeId kernel(const nodes::Kernel& kernel, const std::vector<NodeId>& inputs, std::size_t output);
   NodeId average(std::optional<int> axis, NodeId weight, NodeId value);
+  /// What a node computes, from other inputs.
+  NodeId with_inputs(NodeId id, std::vector<NodeId> inputs);
 
   NodeId add(NodeId a, NodeId b) { return pointwise(Operation::add, {a, b}); }
   NodeId subtract(NodeId a, NodeId b) { return pointwise(Operation::subtract, {a, b}); }
   NodeId multiply(NodeId a, NodeId b) { return pointwise(Operation::multiply, {a, b}); }
   NodeId divide(NodeId a, NodeId b) { return pointwise(Operation::divide, {a, b}); }
 
+  void doubt(Doubt doubt) { doubts_.push_back(std::move(doubt)); }
+  std::size_t n_doubts() const { return doubts_.size(); }
+  /// Removes and returns all but the first `n_kept`.
+  std::vector<Doubt> take_doubts(std::size_t n_kept);
+
  private:
+  void check_seam(NodeId input, int axis);
   NodeId insert(const std::string& description, Node node);
   std::optional<NodeId> simplify(Operation operation, const std::vector<NodeId>& operands);
   std::optional<NodeId> simplify_power(NodeId base, double exponent);
@@ -130,6 +146,7 @@ class Graph {
   Grid grid_;
   std::vector<Node> nodes_;
   std::unordered_map<std::string, NodeId> ids_;
+  std::vector<Doubt> doubts_;
 };
 
 }  // namespace flamebrush::graph

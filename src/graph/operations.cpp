@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "numerics/stencil.hpp"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "graph/operations.cpp"
 #include <hwy/foreach_target.h>
@@ -95,6 +97,10 @@ void apply(Operation operation, std::size_t size, const double* const* operands,
     case Operation::logical_or:
       return binary(
           [](double a, double b) { return (std::abs(a) > 0) | (std::abs(b) > 0) ? 1 : unless_nan(a, b, 0); });
+    case Operation::weigh:
+      return binary([](double a, double b) { return a > 0 ? a * b : 0; });
+    case Operation::mark_gap:
+      return binary([](double a, double b) { return a > 0 ? b : numerics::gap_mark; });
     case Operation::where: {
       const double* condition = operands[0];
       const double* a = operands[1];

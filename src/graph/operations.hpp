@@ -40,7 +40,9 @@ enum class Operation {
   equal,
   logical_and,
   logical_or,
-  where
+  where,
+  weigh,    ///< a * b where a > 0, else 0, whatever b holds.
+  mark_gap  ///< b where a > 0, else numerics::gap_mark.
 };
 
 /// out = operation(operands), element by element. `out` overlaps no operand.

@@ -14,14 +14,9 @@ using numerics::StencilKind;
 
 constexpr int max_rank = 3;
 
-std::optional<Dimension> product(const std::optional<Dimension>& a, const std::optional<Dimension>& b,
-                                 double power_of_b = 1) {
-  return a && b ? std::optional(*a * b->pow(power_of_b)) : std::nullopt;
-}
-
 /// The components whose last index is `axis`.
 Value column(const Value& a, int axis) {
-  Value result{{}, a.dimension};
+  Value result{{}, a.dimension, a.numbers};
   for (std::size_t i = axis; i < a.components.size(); i += 3) result.components.push_back(a.components[i]);
   return result;
 }
@@ -60,16 +55,7 @@ std::optional<Value> Value::part(std::string_view axes) const {
   auto first = components.begin();
   auto size = static_cast<std::ptrdiff_t>(components.size());
   for (const char axis : axes) first += (axis - 'x') * (size /= 3);
-  return Value{{first, first + size}, dimension};
-}
-
-std::optional<Dimension> dimension_of(std::string_view unit) {
-  if (unit.empty()) return std::nullopt;
-  try {
-    return parse_unit(unit).dimension;
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
+  return Value{{first, first + size}, dimension, numbers};
 }
 
 void require_rank(const Value& value, int lowest, int highest, std::string_view needs) {
@@ -77,50 +63,6 @@ void require_rank(const Value& value, int lowest, int highest, std::string_view 
   throw InputError(
       fmt::format("{}, but this is {}.{}", needs, value.rank_name(),
                   value.rank() > highest ? " Take a component, such as u_x, or norm(...)." : ""));
-}
-
-std::optional<Dimension> Algebra::common_dimension(const std::vector<Value>& terms) const {
-  std::optional<Dimension> common;
-  for (const Value& term : terms) {
-    const auto is_constant = [&](NodeId id) { return graph_->constant_value(id).has_value(); };
-    if (term.dimension == Dimension{} &&
-        std::all_of(term.components.begin(), term.components.end(), is_constant))
-      continue;
-    if (!term.dimension || (common && common != term.dimension)) return std::nullopt;
-    common = term.dimension;
-  }
-  return common.value_or(Dimension{});
-}
-
-std::optional<Dimension> Algebra::dimension_after(Operation operation,
-                                                  const std::vector<Value>& operands) const {
-  const std::optional<Dimension>& first = operands[0].dimension;
-  switch (operation) {
-    case Operation::negate:
-    case Operation::abs:
-    case Operation::floor:
-      return first;
-    case Operation::add:
-    case Operation::subtract:
-    case Operation::min:
-    case Operation::max:
-      return common_dimension(operands);
-    case Operation::where:
-      return common_dimension({operands[1], operands[2]});
-    case Operation::multiply:
-      return product(first, operands[1].dimension);
-    case Operation::divide:
-      return product(first, operands[1].dimension, -1);
-    case Operation::sqrt:
-      return product(Dimension{}, first, 0.5);
-    case Operation::power: {
-      const auto exponent = graph_->constant_value(operands[1].node());
-      return exponent || first == Dimension{} ? product(Dimension{}, first, exponent.value_or(1))
-                                              : std::nullopt;
-    }
-    default:
-      return Dimension{};
-  }
 }
 
 Value Algebra::pointwise(Operation operation, const std::vector<Value>& operands) const {
@@ -142,7 +84,7 @@ Value Algebra::pointwise(Operation operation, const std::vector<Value>& operands
   if (operation == Operation::divide) require_rank(operands[1], 0, 0, "a divisor must be a scalar");
   if (operation == Operation::power) require_rank(*widest, 0, 0, "'^' needs scalars");
 
-  Value result{{}, dimension_after(operation, operands)};
+  Value result = unit_after(operation, operands);
   for (std::size_t i = 0; i < widest->components.size(); ++i) {
     std::vector<NodeId> inputs;
     for (const Value& operand : operands) inputs.push_back(operand.components[operand.rank() > 0 ? i : 0]);
@@ -158,7 +100,7 @@ Value Algebra::map(const Value& a, const std::function<NodeId(NodeId)>& function
 }
 
 Value Algebra::stack(const std::vector<Value>& rows) const {
-  Value result{{}, common_dimension(rows)};
+  Value result = common_unit(rows, nullptr);
   for (const Value& part : rows) {
     require_rank(part, rows[0].rank(), std::min(rows[0].rank(), max_rank - 1),
                  "vector needs three scalars or three vectors");
@@ -169,7 +111,7 @@ Value Algebra::stack(const std::vector<Value>& rows) const {
 
 Value Algebra::outer(const Value& a, const Value& b) const {
   require_rank(b, 0, max_rank - a.rank(), "outer can make a tensor of rank 3 at most");
-  Value result{{}, product(a.dimension, b.dimension)};
+  Value result = product_unit(a, b);
   for (const NodeId left : a.components) {
     for (const NodeId right : b.components) result.components.push_back(graph_->multiply(left, right));
   }
@@ -178,9 +120,7 @@ Value Algebra::outer(const Value& a, const Value& b) const {
 
 Value Algebra::dot(const Value& a, const Value& b) const {
   for (const Value* operand : {&a, &b}) require_rank(*operand, 1, max_rank, "dot needs vectors or tensors");
-  Value result = sum_over_axes(*this, [&](int axis) { return outer(column(a, axis), row(b, axis)); });
-  result.dimension = product(a.dimension, b.dimension);
-  return result;
+  return sum_over_axes(*this, [&](int axis) { return outer(column(a, axis), row(b, axis)); });
 }
 
 Value Algebra::contract(const Value& a, const Value& b) const {
@@ -188,7 +128,9 @@ Value Algebra::contract(const Value& a, const Value& b) const {
   NodeId sum = graph_->constant(0);
   for (std::size_t i = 0; i < a.components.size(); ++i)
     sum = graph_->add(sum, graph_->multiply(a.components[i], b.components[i]));
-  return {{sum}, product(a.dimension, b.dimension)};
+  Value result = product_unit(a, b);
+  result.components = {sum};
+  return result;
 }
 
 Value Algebra::cross(const Value& a, const Value& b) const {
@@ -215,11 +157,10 @@ Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
         "the data has one point along {0}, so derivatives across it (along {0}) are taken as zero.",
         axis_names[axis]));
   }
-  const bool has_coarse_form = kind == StencilKind::first || kind == StencilKind::second;
-  const nodes::Stencil along{axis, kind, order_, has_coarse_form ? coarse_spacing_[axis] : 0};
-  Value result = map(a, [&](NodeId input) { return graph_->stencil(along, input); });
+  const nodes::Stencil along{axis, kind, order_, coarse_spacing_[axis]};
   const int n_derivatives = kind == StencilKind::to_face ? 0 : (kind == StencilKind::second ? 2 : 1);
-  result.dimension = product(a.dimension, dimension_of("m"), -n_derivatives);
+  Value result = product_unit(a, {{}, dimension_of("m")}, -n_derivatives);
+  for (const NodeId input : a.components) result.components.push_back(graph_->stencil(along, input));
   return result;
 }
 
@@ -227,7 +168,7 @@ Value Algebra::grad(const Value& a) const {
   require_rank(a, 0, max_rank - 1, "grad needs a scalar, a vector or a tensor");
   const std::array along{stencil(StencilKind::first, 0, a), stencil(StencilKind::first, 1, a),
                          stencil(StencilKind::first, 2, a)};
-  Value result{{}, along[0].dimension};
+  Value result{{}, along[0].dimension, along[0].numbers};
   for (std::size_t i = 0; i < a.components.size(); ++i) {
     for (const Value& derivative : along) result.components.push_back(derivative.components[i]);
   }

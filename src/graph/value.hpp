@@ -9,10 +9,19 @@
 
 namespace flamebrush::graph {
 
+/// The part that numbers without a unit play in a value. Any of them may stand for a measure.
+enum class BareNumbers {
+  none,
+  coefficients,  ///< Factors of the order of 1.
+  measures,      ///< A factor far from 1, which is more likely a measure, as in T / 300.
+  only           ///< The value is such a number, and takes the unit that it meets.
+};
+
 /// What an expression evaluates to: a scalar, vector or tensor field, always in three dimensions.
 struct Value {
   std::vector<NodeId> components;      ///< 1, 3, 9 or 27, with the last index fastest.
   std::optional<Dimension> dimension;  ///< Unknown if an input's is, or if terms disagree.
+  BareNumbers numbers = BareNumbers::none;
 
   int rank() const;
   /// "a scalar", "a vector" or "a tensor".
@@ -21,6 +30,9 @@ struct Value {
   NodeId node() const { return components.front(); }
   /// Such as "kg/m^3"; empty if unknown.
   std::string unit() const { return dimension ? dimension->to_string() : ""; }
+  /// Whether it takes the unit that it meets. So does an empirical formula of temperatures and pure numbers,
+  /// such as 353 / T or 300 + 1500 * c, whose constants must carry the unit.
+  bool adapts() const;
   /// The axes of a component, such as "xy"; empty for a scalar.
   std::string suffix(std::size_t component) const;
   /// The part with these leading indices, such as "x" or "xy"; none if they do not fit.
@@ -30,7 +42,14 @@ struct Value {
 /// The dimension of a unit's text; unknown for empty or unreadable text.
 std::optional<Dimension> dimension_of(std::string_view unit);
 
-/// Tensor algebra and calculus on a graph. Operands of the wrong rank throw an InputError without a place.
+/// Whether both dimensions are known, differ, and neither adapts.
+bool units_clash(const Value& a, const Value& b);
+/// What to do about such a clash.
+inline constexpr const char* unit_remedy =
+    "Check for a missing factor, or give a number its unit, as in 2 mm or 9.81 m/s^2.";
+
+/// Tensor algebra and calculus on a graph. Operands of the wrong rank throw an InputError without a place,
+/// and those of unlike dimensions leave a doubt in the graph.
 class Algebra {
  public:
   /// Derivatives are of this order, or, with a positive spacing [m], an LES's.
@@ -39,7 +58,7 @@ class Algebra {
 
   Graph& graph() const { return *graph_; }
 
-  Value number(double value) const { return {{graph_->constant(value)}, Dimension{}}; }
+  Value number(double value) const { return {{graph_->constant(value)}, Dimension{}, BareNumbers::only}; }
   /// Component by component. Sums need equal ranks; in other operations a scalar goes with any rank.
   Value pointwise(Operation operation, const std::vector<Value>& operands) const;
   Value add(const Value& a, const Value& b) const { return pointwise(Operation::add, {a, b}); }
@@ -74,9 +93,11 @@ class Algebra {
   Value diffusion(const Value& coefficient, const Value& a) const;
 
  private:
-  std::optional<Dimension> dimension_after(Operation operation, const std::vector<Value>& operands) const;
-  /// The dimension that terms of a sum share. Bare numbers take on that of the others.
-  std::optional<Dimension> common_dimension(const std::vector<Value>& terms) const;
+  /// These three give a value without components.
+  Value unit_after(Operation operation, const std::vector<Value>& operands) const;
+  Value product_unit(const Value& a, const Value& b, double power_of_b = 1) const;
+  /// What terms share. `verb`, such as "adds", tells the user what is done with them; null if any will do.
+  Value common_unit(const std::vector<Value>& terms, const char* verb) const;
 
   Graph* graph_;
   int order_;

@@ -16,7 +16,7 @@ bool is_smooth(Index length) {
 Index stencil_reach(const nodes::Stencil& stencil, const Grid& grid) {
   // One more than the central reach, since a cut's last face is not one that the whole axis would use.
   // Windows are two margins long at least, which then also holds the one-sided stencils at a true boundary.
-  if (stencil.coarse_spacing == 0) return stencil.order / 2 + 1;
+  if (stencil.coarse_spacing == 0 && !stencil.beside_gaps) return stencil.order / 2 + 1;
   const numerics::Stencil built = stencil.on(grid);
   Index farthest = 0;
   for (Index i = 0; i < grid[0].size(); ++i) {
@@ -78,12 +78,14 @@ std::vector<Window> cut_windows(const Axis& axis, Index margin, Index max_planes
 }
 
 Stencils::Stencils(const Graph& graph, const Schedule& schedule, const Grid& grid) : grid_(grid) {
-  std::map<std::tuple<int, numerics::StencilKind, int, double>, std::shared_ptr<const numerics::Stencil>>
+  std::map<std::tuple<int, numerics::StencilKind, int, double, bool>,
+           std::shared_ptr<const numerics::Stencil>>
       built;
   for (const auto& [stored, field] : schedule.stored) {
     for (const NodeId id : field.stencils) {
       const nodes::Stencil& wanted = *graph[id].as<nodes::Stencil>();
-      auto& stencil = built[{wanted.axis, wanted.kind, wanted.order, wanted.coarse_spacing}];
+      auto& stencil =
+          built[{wanted.axis, wanted.kind, wanted.order, wanted.coarse_spacing, wanted.beside_gaps}];
       if (!stencil) stencil = std::make_shared<numerics::Stencil>(wanted.on(grid));
       of_node_[id] = {wanted.axis, stencil};
     }

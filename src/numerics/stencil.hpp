@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <memory>
 
 #include "flamebrush/core/grid.hpp"
@@ -17,6 +18,10 @@ enum class StencilKind {
   first_from_face,  ///< d/dx at the points, from faces: the divergence of a face flux.
 };
 
+/// The NaN that marks a cell which is not data. Any other NaN spreads through a stencil, as it should.
+inline constexpr auto gap_mark = std::bit_cast<double>(std::uint64_t{0x7FFC'6761'7000'0000});
+
+struct StencilRule;
 struct StencilTable;
 
 /// A finite-difference operator along one axis of two or more points, uniform or stretched.
@@ -26,9 +31,13 @@ class Stencil {
  public:
   /// `order` is 2, 4, 6 or 8; it drops to what an open axis has points for.
   Stencil(const Axis& axis, StencilKind kind, int order);
-  /// The `first` or `second` derivative as an LES would take it: second order, on points `spacing` [m] apart,
-  /// interpolated where they fall between the axis's own. The spacing is at least the axis's smallest.
+  /// The operator as an LES would take it: second order, on points `spacing` [m] apart, interpolated where
+  /// they fall between the axis's own. The spacing is at least the axis's smallest. The LES's faces lie half
+  /// a spacing from each point, so here values at faces are held at the points, as all others are.
   static Stencil coarse(const Axis& axis, StencilKind kind, double spacing);
+  /// The same for an input with gap_mark in some cells. Each run of cells between them is an open axis of its
+  /// own, and one of a single cell has no derivative but 0. The results in the gaps mean nothing.
+  Stencil beside_gaps() const;
 
   /// `range` and the indices read to compute it; beyond the axis only if it is periodic.
   Range reach(Range range) const;
@@ -38,7 +47,11 @@ class Stencil {
   void apply(int axis, ConstView in, View out) const;
 
  private:
-  explicit Stencil(StencilTable table);
+  explicit Stencil(StencilRule rule);
+  void mend_beside_gaps(int axis, ConstView in, View out) const;
+
+  std::shared_ptr<const StencilRule> rule_;
+  bool beside_gaps_ = false;
 
   std::shared_ptr<const StencilTable> table_;
 };

@@ -27,20 +27,30 @@ void parse_signature(const Setting& entry, Definition& definition) {
   }
 }
 
-/// Reads "0.5 mm" as a constant with a unit.
-bool parse_measure(const Setting& formula, Definition& definition) {
+/// A constant's unit may be spelt more freely than inside an expression, as in "1.2 kg m-3" or "2 m / s".
+Expression formula_of(const Setting& formula) {
   const std::string_view text = trim(formula.text());
   const std::size_t gap = text.find(' ');
   const auto number = gap == std::string_view::npos ? std::nullopt : parse_number(text.substr(0, gap));
-  if (!number) return false;
+  if (!number) return expression_of(formula);
+  Unit unit;
   try {
-    const Unit unit = parse_unit(text.substr(gap));
-    definition.formula = Expression{Expression::Kind::number, "", *number * unit.to_si, {}, formula.place()};
-    definition.unit = unit.dimension.to_string();
-    return true;
+    unit = parse_unit(text.substr(gap));
   } catch (const InputError&) {
-    return false;  // It is a formula that starts with a number.
+    return expression_of(formula);  // It is a formula that starts with a number.
   }
+  Expression constant{Expression::Kind::number, "", *number * unit.to_si, {},
+                      formula.place(),          0,  unit.dimension};
+  for (std::size_t at = gap; at < text.size(); ++at) {
+    const std::size_t end = std::min(text.find_first_of(" */^()-.0123456789", at), text.size());
+    Place place = formula.place();
+    place.column += static_cast<int>(at);
+    if (end > at)
+      constant.arguments.push_back(
+          {Expression::Kind::name, std::string(text.substr(at, end - at)), 0, {}, place});
+    at = end;
+  }
+  return constant;
 }
 
 }  // namespace
@@ -76,7 +86,7 @@ Definition parse_definition(const Setting& entry) {
   }
   if (formula) {
     definition.formula_text = trim(formula.text());
-    if (!parse_measure(formula, definition)) definition.formula = expression_of(formula);
+    definition.formula = formula_of(formula);
   }
   return definition;
 }

@@ -78,9 +78,10 @@ bool Frame::is_given(const std::string& name) const {
 }
 
 Value Frame::given(const std::string& name) {
-  if (Argument* bound = binding(name)) return value_of(*bound);
+  if (Argument* bound = binding(name)) return admit(value_of(*bound), name, bound->place());
   const Definitions::Match defined = setup().definitions.find(name, all_species());
-  return defined.definition != nullptr ? expand(name, {{}, defined}, {}, {}) : from_data(name).value();
+  if (defined.definition == nullptr) return admit(from_data(name).value(), name, {});
+  return admit(expand(name, {{}, defined}, {}, {}), name, defined.definition->place);
 }
 
 }  // namespace flamebrush::physics

@@ -12,6 +12,8 @@ struct Argument {
   const Frame* frame = nullptr;  ///< Where it was written.
   std::optional<Value> value;    ///< Instead of the two above.
   bool used = false;
+
+  Place place() const { return expression != nullptr ? expression->place : Place{}; }
 };
 
 /// The named arguments of one call, which hold for all that it evaluates, and the values found under them.
@@ -33,6 +35,7 @@ class Frame : public graph::Scope {
  public:
   const graph::Algebra& algebra() const override { return algebra_; }
   std::optional<Value> resolve(const graph::Expression& name_or_call) override;
+  void check_unit_word(const graph::Expression& word) const override;
 
   const Setup& setup() const { return owner_->setup(); }
   graph::Graph& graph() const { return algebra_.graph(); }
@@ -99,6 +102,12 @@ class Frame : public graph::Scope {
   Value call(const std::string& name, const graph::Expression& expression);
   Value expand(const std::string& name, const Meaning& meaning, Arguments arguments, const Place& place);
   Value value_of(Argument& argument) const;
+  /// Checks what the user gives in place of a catalogue entry against that entry's unit.
+  Value admit(Value value, const std::string& name, const Place& origin) const;
+  /// Gives a definition's value its declared unit.
+  Value declare(Value value, const Definition& definition, const Meaning& meaning) const;
+  /// Warns if a call gives a formula of c an argument that is formed from another scalar.
+  void check_hidden_progress(const Definition& entry, const graph::Expression& call);
   Value filtered(const std::string& name, const char* filter, const Place& place) const;
   [[noreturn]] void refuse_unknown(const std::string& name, const Place& place, bool is_call) const;
 

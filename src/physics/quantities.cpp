@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "core/log.hpp"
 #include "physics/catalogue.hpp"
 #include "physics/tabulated.hpp"
@@ -33,6 +35,7 @@ Quantities::~Quantities() = default;
 
 Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
                            bool in_catalogue, const std::map<std::string, Value>& bindings) {
+  if (!finding_mask_) mask();
   std::unique_ptr<Layer>& root = roots_[width ? std::optional(width->by_axis) : std::nullopt];
   if (!root) root = std::make_unique<Layer>();
   Frame frame(*this, *root, width, in_catalogue);
@@ -40,6 +43,10 @@ Quantity Quantities::lower(const graph::Expression& expression, const std::optio
   n_steps_ = 0;
   depth_ = 0;
   Value value = bindings.empty() ? graph::evaluate(expression, frame) : frame.of_user(expression, bindings);
+  for (const auto& [message, remedy] : graph_.take_doubts(0))
+    log::warning(fmt::format("inside {}, {}",
+                             graph::is_identifier(expression.text) ? expression.text : "a formula", message),
+                 remedy);
   return {std::move(value), n_width_uses_ > n_uses_before};
 }
 
@@ -54,6 +61,28 @@ Quantity Quantities::lower_with(const graph::Expression& expression, const std::
 
 Quantity Quantities::lower_internal(std::string_view formula, const std::optional<FilterWidth>& width) {
   return lower(graph::parse_expression(formula, {}), width, true);
+}
+
+graph::Mask& Quantities::mask() {
+  if (mask_) return *mask_;
+  finding_mask_ = true;
+  const Value fraction = lower_internal("fluid_fraction", std::nullopt);
+  finding_mask_ = false;
+  roots_.clear();
+  graph::require_rank(fraction, 0, 0, "fluid_fraction must be a scalar");
+  std::vector<graph::NodeId> inputs{fraction.node()};
+  for (const auto& [name, storage] : setup_.storage) {
+    if (storage.has_gaps) inputs.push_back(graph_.read(name));
+  }
+  const auto share_with_data = [n_inputs = inputs.size()](std::size_t size, const double* const* in,
+                                                          double* const* out) {
+    for (std::size_t i = 0; i < size; ++i) out[0][i] = in[0][i] > 0 ? in[0][i] : 0;
+    for (std::size_t input = 1; input < n_inputs; ++input) {
+      for (std::size_t i = 0; i < size; ++i) out[0][i] = std::isnan(in[input][i]) ? 0 : out[0][i];
+    }
+  };
+  // Stored once, it spares later passes the reading of its inputs.
+  return mask_.emplace(graph_, graph_.kernel({"mask", "", 1, share_with_data}, inputs, 0));
 }
 
 void Quantities::provide(const std::string& name, std::function<Value(Frame&)> compute) {

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "graph/functions.hpp"
+#include "graph/mask.hpp"
 #include "physics/setup.hpp"
 
 namespace flamebrush::physics {
@@ -38,6 +39,9 @@ class Quantities {
   /// A formula of our own, which sees names as the catalogue does. Errors carry no place.
   Quantity lower_internal(std::string_view formula, const std::optional<FilterWidth>& width);
 
+  /// The cells that are data: `fluid_fraction`, but 0 where a variable that counts has a gap.
+  graph::Mask& mask();
+
   /// Gives users' expressions a further name, such as a principal component, until it is provided anew.
   void provide(const std::string& name, std::function<graph::Value(Frame&)> compute);
 
@@ -54,6 +58,8 @@ class Quantities {
 
   Setup setup_;
   graph::Graph graph_;
+  std::optional<graph::Mask> mask_;
+  bool finding_mask_ = false;
   std::vector<std::string> species_;
   std::map<std::string, std::function<graph::Value(Frame&)>, std::less<>> provided_;
   std::map<std::optional<std::array<double, 3>>, std::unique_ptr<Layer>> roots_;  ///< By width.

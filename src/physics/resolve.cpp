@@ -139,7 +139,11 @@ std::optional<Value> Frame::find(const std::string& name, const Place& place) {
 }
 
 std::optional<Value> Frame::compute(const std::string& name, const Place& place) {
-  if (Argument* bound = binding(name)) return value_of(*bound);
+  if (Argument* bound = binding(name)) {
+    // Any scalar may stand in for c, as in curvature(c=T).
+    return name == "c" ? value_of(*bound) : admit(value_of(*bound), name, bound->place());
+  }
+  if (name == "fluid_fraction" && owner_->mask_) return Value{{owner_->mask_->fluid()}, Dimension{}};
   const Meaning meaning = meaning_of(name);
   const Definition* state =
       meaning.entry.definition != nullptr ? meaning.entry.definition : meaning.defined.definition;
@@ -149,14 +153,15 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
   }
   const auto parts = split_component(name);
   if (parts && parts->first == "u" && name != defining_ && defining_ != "u") return component(name, place);
-  if (meaning.defined.definition != nullptr) return expand(name, meaning, {}, place);
+  if (meaning.defined.definition != nullptr)
+    return admit(expand(name, meaning, {}, place), name, meaning.defined.definition->place);
   if (const auto provided = owner_->provided_.find(name);
       !in_catalogue_ && provided != owner_->provided_.end()) {
     return provided->second(*this);
   }
   if (meaning.data_visible) {
     auto value = from_data(name);
-    if (value && unresolved_layer_ == nullptr) return value;
+    if (value && unresolved_layer_ == nullptr) return admit(*value, name, {});
     if (value) {
       log::note(fmt::format("inside resolved(...), the stored {0} stands for tilde({0}).", name));
       return filtered(name, "tilde(f)", place);
@@ -248,6 +253,8 @@ Value Frame::call(const std::string& name, const Expression& expression) {
   Value value = definition->parameters.empty()
                     ? inner.lookup(name, expression.place)
                     : inner.expand(name, meaning, std::move(arguments), expression.place);
+  if (!in_catalogue_ && meaning.defined.definition == nullptr)
+    inner.check_hidden_progress(*definition, expression);
   for (const auto& [key, argument] : layer.overrides) {
     if (argument.used || in_catalogue_) continue;
     argument.expression->fail(fmt::format("{} does not depend on '{}'.{} See `flamebrush explain {}`.", name,
@@ -294,14 +301,7 @@ Value Frame::expand(const std::string& name, const Meaning& meaning, Arguments a
   }
   owner_->depth_ -= levels;
 
-  // The declared unit serves where the formula gives none, as for a bare number.
-  const bool replaces_entry = definition.unit.empty() && meaning.entry.definition != nullptr &&
-                              meaning.entry.definition->replaceable();
-  const std::string& unit = replaces_entry ? meaning.entry.definition->unit : definition.unit;
-  const bool is_bare =
-      !value.dimension || (value.dimension == Dimension{} && graph().constant_value(value.node()));
-  if (is_bare && !unit.empty()) value.dimension = graph::dimension_of(unit);
-  return value;
+  return declare(std::move(value), definition, meaning);
 }
 
 }  // namespace flamebrush::physics

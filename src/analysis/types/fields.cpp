@@ -54,6 +54,13 @@ void run(const Setting& settings, Study& study) {
     sink.columns.push_back(quantity.node());
   }
   if (!study.covers(filtered)) return;
+  // It tells a viewer, or a later study of these files, why some cells hold NaN.
+  const Variable fluid{"fluid_fraction", "1"};
+  if (const graph::Mask& mask = study.quantities().mask();
+      mask.is_active() && std::find(variables.begin(), variables.end(), fluid) == variables.end()) {
+    variables.push_back(fluid);
+    sink.columns.push_back(mask.fluid());
+  }
 
   const Series series(study);
   const ChemistrySource chemistry =

@@ -8,8 +8,10 @@
 #include "analysis/series.hpp"
 #include "core/boxes.hpp"
 #include "core/file.hpp"
+#include "core/log.hpp"
 #include "core/threads.hpp"
 #include "io/writers/surface.hpp"
+#include "physics/hidden_progress.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -192,6 +194,15 @@ void run(const Setting& settings, Study& study) {
     filtered = filtered || quantity.filtered;
     sink.columns.push_back(quantity.node());
     names.push_back(quantity.text);
+  }
+  for (const Setting& item : settings["of"].items()) {
+    const std::string name = physics::name_of_other_surface(physics::expression_of(item), study.lower(item),
+                                                            field.node(), study.quantities());
+    if (name.empty()) continue;
+    log::warning(
+        item.place(),
+        fmt::format("{} belongs to the iso-surfaces of c, but these are of {}.", name, field.text),
+        fmt::format("Write {0}(c={1}) for theirs, or {0}(c=c) if that of c is meant.", name, field.text));
   }
   if (!study.covers(filtered)) return;
 
