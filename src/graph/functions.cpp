@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "core/log.hpp"
 #include "core/text.hpp"
 #include "graph/added_functions.hpp"
 #include "graph/eigensystem.hpp"
@@ -191,9 +190,10 @@ Value evaluate(const Expression& expression, Scope& scope) {
   if (expression.place.source.empty()) return value;
   const bool is_own =
       expression.kind == Expression::Kind::operation || find_function(expression.text) != nullptr;
-  for (const auto& [message, remedy] : graph.take_doubts(n_doubts))
-    log::warning(expression.place, is_own ? message : fmt::format("inside {}, {}", expression.text, message),
-                 remedy);
+  for (Doubt& doubt : graph.take_doubts(n_doubts)) {
+    if (!is_own) doubt.message = fmt::format("inside {}, {}", expression.text, doubt.message);
+    graph.voice(doubt, expression.place.to_string());
+  }
   return value;
 }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "core/hash.hpp"
+#include "core/log.hpp"
 #include "flamebrush/core/error.hpp"
 
 namespace flamebrush::graph {
@@ -176,18 +177,21 @@ NodeId Graph::stencil(const nodes::Stencil& stencil, NodeId input) {
   if (constant_value(input) || grid_[stencil.axis].size() == 1) {
     return stencil.kind == numerics::StencilKind::to_face ? input : constant(0);
   }
-  check_seam(input, stencil.axis);
-  return insert(fmt::format("stencil {} {} {} {}{}", stencil.axis, static_cast<int>(stencil.kind),
-                            stencil.order, stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : ""),
-                {stencil, {input}});
+  const NodeId id =
+      insert(fmt::format("stencil {} {} {} {}{}", stencil.axis, static_cast<int>(stencil.kind), stencil.order,
+                         stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : ""),
+             {stencil, {input}});
+  check_seam(id, stencil.axis);
+  return id;
 }
 
 NodeId Graph::filter(const nodes::Filter& filter, NodeId input) {
   if (constant_value(input) || filter.widths == std::array<double, 3>{}) return input;
-  for (int axis = 0; axis < 3; ++axis) check_seam(input, axis);
-  return insert(fmt::format("filter {} {} {} {}", static_cast<int>(filter.kernel), filter.widths[0],
-                            filter.widths[1], filter.widths[2]),
-                {filter, {input}});
+  const NodeId id = insert(fmt::format("filter {} {} {} {}", static_cast<int>(filter.kernel),
+                                       filter.widths[0], filter.widths[1], filter.widths[2]),
+                           {filter, {input}});
+  for (int axis = 0; axis < 3; ++axis) check_seam(id, axis);
+  return id;
 }
 
 NodeId Graph::kernel(const nodes::Kernel& kernel, const std::vector<NodeId>& inputs, std::size_t output) {
@@ -226,6 +230,22 @@ std::vector<Doubt> Graph::take_doubts(std::size_t n_kept) {
   std::vector<Doubt> taken(doubts_.begin() + static_cast<std::ptrdiff_t>(n_kept), doubts_.end());
   doubts_.resize(n_kept);
   return taken;
+}
+
+void Graph::voice(const Doubt& doubt, const std::string& place) {
+  Diagnostic warning{Diagnostic::Kind::warning, place, doubt.message, doubt.remedy};
+  if (doubt.node) {
+    suspects_.emplace(*doubt.node, std::move(warning));
+  } else {
+    log::report(warning);
+  }
+}
+
+void Graph::warn_of_suspects(const std::vector<NodeId>& roots) const {
+  if (suspects_.empty()) return;
+  for (const NodeId id : ancestry(roots)) {
+    if (const auto found = suspects_.find(id); found != suspects_.end()) log::report(found->second);
+  }
 }
 
 }  // namespace flamebrush::graph

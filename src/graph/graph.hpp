@@ -1,12 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <unordered_map>
 #include <variant>
 #include <vector>
 
+#include "core/diagnostic.hpp"
 #include "graph/operations.hpp"
 #include "numerics/filter.hpp"
 #include "numerics/stencil.hpp"
@@ -90,6 +92,7 @@ struct Node {
 struct Doubt {
   std::string message;
   std::string remedy;
+  std::optional<NodeId> node;  ///< If the doubt matters only to what depends on this node.
 };
 
 /// The scalar fields that expressions lower to. Equal nodes are made once, and constants are folded.
@@ -136,9 +139,13 @@ class Graph {
   std::size_t n_doubts() const { return doubts_.size(); }
   /// Removes and returns all but the first `n_kept`.
   std::vector<Doubt> take_doubts(std::size_t n_kept);
+  /// Warns of a doubt that has found its place, or waits until `warn_of_suspects` meets its node.
+  void voice(const Doubt& doubt, const std::string& place);
+  void warn_of_suspects(const std::vector<NodeId>& roots) const;
 
  private:
-  void check_seam(NodeId input, int axis);
+  /// Doubts a stencil or a filter whose input does not continue across the ends of a periodic axis.
+  void check_seam(NodeId id, int axis);
   NodeId insert(const std::string& description, Node node);
   std::optional<NodeId> simplify(Operation operation, const std::vector<NodeId>& operands);
   std::optional<NodeId> simplify_power(NodeId base, double exponent);
@@ -147,6 +154,7 @@ class Graph {
   std::vector<Node> nodes_;
   std::unordered_map<std::string, NodeId> ids_;
   std::vector<Doubt> doubts_;
+  std::map<NodeId, Diagnostic> suspects_;
 };
 
 }  // namespace flamebrush::graph

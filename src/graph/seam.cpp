@@ -47,7 +47,8 @@ class Probe {
 
 }  // namespace
 
-void Graph::check_seam(NodeId input, int axis) {
+void Graph::check_seam(NodeId id, int axis) {
+  const NodeId input = nodes_[id].inputs[0];
   const Axis& points = grid_[axis];
   if (!points.is_periodic() || !nodes_[input].of_coordinate[axis]) return;
   // The axis, and then what the formula would give for the cells that stand in beyond either end.
@@ -63,7 +64,8 @@ void Graph::check_seam(NodeId input, int axis) {
                        "is. The result is wrong near the ends of {0}.",
                        axis_names[axis]),
            fmt::format("Treat the part that depends on {} by hand, or keep away from the ends with `where`.",
-                       axis_names[axis])});
+                       axis_names[axis]),
+           id});
     return;
   }
 }

@@ -104,6 +104,19 @@ bool any_ancestor(const graph::Graph& graph, const Value& value, const Test& tes
   return std::any_of(nodes.begin(), nodes.end(), test);
 }
 
+/// A Favre filter depends on the density, which may be a function of anything, so that way does not count.
+bool is_formed_from(const graph::Graph& graph, const Value& value, NodeId source, NodeId density) {
+  std::vector<bool> formed(graph.size());
+  for (const NodeId node : graph.ancestry(value.components)) {
+    const auto& inputs = graph[node].inputs;
+    formed[node] = node == source ||
+                   (node != density &&
+                    std::any_of(inputs.begin(), inputs.end(), [&](NodeId input) { return formed[input]; }));
+  }
+  return std::any_of(value.components.begin(), value.components.end(),
+                     [&](NodeId node) { return formed[node]; });
+}
+
 }  // namespace
 
 std::string name_of_other_surface(const Expression& expression, const Value& value, NodeId field,
@@ -138,7 +151,7 @@ void Frame::check_hidden_progress(const Definition& entry, const Expression& cal
     const NodeId progress = lookup("c", call.place).node();
     const bool is_filtered = any_ancestor(
         graph(), argument, [&](NodeId node) { return graph()[node].as<graph::nodes::Filter>() != nullptr; });
-    if (!is_filtered || any_ancestor(graph(), argument, [&](NodeId node) { return node == progress; }))
+    if (!is_filtered || is_formed_from(graph(), argument, progress, lookup("rho", call.place).node()))
       continue;
     log::warning(call.place,
                  fmt::format("{} is a formula of c, but its argument '{}' is not formed from c.", entry.name,

@@ -36,6 +36,7 @@ Quantities::~Quantities() = default;
 Quantity Quantities::lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
                            bool in_catalogue, const std::map<std::string, Value>& bindings) {
   if (!finding_mask_) mask();
+  graph_.take_doubts(0);  // Those of an analysis's own algebra are its own to word.
   std::unique_ptr<Layer>& root = roots_[width ? std::optional(width->by_axis) : std::nullopt];
   if (!root) root = std::make_unique<Layer>();
   Frame frame(*this, *root, width, in_catalogue);
@@ -43,10 +44,8 @@ Quantity Quantities::lower(const graph::Expression& expression, const std::optio
   n_steps_ = 0;
   depth_ = 0;
   Value value = bindings.empty() ? graph::evaluate(expression, frame) : frame.of_user(expression, bindings);
-  for (const auto& [message, remedy] : graph_.take_doubts(0))
-    log::warning(fmt::format("inside {}, {}",
-                             graph::is_identifier(expression.text) ? expression.text : "a formula", message),
-                 remedy);
+  for (const graph::Doubt& doubt : graph_.take_doubts(0)) graph_.voice(doubt, "a formula of the catalogue");
+  graph_.warn_of_suspects(value.components);
   return {std::move(value), n_width_uses_ > n_uses_before};
 }
 

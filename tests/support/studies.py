@@ -112,6 +112,9 @@ class Run:
     def record(self):
         return json.loads((self.output / "run.json").read_text())
 
+    def warnings(self):
+        return [entry for entry in self.record()["diagnostics"] if entry["kind"] == "warning"]
+
 
 def assert_same_tables(actual, expected, tolerance=1e-10):
     """Numbers agree to `tolerance` of the largest magnitude of their column, quantity by quantity."""
