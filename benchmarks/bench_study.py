@@ -1,10 +1,11 @@
 """Whole studies, as whole processes, against what a user would run instead.
 
-Arguments pick parts: start_up, conditional, lifted, cube. The last takes five minutes.
+Arguments pick parts: start_up, conditional, lifted, masked, cube. The last takes five minutes.
 """
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -104,6 +105,33 @@ def lifted(folder: Path) -> None:
     report("WSR study of the lifted flame, three widths", "aPrioriDNS", ours, theirs, "100x")
 
 
+def masked(folder: Path) -> None:
+    """A stored mask of a ball and a wall, which take an eighth of the cells."""
+    n = 192
+    plain = generate(folder / "plain", (n, n, n))
+    solid = shutil.copytree(
+        plain, folder / "solid", copy_function=os.link, ignore=shutil.ignore_patterns("*.json")
+    )
+    x, y, z = np.ogrid[:n, :n, :n]
+    fluid = ((x - 80) ** 2 + (y - 96) ** 2 + (z - 96) ** 2 > 48**2) & (x < 180)
+    fluid.astype("<f4").tofile(solid / "data/fluid_fraction_id000.dat")
+    info = json.loads((plain / "info.json").read_text())
+    info["global"]["variables"].append("fluid_fraction")
+    (solid / "info.json").write_text(json.dumps(info))
+    scores = {"type": "compare", "exact": "variance_sgs(T)", "models": {"gradient": "variance_algebraic(T)"}}
+    studies = {
+        "WSR study": [],
+        "gradient model of the variance": ["--set", f"analyses={json.dumps({'T': scores})}"],
+    }
+    for work, options in studies.items():
+
+        def seconds(dataset: Path, options: list[str] = options) -> float:
+            return run_wsr(dataset, folder / "results", WIDTHS, *options).seconds
+
+        without, with_mask = in_turns(lambda: seconds(plain), lambda: seconds(solid), turns=3)
+        report(f"{work} of 192^3, three widths", "with a mask", without, with_mask, "at most 1.5x")
+
+
 def cube(folder: Path) -> None:
     dataset = generate(folder / "cube", (256, 256, 256))
     theirs, output = run_peer(sys.executable, ROOT / "benchmarks/numpy_wsr.py", dataset, mechanism(), *WIDTHS)
@@ -126,4 +154,4 @@ def cube(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(start_up, conditional, lifted, cube)
+    run_parts(start_up, conditional, lifted, masked, cube)

@@ -29,7 +29,7 @@ def call_of(name, usage):
 
 
 def test_formulas_and_builtins_give_their_declared_units(folder):
-    """A formula is restated as the user's own, with no unit declared, so that its unit follows from its terms."""
+    """A formula is restated as the user's own, so that its unit must follow from its terms."""
     (folder / "mechanism.yaml").write_text(MECHANISM)
     mixture = HYDROGEN | {"mechanism": str(folder / "mechanism.yaml")}
     tables = {"flame": {"type": "free_flame"}, "flames": {"type": "fgm", "preheat": [400], "points": [5, 10]}}

@@ -38,12 +38,14 @@ UNITS = {
 
 
 def one_step_flame():
-    """A wrinkled front, with gas that is uniform for a few filter widths at either end."""
+    """A wrinkled front, in gas that does not vary along x for a few filter widths from either end."""
     flow = SmoothFlow((120, 12, 10), (14.4e-3, 1.8e-3, 1.5e-3))
     x = flow.axes[0][:, None, None] - 7.2e-3
     eddies = [np.exp(-((x / 1.2e-3) ** 2)) * u for u in flow.u]
+    drift = [0.05 * np.broadcast_to(u, (120, 12, 10))[:1] for u in flow.u]
     c = (1 + np.tanh((x + 1e-4 * eddies[1]) / 4e-4)) / 2
-    fields = {"c": c, "u_x": 0.2 + c + eddies[0], "u_y": eddies[1], "u_z": eddies[2]}
+    fields = {"c": c, "u_x": 0.2 + c + eddies[0] + drift[0]}
+    fields |= {"u_y": eddies[1] + drift[1], "u_z": eddies[2] + drift[2]}
     return flow.axes, fields, {"chemistry": {"model": "one_step"}, "input": {"periodic": ["y", "z"]}}
 
 
@@ -188,8 +190,6 @@ def test_ready_pipelines_give_the_same_numbers_or_object(folder, name):
             assert form == "descending", warnings
             continue
         for title, table in expected.items():
-            if (title, form) == ("vorticity", "wall"):
-                continue  # In the uniform gas, its direction is that of rounding.
             wrong = list(differences(tables[title], table, form)) if title in tables else ["all"]
             objects = any(
                 line.startswith(f"warning: {title.split('.')[0]}") for line in set(warnings) - set(usual)
