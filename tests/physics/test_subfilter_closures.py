@@ -43,7 +43,7 @@ def test_stress_and_flux_models_match_numpy_on_unequal_cells(tmp_path):
     strain2 = sym(flow.grad(u2))
     rate2 = np.sqrt(2 * square(strain2))
     leonard = hat(rho * outer(u, u)) - hat(rho) * outer(u2, u2)
-    germano = 2 * delta**2 * (hat(rho * rate * dev(strain)) - 4 * hat(rho) * rate2 * dev(strain2))
+    germano = 2 * delta**2 * (hat(rho * rate * dev(strain)) - 5 * hat(rho) * rate2 * dev(strain2))
     by_plane = (leonard * germano).sum((0, 1, 3, 4)) / square(germano).sum((1, 2))
     assert 0 < (by_plane < 0).mean() < 1
     dynamic = np.maximum(by_plane, 0)[:, None, None]
@@ -52,7 +52,7 @@ def test_stress_and_flux_models_match_numpy_on_unequal_cells(tmp_path):
         return np.maximum((known * basis).reshape(-1, *c.shape).sum((0, 2, 3)), 0) / square(basis).sum((1, 2))
 
     leonard_flux = hat(rho * u * c) - hat(rho) * u2 * c2
-    flux_basis = delta**2 * (hat(rho * rate * grad_c) - 4 * hat(rho) * rate2 * flow.grad(c2))
+    flux_basis = delta**2 * (hat(rho * rate * grad_c) - 5 * hat(rho) * rate2 * flow.grad(c2))
     variance_basis = 4 * delta**2 * hat(rho) * square(flow.grad(c2))
     scaled = g * widths[:, None, None, None]
     beta = np.einsum("ik...,jk...->ij...", scaled, scaled)

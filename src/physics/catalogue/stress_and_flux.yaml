@@ -36,7 +36,7 @@ germano_tensor(test_strain):
   kind: function
   formula: >
     2 * Delta^2 * (bar(bar(rho) * les_strain_rate * dev(les_strain), test_ratio)
-    - test_ratio^2 * sqrt(2) * bar(bar(rho), test_ratio) * norm(test_strain) * dev(test_strain))
+    - combined_ratio^2 * sqrt(2) * bar(bar(rho), test_ratio) * norm(test_strain) * dev(test_strain))
 nu_wale(g=les_grad(tilde(u))):
   about: Wall-adapting local eddy viscosity, of the velocity gradient g
   unit: m^2/s
@@ -122,7 +122,7 @@ flux_dynamic(f=c):
   kind: closure
   formula: >
     -bar(rho) * Delta^2 * les_strain_rate * les_grad(tilde(f)) * dynamic_coefficient(leonard(u, f), Delta^2 * (
-    bar(bar(rho) * les_strain_rate * les_grad(tilde(f)), test_ratio) - test_ratio^2 * sqrt(2)
+    bar(bar(rho) * les_strain_rate * les_grad(tilde(f)), test_ratio) - combined_ratio^2 * sqrt(2)
     * bar(bar(rho), test_ratio) * norm(sym(les_grad(test_tilde(u)))) * les_grad(test_tilde(f))))
   reference: Moin's dynamic procedure for scalars
 flux_gradient(f=c):

@@ -43,6 +43,10 @@ taylor_term(a, b):
     + outer(dot(les_grad(tilde(a)), Delta_by_axis_z), dot(les_grad(tilde(b)), Delta_by_axis_z)))
 
 test_ratio: {about: Width of the test filter over Delta, unit: "1", kind: constant, formula: 2}
+combined_ratio:
+  about: Width of the filter and the test filter together over Delta, sqrt(1 + test_ratio^2); for `sharp`, the wider one's
+  unit: "1"
+  inputs: [test_ratio]
 test_tilde(f):
   about: tilde(f), Favre-filtered again with the test filter
   kind: function
