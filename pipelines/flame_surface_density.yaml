@@ -3,8 +3,11 @@ about: How well do algebraic models, and the terms of its transport equation, gi
 filter:
   kernel: gaussian
   widths: [2 delta_th, 4 delta_th]
+define:
+  u_prime_les: nu_t / (C_s * Delta)
 analyses:
   density:
+    # All are offered the exact bar(c) and subfilter velocity.
     type: compare
     exact: fsd
     models:
@@ -15,6 +18,15 @@ analyses:
     fit: C_boger
     given: &progress
       tilde(c): {range: [0, 1], bins: 20}
+  density_in_les:
+    # All have only what an LES knows.
+    type: compare
+    exact: fsd
+    models:
+      unwrinkled: fsd_algebraic(1, c_bar_thin)
+      boger: fsd_boger(c_bar_thin)
+      charlette: fsd_algebraic(wrinkling_charlette(u_prime_sgs=u_prime_les), c_bar_thin)
+      kpp: fsd_algebraic(wrinkling_kpp(u_prime_sgs=u_prime_les), c_bar_thin)
   burning:
     type: compare
     exact: bar(omega_c + diffusion_c)

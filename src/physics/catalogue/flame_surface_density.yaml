@@ -12,6 +12,11 @@ resolved_surface_share:
   formula: quotient(norm(grad(bar(c))), fsd)
   reference: Perkovic 2014, eq. 6-1
 surface_mean(f): {about: Mean of f over the flame surface under the filter, kind: function, formula: bar(f * G) / fsd}
+c_bar:
+  about: The bar(c) that algebraic models of the surface density use; by default the exact one
+  unit: "1"
+  kind: input
+  formula: bar(c)
 c_bar_thin:
   about: bar(c) from tilde(c), for a thin flame
   unit: "1"
@@ -19,18 +24,18 @@ c_bar_thin:
   formula: (1 + heat_release_parameter) * limit(tilde(c), 0, 1) / (1 + heat_release_parameter * limit(tilde(c), 0, 1))
   reference: Perkovic 2014, eq. 2-45 to 2-64
 
-fsd_boger(c_bar=bar(c)):
+fsd_boger(c_bar=c_bar):
   about: Boger's algebraic flame surface density
   unit: 1/m
   kind: closure
   formula: 4 * sqrt(6 / pi) * C_boger * c_bar * (1 - c_bar) / Delta
   reference: Boger's algebraic model
-fsd_algebraic(factor=wrinkling_charlette):
-  about: Flame surface density from a wrinkling factor and the resolved gradient
+fsd_algebraic(factor=wrinkling_charlette, c_bar=c_bar):
+  about: Flame surface density from a wrinkling factor and the gradient of bar(c)
   unit: 1/m
   kind: closure
-  formula: factor * norm(les_grad(tilde(c)))
-  reference: Perkovic 2014, eq. 2-66
+  formula: factor * norm(les_grad(c_bar))
+  reference: Perkovic 2014, eq. 2-66, which has tilde(c) for c_bar
 burning_fsd(density=fsd):
   about: bar(omega_c + diffusion_c) from a flame surface density
   unit: kg/m^3/s
