@@ -17,8 +17,4 @@ std::vector<Model> parse_models(const Setting& setting, const Named& exact, cons
 /// Whether one error is the lower, with NaN as the worst.
 bool ranks_before(double error, double other);
 
-/// Adds to the table `fit` the least-squares value of each named constant, for each model that uses it.
-void fit_constants(const Setting& names, Study& study, const Sampling& sampling, const Named& exact,
-                   const std::vector<Model>& models);
-
 }  // namespace flamebrush::analysis

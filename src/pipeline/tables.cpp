@@ -74,6 +74,18 @@ void move_to_end(Table& table, const std::string& column) {
   std::for_each(table.rows.begin(), table.rows.end(), rotate);
 }
 
+/// A column of whole numbers with gaps, such as ranks, becomes one of doubles, since only those hold a NaN.
+void unify_types(Table& table) {
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    const auto is_double = [&](const auto& row) { return std::holds_alternative<double>(row[column]); };
+    if (std::none_of(table.rows.begin(), table.rows.end(), is_double)) continue;
+    for (auto& row : table.rows) {
+      if (const auto* whole = std::get_if<std::int64_t>(&row[column]))
+        row[column] = static_cast<double>(*whole);
+    }
+  }
+}
+
 }  // namespace
 
 Findings collect_findings(Evaluation& evaluation, const Checkpoint& checkpoint,
@@ -103,6 +115,7 @@ Findings collect_findings(Evaluation& evaluation, const Checkpoint& checkpoint,
       add_snapshot_rows(all.tables, std::move(part), snapshots[index]);
   }
   for (Table& table : all.tables) {
+    unify_types(table);
     for (const Table::Column& column : std::vector(table.columns)) {
       if (all.trailing_columns.contains({table.name, column.name})) move_to_end(table, column.name);
     }

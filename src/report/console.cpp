@@ -3,23 +3,51 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace flamebrush::report {
+namespace {
+
+/// Whether a column holds any text but the usual one.
+bool holds_other_text(const Table& table, std::optional<std::size_t> column, std::string_view usual) {
+  return column && std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) {
+           const auto* text = std::get_if<std::string>(&row[*column]);
+           return text != nullptr && !text->empty() && *text != usual;
+         });
+}
+
+/// The leading columns, and those without which scores would mislead.
+std::vector<std::size_t> shown_columns(const Table& table) {
+  constexpr std::size_t max_columns = 7;
+  std::size_t n_leading = std::min(table.columns.size(), max_columns);
+  for (const char* last : {"max", "integral", "rmse"}) {
+    if (const auto column = find_column(table, last)) n_leading = *column + 1;
+  }
+  std::vector<std::size_t> columns(n_leading);
+  std::iota(columns.begin(), columns.end(), 0);
+  const auto show = [&](const char* name, bool wanted) {
+    const auto column = find_column(table, name);
+    if (wanted && column && *column >= n_leading) columns.push_back(*column);
+  };
+  show("r_centred", holds_other_text(table, find_column(table, "component"), "all"));
+  show("rank", true);
+  show("beyond_les", holds_other_text(table, find_column(table, "beyond_les"), "nothing"));
+  return columns;
+}
+
+}  // namespace
 
 std::string format_tables(const std::vector<Table>& tables) {
   constexpr std::size_t max_rows = 24;
-  constexpr std::size_t max_columns = 7;
   std::string text;
   for (const Table& table : tables) {
     if (table.name != analysis_of(table)) continue;
     // Of a vector's or a tensor's scores, those of the whole are enough here.
     const auto component = find_column(table, "component");
     std::vector<std::vector<std::string>> lines(1);
-    std::size_t n_columns = std::min(table.columns.size(), max_columns);
-    for (const char* last : {"max", "integral", "rmse"}) {
-      if (const auto column = find_column(table, last)) n_columns = *column + 1;
-    }
-    for (std::size_t column = 0; column < n_columns; ++column) {
+    const std::vector<std::size_t> columns = shown_columns(table);
+    const std::size_t n_columns = columns.size();
+    for (const std::size_t column : columns) {
       const auto& [name, unit] = table.columns[column];
       lines[0].push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
     }
@@ -28,8 +56,8 @@ std::string format_tables(const std::vector<Table>& tables) {
       if (component && std::holds_alternative<std::string>(cells[*component]) &&
           format_cell(cells[*component]) != "all")
         continue;
-      std::transform(cells.begin(), cells.begin() + static_cast<std::ptrdiff_t>(n_columns),
-                     std::back_inserter(lines.emplace_back()), format_cell);
+      std::vector<std::string>& line = lines.emplace_back();
+      for (const std::size_t column : columns) line.push_back(format_cell(cells[column]));
     }
     text +=
         fmt::format("\n{}.csv: {} row{}\n", table.name, table.rows.size(), table.rows.size() == 1 ? "" : "s");

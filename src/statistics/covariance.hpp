@@ -24,6 +24,10 @@ class Scatter {
   double product(std::size_t i, std::size_t j) const {
     return i < j ? product(j, i) : record_[3 + n_ + i * (i + 1) / 2 + j];
   }
+  /// The sum of w x_i x_j.
+  double raw_product(std::size_t i, std::size_t j) const {
+    return product(i, j) + weight() * mean(i) * mean(j);
+  }
 
   Scatter& operator+=(const Scatter& other);
 

@@ -1,87 +1,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "analysis/density.hpp"
-#include "analysis/models.hpp"
+#include "analysis/fit.hpp"
 #include "analysis/registry.hpp"
-#include "physics/clipping.hpp"
-#include "statistics/agreement.hpp"
+#include "analysis/scores.hpp"
 
 namespace flamebrush::analysis {
 namespace {
-
-/// Each distinct pair of an exact and a model component, since symmetric tensors repeat them.
-struct Pairs {
-  std::vector<Named> columns;
-  std::vector<std::vector<std::size_t>> of_model;  ///< By model, then by component.
-};
-
-Pairs pair_up(const Named& exact, const std::vector<Model>& models) {
-  const std::vector<Named> exact_parts = exact.scalars();
-  Pairs pairs;
-  std::map<std::pair<graph::NodeId, graph::NodeId>, std::size_t> known;
-  for (const Model& model : models) {
-    const std::vector<Named> parts = model.value.scalars();
-    std::vector<std::size_t>& own = pairs.of_model.emplace_back();
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      const auto [pair, is_new] = known.try_emplace({exact_parts[i].node(), parts[i].node()}, known.size());
-      if (is_new) pairs.columns.insert(pairs.columns.end(), {exact_parts[i], parts[i]});
-      own.push_back(pair->second);
-    }
-  }
-  return pairs;
-}
-
-/// The share of the weight in which a model is clipped.
-double clipped_share(Study& study, const Sampling& sampling, const Model& model) {
-  const graph::NodeId clipped = physics::clipped_cells(study.graph(), model.value);
-  if (study.graph().constant_value(clipped)) return 0;
-  const auto* moments =
-      study.gather(sampling.columns({{{{{clipped}}}}}, model.value.filtered), statistics::Moments({}, 1));
-  return moments != nullptr ? moments->summary(0, 0).mean : NAN;
-}
-
-void add_scores(Study& study, const Sampling& sampling, const Named& exact,
-                const std::vector<Model>& models) {
-  const Pairs pairs = pair_up(exact, models);
-  const auto* agreement = study.gather(sampling.columns(pairs.columns, exact.filtered),
-                                       statistics::Agreement(pairs.columns.size() / 2));
-  std::vector<double> clipped;
-  for (const Model& model : models) clipped.push_back(clipped_share(study, sampling, model));
-  if (agreement == nullptr || !study.reports()) return;
-
-  sampling.report_rejected(*agreement);
-  const std::string unit = exact.unit();
-  for (std::size_t index = 0; index < models.size(); ++index) {
-    sampling.report_non_finite(fmt::format("{} or the model {}", exact.text, models[index].name),
-                               agreement->scores(pairs.of_model[index]).n_non_finite);
-    // The whole comes first, and then each component.
-    for (std::size_t row = 0; row <= (exact.rank() > 0 ? exact.components.size() : 0); ++row) {
-      const auto scores_of = [&](std::span<const std::size_t> own) {
-        return agreement->scores(row == 0 ? own : own.subspan(row - 1, 1));
-      };
-      const statistics::Scores scores = scores_of(pairs.of_model[index]);
-      const std::int64_t rank =
-          1 + std::count_if(pairs.of_model.begin(), pairs.of_model.end(), [&](const auto& other) {
-            return ranks_before(scores_of(other).error, scores.error);
-          });
-      study.add_row({{"model", models[index].name},
-                     {"E", scores.error, "1"},
-                     {"r", scores.correlation, "1"},
-                     {"scale", scores.scale, "1"},
-                     {"rmse", scores.rmse, unit},
-                     {"component", row == 0 ? "all" : exact.suffix(row - 1)},
-                     {"r_unweighted", scores.unweighted_correlation, "1"},
-                     {"best_factor", scores.best_factor, "1"},
-                     {"rank", rank},
-                     {"count", scores.count},
-                     {"non_finite", scores.n_non_finite},
-                     {"clipped", clipped[index], "1"}});
-    }
-  }
-}
 
 /// The exact value and the models, named as in the scores, with all at the width of the scores.
 std::vector<Named> curves(const Named& exact, const std::vector<Model>& models) {
@@ -104,7 +31,7 @@ void add_joint_pdfs(const Setting& settings, Study& study, const Named& exact,
   const Setting& request = settings["joint_pdf"];
   if (!request || (!request.is_map() && !request.flag())) return;
   const Setting bins = request.is_map() ? request : Setting();
-  const Pairs pairs = pair_up(exact, models);
+  const Pairs pairs(exact, models);
   for (std::size_t index = 0; index < models.size(); ++index) {
     const std::vector<std::size_t>& own = pairs.of_model[index];
     for (std::size_t i = 0; i < own.size(); ++i) {
@@ -135,6 +62,13 @@ void plot(const Study& study, const Sampling& binned, const Named& exact, const 
               .x = {"width"},
               .y = {"r", "correlation r"},
               .by = {{"model"}}});
+  if (exact.rank() > 0) {
+    study.plot({.caption = fmt::format("Correlation with {}, about each component's mean", exact.text),
+                .only = whole,
+                .x = {"width"},
+                .y = {"r_centred", "centred correlation r"},
+                .by = {{"model"}}});
+  }
 
   // A figure for each component that is no repeat of an earlier one.
   const std::vector<Named> all = curves(exact, models);
@@ -167,9 +101,11 @@ void run(const Setting& settings, Study& study) {
   const Sampling sampling(settings, study);
   const Sampling binned(settings, study, parse_conditions(settings["given"], study, 0, 3));
 
-  if (study.covers(exact.filtered || sampling.filtered())) add_scores(study, sampling, exact, models);
+  std::vector<std::size_t> components;
+  if (study.covers(exact.filtered || sampling.filtered()))
+    components = add_scores(study, sampling, exact, models);
   if (settings["given"]) add_conditional_rows(study, binned, curves(exact, models), "conditional");
-  fit_constants(settings["fit"], study, sampling, exact, models);
+  fit_constants(settings, study, sampling, exact, models, components);
   add_joint_pdfs(settings, study, exact, models);
   plot(study, binned, exact, models);
 }

@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "analysis/directions.hpp"
 #include "analysis/fluctuations.hpp"
 #include "analysis/registry.hpp"
 #include "core/log.hpp"
@@ -66,12 +68,10 @@ void run(const Setting& settings, Study& study) {
 
   graph::Graph& graph = study.graph();
   graph::NodeId square = graph.constant(0);
-  double n_components = 0;  // Flat data may lack some.
   for (int axis = 0; axis < 3; ++axis) {
     const graph::NodeId component = velocity.components[axis];
     if (graph.constant_value(component) && study.grid()[axis].size() == 1) continue;
     square = graph.add(square, graph.multiply(fluctuations.of(component), fluctuations.of(component)));
-    ++n_components;
   }
   const auto* moments = study.gather({fluctuations.weight(), square, viscosity.node(), dissipation.node()},
                                      statistics::Moments({}, 3));
@@ -81,7 +81,11 @@ void run(const Setting& settings, Study& study) {
       length += integral_length(*curve) / static_cast<double>(axes.size());
   }
   if (moments == nullptr) return;
+  const auto moves = moving_axes(study);
+  if (!moves) return;
 
+  if (is_cut(study) == true) warn_of_cut(study, "epsilon and eta");
+  const auto n_components = static_cast<double>(std::count(moves->begin(), moves->end(), true));
   if (moments->n_non_finite(2) > 0)
     study.warn(fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)),
                "Check the velocity and the viscosity.");
