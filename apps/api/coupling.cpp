@@ -69,8 +69,9 @@ void Coupling::start(std::int64_t step) {
   const Partition partition = host_.agree(comm);
   options_.memory_bytes = options_.memory_bytes.value_or(default_memory_bytes(comm));
   options_.resume = comm.max(comm.is_root() && options_.resume && has_steps_before(step) ? 1 : 0) > 0;
-  in_situ_.emplace(pipeline_, pipeline::DataDescription{host_.grid(), host_.variables()}, partition,
-                   options_);
+  pipeline::DataDescription data{host_.grid(), host_.variables()};
+  for (const Variable& variable : data.variables) data.storage[variable.name] = host_.storage(variable.name);
+  in_situ_.emplace(pipeline_, data, partition, options_);
   in_situ_->drop_from(step);
 }
 

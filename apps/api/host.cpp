@@ -212,6 +212,8 @@ Partition Host::agree(const Communicator& comm) {
   require_as_on_root(comm, "{" + join(names) + "}", "the arrays");
   Partition partition{comm, grid().box(), gather_blocks(comm, block_)};
   check_tiling(partition);
+  for (const auto& [name, array] : arrays_)
+    storage_[name] = {comm.max(block_.empty() ? 0 : array->storage().rounding)};
   agreed_ = true;
   return partition;
 }

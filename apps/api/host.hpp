@@ -32,6 +32,8 @@ class Host : public Snapshot {
   const std::vector<Variable>& variables() const override { return variables_; }
   void read(const std::string& variable, View out) const override;
   Index3 grain() const override { return grain_; }
+  /// The worst of all ranks, as of `agree`.
+  Storage storage(const std::string& variable) const override { return storage_.at(variable); }
 
  private:
   void require_grid() const;
@@ -43,6 +45,7 @@ class Host : public Snapshot {
   double time_ = 0;
   std::vector<Variable> variables_;             ///< Sorted by name.
   std::map<std::string, io::ArrayPtr> arrays_;  ///< Indexed from the block's corner.
+  std::map<std::string, Storage> storage_;
   Index3 grain_{1, 1, 1};
   bool agreed_ = false;
 };

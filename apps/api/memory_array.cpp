@@ -20,6 +20,10 @@ class MemoryArray : public io::Array {
     if (factor_ != 1) io::scale(out, factor_);
   }
 
+  Storage storage() const override {
+    return {(memory_.single_precision ? io::float32 : io::float64).rounding()};
+  }
+
   /// Whole cache lines along the axis that is fastest in memory.
   Index3 grain() const override {
     constexpr Index cells_per_line = 16;

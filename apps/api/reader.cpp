@@ -24,6 +24,7 @@ class SnapshotArray : public io::Array {
   void verify() const override { snapshot_->verify(variable_); }
   void prefetch(const Box& box) const override { snapshot_->prefetch(variable_, box); }
   Index3 grain() const override { return snapshot_->grain(); }
+  Storage storage() const override { return snapshot_->storage(variable_); }
 
  private:
   SnapshotPtr snapshot_;

@@ -74,8 +74,12 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
   const std::unique_ptr<Snapshot> fields = dataset_->snapshot(snapshot);
   const Setting settings = changed(pipeline_, changes);
   const io::DatasetInfo& info = dataset_->info();
-  physics::Quantities quantities(pipeline::make_setup(
-      settings, {fields->grid(), fields->variables(), info.chemistry, info.ambient_pressure}));
+  pipeline::DataDescription data{
+      fields->grid(), fields->variables(),   info.chemistry, info.ambient_pressure, {},
+      info.names,     info.n_flow_dimensions};
+  for (const Variable& variable : data.variables)
+    data.storage[variable.name] = fields->storage(variable.name);
+  physics::Quantities quantities(pipeline::make_setup(settings, data));
   const std::vector<physics::FilterWidth> widths = pipeline::parse_widths(settings, quantities);
   if (widths.size() > 1)
     settings["filter"]["widths"].fail("an expression is evaluated at one width. Keep one.");

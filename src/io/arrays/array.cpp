@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <mutex>
 
 #include "core/boxes.hpp"
@@ -21,11 +22,13 @@ class ConstantArray : public Array {
 
 class LazyArray : public Array {
  public:
-  LazyArray(const Index3& cells, std::function<ArrayPtr()> make) : Array(cells), make_(std::move(make)) {}
+  LazyArray(const Index3& cells, const Storage& storage, std::function<ArrayPtr()> make)
+      : Array(cells), storage_(storage), make_(std::move(make)) {}
   void read(View out) const override { made().read(out); }
   void verify() const override { made().verify(); }
   void prefetch(const Box& box) const override { made().prefetch(box); }
   Index3 grain() const override { return made().grain(); }
+  Storage storage() const override { return storage_; }
 
  private:
   const Array& made() const {
@@ -34,6 +37,7 @@ class LazyArray : public Array {
     return *array_;
   }
 
+  Storage storage_;
   std::function<ArrayPtr()> make_;
   mutable std::mutex mutex_;
   mutable ArrayPtr array_;
@@ -60,6 +64,11 @@ class MosaicArray : public Array {
     }
   }
   Index3 grain() const override { return pieces_.front().array->grain(); }
+  Storage storage() const override {
+    Storage all;
+    for (const MosaicPiece& piece : pieces_) all = worse(all, piece.array->storage());
+    return all;
+  }
 
  private:
   static Box overlap(const MosaicPiece& piece, const Box& box) {
@@ -75,9 +84,44 @@ class DerivedArray : public Array {
   DerivedArray(const Index3& cells, ArrayPtr source) : Array(cells), source_(std::move(source)) {}
   void verify() const override { source_->verify(); }
   Index3 grain() const override { return source_->grain(); }
+  Storage storage() const override { return source_->storage(); }
 
  protected:
   ArrayPtr source_;
+};
+
+/// The significant digits of the shortest text that gives this number.
+template <class Real>
+int n_digits(Real value) {
+  std::string text = fmt::format("{}", std::abs(value));
+  text = text.substr(0, text.find('e'));
+  std::erase(text, '.');
+  return static_cast<int>(text.find_last_not_of('0') + 1 - text.find_first_not_of('0'));
+}
+
+class TextArray : public DerivedArray {
+ public:
+  explicit TextArray(const ArrayPtr& source) : DerivedArray(source->shape(), source) {}
+  void read(View out) const override { source_->read(out); }
+
+  Storage storage() const override {
+    Storage stored = source_->storage();
+    Box middle;
+    for (int axis = 0; axis < 3; ++axis) middle[axis] = {shape()[axis] / 2, shape()[axis] / 2 + 1};
+    int most = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::vector<double> line = read_values(*source_, middle.with(axis, {0, shape()[axis]}));
+      // A constant shows nothing of the format.
+      if (std::adjacent_find(line.begin(), line.end(), std::not_equal_to<>()) == line.end()) continue;
+      for (const double value : line) {
+        if (value == 0 || !std::isfinite(value)) continue;
+        most = std::max(most, stored.rounding > 0 ? n_digits(static_cast<float>(value)) : n_digits(value));
+      }
+    }
+    // Numbers of one or two digits were typed, and are exact. With sixteen, nothing is lost.
+    if (most > 2 && most < 16) stored.rounding = std::max(stored.rounding, 5 * std::pow(10.0, -most));
+    return stored;
+  }
 };
 
 template <class T>
@@ -122,6 +166,7 @@ class QuotientArray : public DerivedArray {
     source_->prefetch(box);
     denominator_->prefetch(box);
   }
+  Storage storage() const override { return worse(source_->storage(), denominator_->storage()); }
 
  private:
   ArrayPtr denominator_;
@@ -197,12 +242,14 @@ ArrayPtr constant_array(const Index3& shape, double value) {
 }
 
 ArrayPtr damaged_array(const Index3& shape, std::string message) {
-  return lazy_array(shape, [message = std::move(message)]() -> ArrayPtr { throw InputError(message); });
+  return lazy_array(shape, {}, [message = std::move(message)]() -> ArrayPtr { throw InputError(message); });
 }
 
-ArrayPtr lazy_array(const Index3& shape, std::function<ArrayPtr()> make) {
-  return std::make_shared<LazyArray>(shape, std::move(make));
+ArrayPtr lazy_array(const Index3& shape, const Storage& storage, std::function<ArrayPtr()> make) {
+  return std::make_shared<LazyArray>(shape, storage, std::move(make));
 }
+
+ArrayPtr text_array(ArrayPtr array) { return std::make_shared<TextArray>(array); }
 
 ArrayPtr mosaic_array(const Index3& shape, std::vector<MosaicPiece> pieces) {
   if (pieces.size() == 1 && pieces[0].array->shape() == shape) return pieces[0].array;

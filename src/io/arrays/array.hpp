@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "flamebrush/core/view.hpp"
+#include "flamebrush/core/snapshot.hpp"
 
 namespace flamebrush::io {
 
@@ -23,6 +23,7 @@ class Array {
   virtual void verify() const {}
   virtual void prefetch(const Box& /*box*/) const {}
   virtual Index3 grain() const { return {1, 1, shape_[2]}; }
+  virtual Storage storage() const { return {}; }
 
  private:
   Index3 shape_;
@@ -57,7 +58,13 @@ ArrayPtr constant_array(const Index3& shape, double value);
 /// Stands for a field that cannot be read, and throws an InputError with `message` when it is asked for.
 ArrayPtr damaged_array(const Index3& shape, std::string message);
 /// The array that `make` returns when it is first needed.
-ArrayPtr lazy_array(const Index3& shape, std::function<ArrayPtr()> make);
+ArrayPtr lazy_array(const Index3& shape, const Storage& storage, std::function<ArrayPtr()> make);
+/// Numbers that were parsed from text. Their rounding is judged by how many digits a sample of them has.
+ArrayPtr text_array(ArrayPtr array);
+/// The storage of what is made from both.
+inline Storage worse(const Storage& a, const Storage& b) {
+  return {std::max(a.rounding, b.rounding), a.has_gaps || b.has_gaps};
+}
 
 struct MosaicPiece {
   Index3 corner;

@@ -123,6 +123,7 @@ class BinaryArray : public Array {
     cells[2] = std::max(cells[2], std::min(line_cells, shape()[2]));
     return cells;
   }
+  Storage storage() const override { return {layout_.type.rounding()}; }
 
  private:
   BytesPtr bytes_;
@@ -243,11 +244,13 @@ std::vector<Index> packed_strides(const std::vector<Index>& extents, Index item_
   return strides;
 }
 
-NdArray memory_nd_array(std::vector<double> values, std::vector<Index> extents) {
+NdArray text_nd_array(std::vector<double> values, std::vector<Index> extents) {
   const std::string source = "a list of values";
   std::vector<Index> strides = packed_strides(extents, sizeof(double), source);
-  return binary_nd_array(std::make_shared<MemoryBytes>(std::move(values)), float64, 0, std::move(extents),
-                         std::move(strides), source);
+  NdArray array = binary_nd_array(std::make_shared<MemoryBytes>(std::move(values)), float64, 0,
+                                  std::move(extents), std::move(strides), source);
+  array.slice = [slice = array.slice](const Slice& part) { return text_array(slice(part)); };
+  return array;
 }
 
 }  // namespace flamebrush::io

@@ -17,7 +17,9 @@ struct NumberType {
   bool is_supported() const {
     return size == 4 || size == 8 || (kind != Kind::real && (size == 1 || size == 2));
   }
-  /// The relative rounding of a stored number.
+  /// The largest relative error of a stored number, as in Storage.
+  double rounding() const { return kind == Kind::real && size == 4 ? 0x1p-24 : 0; }
+  /// The relative distance between neighbouring numbers.
   double precision() const { return kind == Kind::real && size == 4 ? 0x1p-23 : 0x1p-52; }
   bool operator==(const NumberType&) const = default;
 };

@@ -66,6 +66,13 @@ class StoredSnapshot : public Snapshot {
     }
     return Snapshot::grain();
   }
+  Storage storage(const std::string& variable) const override {
+    try {
+      return field(variable).array->storage();
+    } catch (const InputError&) {
+      return {};  // A damaged field is reported when it is needed.
+    }
+  }
 
   const StoredField& field(const std::string& variable) const {
     const auto found = by_name_.find(variable);

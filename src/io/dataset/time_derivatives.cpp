@@ -75,6 +75,11 @@ class SnapshotWithRates final : public Snapshot {
     if (!is_derived(*own_, variable)) own_->prefetch(variable, box);
   }
 
+  /// A difference keeps its terms' absolute error, so for a derivative this is a lower bound.
+  Storage storage(const std::string& variable) const override {
+    return own_->storage(is_derived(*own_, variable) ? variable.substr(prefix.size()) : variable);
+  }
+
   void verify(const std::string& variable) const override {
     if (!is_derived(*own_, variable)) return own_->verify(variable);
     const std::string name = variable.substr(prefix.size());

@@ -242,7 +242,8 @@ class Catalogue {
       for (const auto& [part, file] : parts) stamps.push_back(file_stamp(file));
       return join(stamps, "; ");
     };
-    return {variable, interpret_compact(variable), lazy_array(blank_.shape, open), stamp};
+    return {variable, interpret_compact(variable), lazy_array(blank_.shape, {float32.rounding()}, open),
+            stamp};
   }
 
   static void add_uniform_fields(const ListedSnapshot& listed, Frame& frame) {

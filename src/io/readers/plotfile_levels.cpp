@@ -65,6 +65,8 @@ class StoredLevel {
   const Index3& largest_block() const { return largest_; }
   const Box& cells(std::size_t block) const { return header_.blocks[block].cells; }
 
+  double rounding() const { return header_.blocks.empty() ? 0 : layout(0, 0).type.rounding(); }
+
   std::vector<std::size_t> blocks_in(const Box& box) const {
     std::vector<std::size_t> found;
     for_each_cell(coarsened(box, largest_), [&](Index i, Index j, Index k) {
@@ -308,6 +310,7 @@ class LevelArray : public Array {
   void read(View out) const override { hierarchy_->fill(level_, component_, out); }
   void verify() const override { hierarchy_->verify(); }
   void prefetch(const Box& box) const override { (*hierarchy_)[level_].prefetch(component_, box); }
+  Storage storage() const override { return {(*hierarchy_)[0].rounding()}; }
   Index3 grain() const override {
     // Whole rows of a block, in as many planes as fill a cache line along z.
     Index3 cells = (*hierarchy_)[level_].largest_block();

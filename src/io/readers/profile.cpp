@@ -131,7 +131,7 @@ Frame parse_frame(std::string_view text, const std::string& source, const Settin
     if (cantera && is_named(table, column, "d")) meaning.name = "rho";
     if (cantera && is_named(table, column, "lambda"))
       meaning = {"Lambda", parse_unit("Pa/m^2")};  // Not the conductivity.
-    const NdArray values = memory_nd_array(std::move(table.columns[column]), {n_rows});
+    const NdArray values = text_nd_array(std::move(table.columns[column]), {n_rows});
     frame.fields.push_back(field_in_file(table.names[column], meaning,
                                          values.slice(Slice::whole({n_rows}, {0, -1, -1})), source));
   }

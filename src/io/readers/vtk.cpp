@@ -20,7 +20,8 @@ namespace fs = std::filesystem;
 ArrayPtr DataArray::component(Index index, const Index3& shape) const {
   Layout layout = Layout::packed(type, offset + index * type.size, shape, x_fastest);
   for (Index& stride : layout.strides) stride *= n_components;
-  return binary_array(bytes, layout, shape);
+  const ArrayPtr array = binary_array(bytes, layout, shape);
+  return is_text ? text_array(array) : array;
 }
 
 void Piece::set_image(const double* origin, const double* steps) {

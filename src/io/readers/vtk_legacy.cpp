@@ -114,6 +114,7 @@ Piece read_legacy(const fs::path& file) {
           loaded_array(arrays->GetArray(i), at_cells ? data->GetNumberOfCells() : data->GetNumberOfPoints());
       if (!array) continue;
       array->at_cells = at_cells;
+      array->is_text = reader->GetFileType() == VTK_ASCII;
       piece.arrays.push_back(std::move(*array));
     }
   }

@@ -15,6 +15,7 @@ struct DataArray {
   NumberType type;
   BytesPtr bytes;
   Index offset = 0;
+  bool is_text = false;
 
   ArrayPtr component(Index index, const Index3& shape) const;
 };

@@ -180,6 +180,7 @@ class XmlReader {
     if (element.GetWordTypeAttribute("type", vtk_type) == 0 || !number_type(vtk_type)) return std::nullopt;
     DataArray array{attribute(element, "Name"), false,
                     integer(element, "NumberOfComponents", "1", 1, max_components), *number_type(vtk_type)};
+    array.is_text = attribute(element, "format") == "ascii";
     const Index offset = integer(element, "offset", "0", 0, Index{1} << 53);
     vtkXMLDataElement& root = file_->root();
     vtkXMLDataElement* appended = root.FindNestedElementWithName("AppendedData");

@@ -226,7 +226,7 @@ class Document {
     if (format == "xml") {
       if (std::ssize(values) != count(extents))
         fail(fmt::format("a DataItem declares {} values, but holds {}.", count(extents), values.size()));
-      return {memory_nd_array(std::move(values), extents), file_};
+      return {text_nd_array(std::move(values), extents), file_};
     }
     const std::vector<Index> seek = parse_integers(property(node, {"seek"}, "0"), file_);
     if (format != "binary" || property(node, {"compression"}, "raw") != "raw" || seek.size() != 1 ||

@@ -1,6 +1,7 @@
 // HDF5 datasets as arrays that are read box by box.
 #include <fmt/core.h>
 
+#include <cmath>
 #include <optional>
 
 #include "core/boxes.hpp"
@@ -24,6 +25,14 @@ std::optional<NumberType> plain_type(const Handle& type) {
     if (H5Tequal(type, real) > 0) return number;
   }
   return std::nullopt;
+}
+
+/// Of a real type of any width, from the bits of its mantissa.
+double rounding_of(const Handle& type) {
+  if (H5Tget_class(type) != H5T_FLOAT) return 0;
+  std::size_t n_bits = 0;
+  type.check(H5Tget_fields(type, nullptr, nullptr, nullptr, nullptr, &n_bits));
+  return n_bits < 52 ? std::ldexp(0.5, -static_cast<int>(n_bits)) : 0;
 }
 
 /// Of one number for each dimension, those of a slice's axes; 1 for an axis that runs along none.
@@ -56,6 +65,7 @@ class ChunkRowArray : public Array {
                    [&](const Layout& layout, const Box& part) { prefetch_strided(*bytes_, layout, part); });
   }
   Index3 grain() const override { return chunk_; }
+  Storage storage() const override { return {within_.type.rounding()}; }
 
  private:
   void for_each_chunk(const Box& box, const std::function<void(const Layout&, const Box&)>& work) const {
@@ -197,12 +207,13 @@ NdArray nd_array(const Dataset& dataset) {
     chunk.back() = std::min(extents.back(), cells_per_tile);
   }
 
+  const Storage storage{rounding_of(type)};
   const auto slice = [=, reopen = reopener(handle, chunk, item_size)](const Slice& part) -> ArrayPtr {
     check_shape(part.shape, source);
     const Slice whole = Slice::whole(extents, part.dimensions);
     const Index3 chunk_shape = along_axes(chunk, part);
     if (!first_chunk || part.start != whole.start || part.step != whole.step) {
-      return lazy_array(part.shape,
+      return lazy_array(part.shape, storage,
                         [=] { return std::make_shared<LibraryArray>(reopen(), part, chunk_shape); });
     }
     const std::vector<Index> within = packed_strides(chunk, item_size, source);
