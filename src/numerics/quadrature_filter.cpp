@@ -1,5 +1,5 @@
-// The weights of a filter on a stretched axis: quadrature of the kernel over the cells and their mirror
-// images.
+// The weights of a filter on a stretched axis: quadrature of the kernel over the points and their mirror
+// images. A field that was taken as constant in each cell would gain a variance of its own, so it is a cubic.
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,7 @@
 
 #include "core/boxes.hpp"
 #include "numerics/line_filter.hpp"
+#include "numerics/mirrored_cubic.hpp"
 
 namespace flamebrush::numerics {
 namespace {
@@ -24,8 +25,8 @@ struct Cells {
 
   explicit Cells(const Axis& axis) {
     for (Index i = 0; i < axis.size(); ++i) {
-      points.push_back(axis[i] - axis[0] + axis.cell_width(0) / 2);
-      faces.push_back(faces.back() + axis.cell_width(i));
+      points.push_back(axis[i] - axis.face(0));
+      faces.push_back(axis.face(i + 1) - axis.face(0));
     }
   }
   Index size() const { return static_cast<Index>(points.size()); }
@@ -38,8 +39,22 @@ struct Cells {
   }
 };
 
-double support(FilterKernel kernel, double width) {
-  return width * (kernel == FilterKernel::gaussian ? gaussian_support : 0.5);
+/// The cubic's share in the Gaussian at point i. The midpoint rule has the rest, since its weights are
+/// positive and its variance is right to 2e-5 from three cells in the width on. At two cells it is 4 % low.
+double cubic_share(const Cells& cells, double width, Index i) {
+  const Range near = cells.near(i, width);
+  double widest = 0;
+  for (Index j = near.begin; j < near.end; ++j)
+    widest = std::max(widest, cells.faces[j + 1] - cells.faces[j]);
+  return std::clamp(3 - width / widest, 0.0, 1.0);
+}
+
+/// The points that have weight at point i.
+Range sources_of(const Cells& cells, FilterKernel kernel, double width, Index i) {
+  const bool is_box = kernel == FilterKernel::box;
+  const Range near = cells.near(i, width * (is_box ? 0.5 : gaussian_support));
+  const Index more = is_box || cubic_share(cells, width, i) > 0 ? MirroredCubic::n_neighbours : 0;
+  return intersect(Range{near.begin - more, near.end + more}, {0, cells.size()});
 }
 
 /// The midpoint rule for the weight of cell j at point i.
@@ -58,29 +73,52 @@ double gaussian_weight(const Cells& cells, double width, Index i, Index j) {
   return sum * (cells.faces[j + 1] - cells.faces[j]);
 }
 
-/// How much of cell j and its images lies in the box around point i.
-double box_weight(const Cells& cells, double width, Index i, Index j) {
-  const double period = 2 * cells.length();
-  const double size = cells.faces[j + 1] - cells.faces[j];
-  const auto covered_up_to = [&](double x) {
-    const double n_periods = std::round(x / period);
-    const double rest = x - n_periods * period;
-    return 2 * n_periods * size + std::copysign(std::clamp(std::abs(rest) - cells.faces[j], 0.0, size), rest);
-  };
-  return covered_up_to(cells.points[i] + width / 2) - covered_up_to(cells.points[i] - width / 2);
+void normalise(std::span<double> weights, double total) {
+  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+  for (double& weight : weights) weight *= total / sum;
 }
 
-/// The sharp kernel and its images sum to a cosine series, which is integrated exactly over each cell, since
+/// These two fill the sources of point i in a row of zeros.
+void gaussian_row(const Cells& cells, const MirroredCubic& cubic, double width, Index i, Range sources,
+                  std::span<double> row) {
+  const double share = cubic_share(cells, width, i);
+  const std::span own = row.subspan(sources.begin, sources.size());
+  if (share < 1) {
+    for (Index j = sources.begin; j < sources.end; ++j) row[j] = gaussian_weight(cells, width, i, j);
+    normalise(own, 1 - share);
+  }
+  if (share == 0) return;
+  const double centre = cells.points[i];
+  const double peak = share * std::sqrt(6 / std::numbers::pi) / width;
+  cubic.integrate(
+      centre - gaussian_support * width, centre + gaussian_support * width,
+      [&](double x) { return peak * std::exp(-6 * (x - centre) * (x - centre) / (width * width)); },
+      width / 4, row);
+}
+
+void box_row(const Cells& cells, const MirroredCubic& cubic, double width, Index i, std::span<double> row) {
+  const double period = 2 * cells.length();
+  const double rest = std::fmod(width / 2, period);
+  const double n_periods = 2 * std::round((width / 2 - rest) / period);
+  if (n_periods > 0)
+    cubic.integrate(
+        0, period, [&](double) { return n_periods; }, period, row);
+  cubic.integrate(
+      cells.points[i] - rest, cells.points[i] + rest, [](double) { return 1.0; }, period, row);
+}
+
+/// The sharp kernel and its images sum to a cosine series, which is integrated between the points, since
 /// point values would alias where the cells are wider than the filter.
-std::vector<double> sharp_weights(const Cells& cells, double width) {
+std::vector<double> sharp_weights(const Cells& cells, const MirroredCubic& cubic, double width) {
   const Index n = cells.size();
   std::vector<double> weights(n * n);
-  std::vector<double> integrals(n);
   const auto last_mode = static_cast<Index>(cells.length() / width * sharp_cut_tolerance);
   for (Index mode = 0; mode <= last_mode; ++mode) {
     const double k = std::numbers::pi * static_cast<double>(mode) / cells.length();
-    const auto primitive = [&](double x) { return mode == 0 ? x : 2 * std::sin(k * x) / k; };
-    for (Index j = 0; j < n; ++j) integrals[j] = primitive(cells.faces[j + 1]) - primitive(cells.faces[j]);
+    std::vector<double> integrals(n);
+    cubic.integrate(
+        0, cells.length(), [&](double x) { return mode == 0 ? 1 : 2 * std::cos(k * x); },
+        mode == 0 ? cells.length() : 1 / k, integrals);
     for (Index i = 0; i < n; ++i) {
       const double value = std::cos(k * cells.points[i]);
       for (Index j = 0; j < n; ++j) weights[i * n + j] += value * integrals[j];
@@ -97,7 +135,7 @@ std::optional<Index> quadrature_reach(const Axis& axis, FilterKernel kernel, dou
   Index reach = 0;
   for (Index i = 0; i < cells.size(); ++i) {
     // One more than the sources, because cutting the axis changes the width of its end cells.
-    const Range sources = cells.near(i, support(kernel, width));
+    const Range sources = sources_of(cells, kernel, width, i);
     reach = std::max({reach, i - sources.begin + 1, sources.end - i});
   }
   return reach < axis.size() ? std::optional(reach) : std::nullopt;
@@ -106,22 +144,28 @@ std::optional<Index> quadrature_reach(const Axis& axis, FilterKernel kernel, dou
 LineFilter quadrature_filter(const Axis& axis, FilterKernel kernel, double width) {
   const Cells cells(axis);
   const Index n = cells.size();
+  const MirroredCubic cubic(axis);
   Quadrature quadrature;
   if (kernel == FilterKernel::sharp) {
-    quadrature = {std::vector(n, Range{0, n}), sharp_weights(cells, width)};
+    quadrature = {std::vector(n, Range{0, n}), sharp_weights(cells, cubic, width)};
   } else {
-    const auto weight = kernel == FilterKernel::gaussian ? gaussian_weight : box_weight;
+    std::vector<double> row(n);
     for (Index i = 0; i < n; ++i) {
-      const Range sources = quadrature.sources.emplace_back(cells.near(i, support(kernel, width)));
-      for (Index j = sources.begin; j < sources.end; ++j)
-        quadrature.weights.push_back(weight(cells, width, i, j));
+      const Range sources = quadrature.sources.emplace_back(sources_of(cells, kernel, width, i));
+      std::fill(row.begin() + sources.begin, row.begin() + sources.end, 0);
+      if (kernel == FilterKernel::gaussian) {
+        gaussian_row(cells, cubic, width, i, sources, row);
+      } else {
+        box_row(cells, cubic, width, i, row);
+      }
+      quadrature.weights.insert(quadrature.weights.end(), row.begin() + sources.begin,
+                                row.begin() + sources.end);
     }
   }
-  auto weight = quadrature.weights.begin();
+  std::span<double> rest = quadrature.weights;
   for (const Range sources : quadrature.sources) {
-    const auto end = weight + sources.size();
-    const double total = std::accumulate(weight, end, 0.0);
-    for (; weight != end; ++weight) *weight /= total;
+    normalise(rest.first(sources.size()), 1);
+    rest = rest.subspan(sources.size());
   }
   LinePass pass{.n_slots = 2 * n, .method = std::move(quadrature)};
   for (Index i = 0; i < n; ++i) {
