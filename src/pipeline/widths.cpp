@@ -7,6 +7,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "pipeline/pipeline_file.hpp"
+#include "pipeline/width_checks.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -96,6 +97,7 @@ std::vector<FilterWidth> parse_widths(const Setting& pipeline, physics::Quantiti
     }
     widths.push_back(width);
   }
+  check_widths(widths, quantities.setup(), pipeline["filter"]["widths"].place());
   return widths;
 }
 
