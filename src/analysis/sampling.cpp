@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "physics/lost_normals.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -37,13 +38,29 @@ NodeId away_from_mirrors(const Study& study) {
     const Axis& points = study.grid()[axis];
     if (points.is_periodic() || points.size() == 1) continue;
     const double margin = study.width().by_axis[axis];
-    const double low = points[0] - points.cell_width(0) / 2;
+    const double low = points.face(0);
     std::vector<double> mask;
     for (const double x : points.points())
       mask.push_back(x - low >= margin && low + points.length() - x >= margin ? 1 : 0);
     inside = study.graph().multiply(inside, study.graph().profile(axis, std::move(mask)));
   }
   return inside;
+}
+
+NodeId unless(graph::Graph& graph, NodeId cells, NodeId weight) {
+  return graph.pointwise(Operation::where, {cells, graph.constant(0), weight});
+}
+
+/// The share of a bin by which the precision of the data can put a pure stream beyond the ends of a range.
+double rounding_slack(const Study& study, NodeId node, const statistics::Bins& bins) {
+  // Sums of many fractions, and the solver's own rounding, stray by some tens of roundings.
+  constexpr double n_roundings = 64;
+  constexpr double most = 0.01;
+  const auto near = [&](double end) {
+    return physics::rounding_near(study.graph(), study.setup(), node, end) / (bins.logarithmic ? end : 1);
+  };
+  const double span = bins.logarithmic ? std::log(bins.high / bins.low) : bins.high - bins.low;
+  return std::min(most, n_roundings * std::max(near(bins.low), near(bins.high)) * bins.count / span);
 }
 
 }  // namespace
@@ -131,31 +148,55 @@ std::vector<NodeId> Sampling::columns(const std::vector<Named>& values, bool val
   std::vector<NodeId> columns{weight(values_filtered)};
   for (const Condition& condition : conditions_) columns.push_back(condition.quantity.node());
   for (const Named& value : values) columns.push_back(value.node());
+  columns[0] = where_defined(columns[0], columns);
   return columns;
+}
+
+NodeId Sampling::where_defined(NodeId weight, const std::vector<NodeId>& nodes) const {
+  graph::Graph& graph = study_.graph();
+  const NodeId lost = physics::cells_without_normal(graph, nodes);
+  if (graph.constant_value(lost)) return weight;
+  const auto* left_out = study_.gather({graph.pointwise(Operation::where, {lost, weight, graph.constant(0)})},
+                                       statistics::Histogram({}));
+  if (left_out != nullptr && left_out->count(0) > 0) {
+    study_.note(
+        fmt::format("{} samples are left out of all that needs their normal, since their gradient is "
+                    "too near the rounding noise of the stored numbers.",
+                    left_out->count(0)));
+  }
+  return unless(graph, lost, weight);
+}
+
+std::optional<statistics::Bins> Sampling::surveyed_bins(const Condition& condition) const {
+  graph::Graph& graph = study_.graph();
+  statistics::Bins bins = condition.bins;
+  NodeId value = condition.quantity.node();
+  if (bins.logarithmic) value = graph.pointwise(Operation::log, {value});
+  const NodeId all = weight(condition.quantity.filtered);
+  const auto* extremes =
+      study_.survey({unless(graph, physics::cells_without_normal(graph, {all, value}), all), value},
+                    statistics::Moments({}, 1));
+  if (extremes == nullptr) return std::nullopt;
+  const statistics::Summary found = extremes->summary(0, 0);
+  bins.low = found.count > 0 ? found.min : 0;
+  bins.high = found.count > 0 ? found.max : 1;
+  // A spread that is only rounding gets a range around it.
+  if (const double size = std::max(std::abs(bins.low), std::abs(bins.high));
+      bins.high - bins.low <= 1e-12 * size) {
+    bins.low -= size > 0 ? size / 2 : 0.5;
+    bins.high += size > 0 ? size / 2 : 0.5;
+  }
+  if (bins.logarithmic) bins = {std::exp(bins.low), std::exp(bins.high), bins.count, true};
+  return bins;
 }
 
 std::optional<statistics::Binning> Sampling::binning() const {
   std::vector<statistics::Bins> all;
   for (const Condition& condition : conditions_) {
-    statistics::Bins bins = condition.bins;
-    if (!condition.has_range) {
-      NodeId value = condition.quantity.node();
-      if (bins.logarithmic) value = study_.graph().pointwise(Operation::log, {value});
-      const auto* extremes =
-          study_.survey({weight(condition.quantity.filtered), value}, statistics::Moments({}, 1));
-      if (extremes == nullptr) continue;
-      const statistics::Summary found = extremes->summary(0, 0);
-      bins.low = found.count > 0 ? found.min : 0;
-      bins.high = found.count > 0 ? found.max : 1;
-      // A spread that is only rounding gets a range around it.
-      if (const double size = std::max(std::abs(bins.low), std::abs(bins.high));
-          bins.high - bins.low <= 1e-12 * size) {
-        bins.low -= size > 0 ? size / 2 : 0.5;
-        bins.high += size > 0 ? size / 2 : 0.5;
-      }
-      if (bins.logarithmic) bins = {std::exp(bins.low), std::exp(bins.high), bins.count, true};
-    }
-    all.push_back(bins);
+    std::optional<statistics::Bins> bins = condition.has_range ? condition.bins : surveyed_bins(condition);
+    if (!bins) continue;
+    bins->slack = rounding_slack(study_, condition.quantity.node(), *bins);
+    all.push_back(*bins);
   }
   return all.size() == conditions_.size() ? std::optional(statistics::Binning(std::move(all))) : std::nullopt;
 }
@@ -163,27 +204,36 @@ std::optional<statistics::Binning> Sampling::binning() const {
 void Sampling::moments(
     const std::vector<Named>& quantities,
     const std::function<void(const Named&, const statistics::Moments&, std::size_t)>& report) const {
-  // Filtered and unfiltered quantities may differ in their weights, so each kind has an accumulator.
-  std::array<std::vector<Named>, 2> kinds;
+  // Quantities differ in their weights if one is filtered or needs a normal, so each kind has an accumulator.
+  struct Kind {
+    std::vector<Named> members;
+    const statistics::Moments* moments = nullptr;
+    std::size_t n_reported = 0;
+  };
+  const auto key_of = [&](const Named& quantity) {
+    const NodeId lost = physics::cells_without_normal(study_.graph(), {quantity.node()});
+    return std::pair(quantity.filtered, study_.graph()[lost].fingerprint);
+  };
+  const auto is_covered = [&](const Named& quantity) {
+    return study_.covers(quantity.filtered || filtered_);
+  };
+  std::map<std::pair<bool, std::uint64_t>, Kind> kinds;
   for (const Named& quantity : quantities) {
-    if (study_.covers(quantity.filtered || filtered_)) kinds[quantity.filtered].push_back(quantity);
+    if (is_covered(quantity)) kinds[key_of(quantity)].members.push_back(quantity);
   }
-  const auto bins = kinds[0].empty() && kinds[1].empty() ? std::nullopt : binning();
+  const auto bins = kinds.empty() ? std::nullopt : binning();
   if (!bins) return;
-  std::array<const statistics::Moments*, 2> gathered{};
-  for (const bool kind : {false, true}) {
-    if (!kinds[kind].empty())
-      gathered[kind] =
-          study_.gather(columns(kinds[kind], kind), statistics::Moments(*bins, kinds[kind].size()));
-  }
-  std::array<std::size_t, 2> next{};
+  for (auto& [key, kind] : kinds)
+    kind.moments =
+        study_.gather(columns(kind.members, key.first), statistics::Moments(*bins, kind.members.size()));
   for (const Named& quantity : quantities) {
-    const statistics::Moments* moments = gathered[quantity.filtered];
-    if (moments == nullptr || !study_.reports()) continue;
-    const std::size_t index = next[quantity.filtered]++;
-    report_rejected(*moments);
-    report_non_finite(quantity.text, moments->n_non_finite(index));
-    report(quantity, *moments, index);
+    if (!study_.reports() || !is_covered(quantity)) continue;
+    Kind& kind = kinds.at(key_of(quantity));
+    if (kind.moments == nullptr) continue;
+    const std::size_t index = kind.n_reported++;
+    report_rejected(*kind.moments);
+    report_non_finite(quantity.text, kind.moments->n_non_finite(index));
+    report(quantity, *kind.moments, index);
   }
 }
 
@@ -216,8 +266,15 @@ void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) c
     if (std::all_of(conditions_.begin(), conditions_.end(), std::mem_fn(&Condition::has_range))) {
       study_.note(message);
     } else {
-      study_.warn(message, "Give each condition a `range`.");
+      const auto is_logarithmic = [](const Condition& condition) { return condition.bins.logarithmic; };
+      study_.warn(message, std::any_of(conditions_.begin(), conditions_.end(), is_logarithmic)
+                               ? "Give each condition a `range`. Logarithmic bins hold only positive values."
+                               : "Give each condition a `range`.");
     }
+  }
+  if (statistic.is_empty()) {
+    study_.warn("no cell is left as a sample, so the results are empty.",
+                "Check `where`, `weight`, `filter.margin`, and the ranges or levels and their units.");
   }
   report_non_finite(join(names, " or "), static_cast<std::int64_t>(rejected.non_finite));
   if (rejected.bad_weight > 0) {

@@ -35,8 +35,11 @@ class Sampling {
   std::optional<Dimension> weight_dimension() const { return weight_dimension_; }
 
   /// The weight, the conditions and these values: a BinnedAccumulator's columns.
-  /// The mass or area that weights filtered values is filtered too.
+  /// The mass or area that weights filtered values is filtered too. The weight is where_defined(...).
   std::vector<graph::NodeId> columns(const std::vector<Named>& values, bool values_filtered) const;
+  /// The weight, but 0 where one of the nodes rests on a normal that is rounding noise. A note counts those
+  /// cells.
+  graph::NodeId where_defined(graph::NodeId weight, const std::vector<graph::NodeId>& nodes) const;
   /// The bins; none while a first pass has yet to find a range.
   std::optional<statistics::Binning> binning() const;
 
@@ -51,12 +54,14 @@ class Sampling {
                              std::size_t first = 0, std::size_t end = SIZE_MAX) const;
   /// For plots, the columns given_1, given_2, ... of the conditions from `first` on.
   std::vector<Plot::Column> given_columns(std::size_t first = 0) const;
-  /// Warns of the samples that reached no bin.
+  /// Tells of the samples that reached no bin, and warns if none reached one.
   void report_rejected(const statistics::BinnedAccumulator& statistic) const;
   void report_non_finite(const std::string& quantity, std::int64_t count) const;
 
  private:
   graph::NodeId weight(bool values_filtered) const;
+  /// Of a condition without a range, once a first pass has found it.
+  std::optional<statistics::Bins> surveyed_bins(const Condition& condition) const;
 
   Study& study_;
   std::vector<Condition> conditions_;

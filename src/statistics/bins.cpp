@@ -50,7 +50,7 @@ void Binning::locate(const Samples& samples, std::vector<std::int32_t>& bins, Re
       low = std::log(low);
       high = std::log(high);
     }
-    all_placed &= refine_bins(samples.size, values, low, high, condition.count, bins.data());
+    all_placed &= refine_bins(samples.size, values, low, high, condition.count, condition.slack, bins.data());
   }
   if (all_placed) return;
 
@@ -73,6 +73,10 @@ BinnedAccumulator::BinnedAccumulator(Binning binning, std::size_t record_size)
     : binning_(std::move(binning)),
       record_size_(record_size),
       state_(Rejected::size + binning_.n_bins() * record_size) {}
+
+bool BinnedAccumulator::is_empty() const {
+  return std::all_of(state_.begin() + Rejected::size, state_.end(), [](double sum) { return sum == 0; });
+}
 
 void BinnedAccumulator::add(const Samples& samples) {
   Rejected lost = rejected();

@@ -13,6 +13,9 @@ struct Bins {
   double high = 1;
   std::int32_t count = 1;
   bool logarithmic = false;
+  /// Values this share of a bin beyond the ends count as inside. It follows from the precision of what is
+  /// binned, and so is no part of a signature.
+  double slack = 0;
 
   /// One bin for each of the whole numbers 0, ..., n - 1.
   static Bins of_indices(std::int64_t n) {
@@ -65,6 +68,8 @@ class BinnedAccumulator : public Accumulator {
   std::span<const double> state() const final { return state_; }
 
   const Binning& binning() const { return binning_; }
+  /// Whether no sample has reached a bin.
+  bool is_empty() const;
   Rejected rejected() const { return {state_[0], state_[1], state_[2]}; }
 
  protected:

@@ -52,9 +52,9 @@ bool mark_weighted(std::size_t size, const double* HWY_RESTRICT weights, std::in
 }
 
 bool refine_bins(std::size_t size, const double* HWY_RESTRICT values, double low, double high,
-                 std::int32_t count, std::int32_t* HWY_RESTRICT bins) {
+                 std::int32_t count, double slack, std::int32_t* HWY_RESTRICT bins) {
   const double scale = count / (high - low);
-  const double slack = 1e-9 * count;
+  slack += 1e-9 * count;
   // A value that is on an edge but for rounding, such as 0.3 among tenths, goes to the bin above.
   const double nudge = 1e-13 * count;
   const double last = count - 1;
@@ -208,8 +208,8 @@ bool mark_weighted(std::size_t size, const double* weights, std::int32_t* bins) 
   return HWY_DYNAMIC_DISPATCH(mark_weighted)(size, weights, bins);
 }
 bool refine_bins(std::size_t size, const double* values, double low, double high, std::int32_t count,
-                 std::int32_t* bins) {
-  return HWY_DYNAMIC_DISPATCH(refine_bins)(size, values, low, high, count, bins);
+                 double slack, std::int32_t* bins) {
+  return HWY_DYNAMIC_DISPATCH(refine_bins)(size, values, low, high, count, slack, bins);
 }
 std::size_t run_length(std::size_t size, const std::int32_t* bins) {
   return HWY_DYNAMIC_DISPATCH(run_length)(size, bins);

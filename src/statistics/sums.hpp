@@ -9,10 +9,10 @@ namespace flamebrush::statistics {
 /// Sets each bin to 0 where the weight is positive and finite, else to -1. Returns whether all were.
 bool mark_weighted(std::size_t size, const double* weights, std::int32_t* bins);
 /// Turns each bin b >= 0 into b * count + (the value's bin), or -1 if out of range. Returns whether all are
-/// >= 0. Values within rounding (1e-9 of the range) of an outer edge count as inside, as a filtered 0 or 1
-/// should.
+/// >= 0. Values within rounding (1e-9 of the range, and `slack` bins) of an outer edge count as inside, as a
+/// filtered 0 or 1 should.
 bool refine_bins(std::size_t size, const double* values, double low, double high, std::int32_t count,
-                 std::int32_t* bins);
+                 double slack, std::int32_t* bins);
 
 /// How many samples from the first on share its bin.
 std::size_t run_length(std::size_t size, const std::int32_t* bins);

@@ -157,6 +157,7 @@ void run(const Setting& settings, Study& study) {
         fmt::format("`rows` counts for each bin, which makes over {} in all. Lower it.", max_rows));
 
   std::vector<NodeId> columns = sampling.columns({}, filtered);
+  columns[0] = sampling.where_defined(columns[0], values);
   const auto* population = study.gather(columns, statistics::Histogram(*binning));
   const NodeId cell = cell_number(study);
   values.insert(values.end(), {cell, study.graph().kernel(kernel, {cell}, 1)});

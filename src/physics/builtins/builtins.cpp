@@ -15,6 +15,7 @@ const Builtins& builtins() {
     add_stirred_reactor_builtins(all);
     add_diffusion_builtins(all);
     add_flamelet_builtins(all);
+    add_flame_surface_builtins(all);
     add_budget_builtins(all);
     add_mixing_builtins(all);
     add_table_builtins(all);

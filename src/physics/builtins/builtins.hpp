@@ -15,6 +15,7 @@ void add_presumed_pdf_builtins(Builtins& all);
 void add_stirred_reactor_builtins(Builtins& all);
 void add_diffusion_builtins(Builtins& all);
 void add_flamelet_builtins(Builtins& all);
+void add_flame_surface_builtins(Builtins& all);
 void add_budget_builtins(Builtins& all);
 void add_mixing_builtins(Builtins& all);
 void add_table_builtins(Builtins& all);

@@ -1,13 +1,18 @@
 // Coordinates, time and averages over a snapshot.
 #include "physics/builtins/builtins.hpp"
+#include "physics/lost_normals.hpp"
 
 namespace flamebrush::physics {
 namespace {
 
 Value average(Frame& frame, std::optional<int> axis) {
   const graph::NodeId weight = frame("cell_volume * fluid_fraction").node();
-  return graph::Algebra::map(frame("f"),
-                             [&](graph::NodeId value) { return frame.graph().average(axis, weight, value); });
+  graph::Graph& graph = frame.graph();
+  return graph::Algebra::map(frame("f"), [&](graph::NodeId value) {
+    const graph::NodeId lost = cells_without_normal(graph, {value});
+    return graph.average(axis, graph.pointwise(graph::Operation::where, {lost, graph.constant(0), weight}),
+                         value);
+  });
 }
 
 Value plane_mean(Frame& frame) {

@@ -4,9 +4,9 @@ G:
   formula: norm(grad(c))
   reference: Nilsson 2019, ch. 4
 per_G:
-  about: 1/G, but 0 where c is uniform, so that n, the curvatures and S_d are 0 there
+  about: 1/G, but 0 where c is uniform to its precision, so that n, the curvatures and S_d are 0 there
   unit: m
-  formula: where(G > 1e-9, 1 / G, 0)
+  inputs: [c]
 n:
   about: Unit normal of the iso-surfaces of c. It points to the BURNT gas
   unit: "1"

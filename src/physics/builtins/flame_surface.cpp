@@ -1,0 +1,26 @@
+// The one place that divides by the gradient of c.
+#include <fmt/core.h>
+
+#include "core/log.hpp"
+#include "flamelet/flamelet.hpp"
+#include "physics/builtins/builtins.hpp"
+#include "physics/lost_normals.hpp"
+#include "physics/resolution.hpp"
+
+namespace flamebrush::physics {
+namespace {
+
+Value per_gradient(Frame& frame) {
+  const Setup& setup = frame.setup();
+  if (const auto doubt =
+          setup.flamelet ? unresolved_flame(setup.grid, setup.flamelet->thermal_thickness) : std::nullopt)
+    log::warning("by the flamelet's delta_th, " + *doubt, unresolved_flame_remedy);
+  const graph::NodeId inverse = frame(fmt::format("where(G > {}, 1 / G, 0)", least_gradient)).node();
+  return scalar(unless_noise(frame.graph(), setup, frame("grad(c)"), frame("G").node(), inverse));
+}
+
+}  // namespace
+
+void add_flame_surface_builtins(Builtins& all) { all["per_G"] = per_gradient; }
+
+}  // namespace flamebrush::physics
