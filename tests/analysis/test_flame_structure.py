@@ -160,10 +160,10 @@ def test_a_budget_of_ones_own_matches_numpy(series, tmp_path):
     fields = flame(mesh((64, 20, 20), LENGTHS)[1], 0)[0]
     c, u, v, w = (values[:, :10] for values in fields.values())
     product = c.mean() * np.average(u, weights=c)
-    means = [np.average(values, weights=density(c)) for values in (v, -c * w, u, abs(v), abs(c * w))]
+    means = [np.average(values, weights=density(c)) for values in (v, -c * w, u)]
     total = means[0] + means[1] + product
     np.testing.assert_allclose(table["mean"][:6], [*means[:2], product, total, means[2], means[2] - total])
-    sizes = np.array([*means[3:], abs(product)])
+    sizes = np.abs([*means[:2], product])
     np.testing.assert_allclose(table["importance"][:3], sizes / sizes.sum())
 
 
