@@ -81,7 +81,7 @@ class Hierarchy {
     }
     std::vector<Node>& finest = levels_.emplace_back();
     for (std::size_t first = 0; first < covariance.binning().n_bins(); first += n_folds_) {
-      Node node;
+      Node node{.first_bin = first};
       for (std::size_t fold = 0; fold < n_folds_; ++fold)
         node.folds.push_back(covariance.scatter(first + fold));
       if (std::all_of(node.folds.begin(), node.folds.end(), [](const Scatter& s) { return s.count() == 0; }))
@@ -94,7 +94,7 @@ class Hierarchy {
 
   std::size_t n_levels() const { return levels_.size(); }
 
-  /// Calls visit(index of the pull, level, first parameter's bin, squared error) for each finest bin and
+  /// Calls visit(index of the pull, level, bin of the covariance, squared error) for each finest bin and
   /// fold.
   template <class Visit>
   void score(const Visit& visit) const {
@@ -110,7 +110,7 @@ class Hierarchy {
         for (std::size_t level = 0, index = leaf; level < n_levels();
              index = levels_[level++][index].parent) {
           for (std::size_t pull = 0; pull < pulls.size(); ++pull)
-            visit(pull, level, levels_[0][leaf].position[0],
+            visit(pull, level, levels_[0][leaf].first_bin + fold,
                   planes[level][index][pull].squared_error(held_out));
         }
       }
@@ -123,6 +123,7 @@ class Hierarchy {
     Position position{};
     std::vector<Scatter> folds;
     std::size_t parent = 0;
+    std::size_t first_bin = 0;  ///< In the covariance, of a node of the finest level.
   };
 
   void coarsen() {
@@ -168,23 +169,23 @@ HeldOutError held_out_error(const Covariance& covariance) {
   const Binning& binning = covariance.binning();
   const auto n_first = static_cast<std::size_t>(binning.conditions()[0].count);
   const HeldOutError::Part none{Scatter(covariance.n_variables())};
-  HeldOutError result{none, std::vector(n_first, none)};
+  HeldOutError result{none, std::vector(n_first, none), std::vector<double>(binning.n_bins())};
   for (std::size_t bin = 0; bin < binning.n_bins(); ++bin)
     result.by_first_bin[bin / (binning.n_bins() / n_first)].samples += covariance.scatter(bin);
 
   const Hierarchy hierarchy(covariance);
   std::vector<double> totals(hierarchy.n_levels() * pulls.size());
-  std::vector<double> by_bin(totals.size() * n_first);
-  hierarchy.score([&](std::size_t pull, std::size_t level, std::size_t first_bin, double error) {
+  hierarchy.score([&](std::size_t pull, std::size_t level, std::size_t /*bin*/, double error) {
     totals[level * pulls.size() + pull] += error;
-    by_bin[(level * pulls.size() + pull) * n_first + first_bin] += error;
   });
   const auto best = static_cast<std::size_t>(std::min_element(totals.begin(), totals.end()) - totals.begin());
   result.total.squared_error = totals[best];
-  for (std::size_t bin = 0; bin < n_first; ++bin) {
-    result.by_first_bin[bin].squared_error = by_bin[best * n_first + bin];
-    result.total.samples += result.by_first_bin[bin].samples;
-  }
+  hierarchy.score([&](std::size_t pull, std::size_t level, std::size_t bin, double error) {
+    if (level * pulls.size() + pull != best) return;
+    result.by_bin[bin] = error;
+    result.by_first_bin[bin / (binning.n_bins() / n_first)].squared_error += error;
+  });
+  for (const HeldOutError::Part& part : result.by_first_bin) result.total.samples += part.samples;
   return result;
 }
 

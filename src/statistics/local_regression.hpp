@@ -14,6 +14,7 @@ struct HeldOutError {
   };
   Part total;
   std::vector<Part> by_first_bin;  ///< Of the first parameter.
+  std::vector<double> by_bin;      ///< The weighted sum, by the covariance's bins.
 };
 
 /// The covariance's conditions are the parameters and then the fold. Its variables are the parameters (their
