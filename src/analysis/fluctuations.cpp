@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "analysis/selection.hpp"
+#include "core/text.hpp"
 #include "numerics/spectrum.hpp"
 
 namespace flamebrush::analysis {
@@ -42,6 +43,27 @@ class CurveMean final : public statistics::Accumulator {
   std::size_t max_size_;
   std::vector<double> state_{0, 0};
 };
+
+void check_integral_length(const Study& study, const Curve& covariance, const Axis& axis,
+                           const std::string& subject) {
+  const std::vector<double>& values = covariance.values;
+  const double length = integral_length(covariance);
+  if (!(length > 0)) return;
+  // Beyond half of an open axis, pairs are few, and the mean that was taken away forces a zero.
+  const Index half = std::min(axis.size() / 2, std::ssize(values) - 1);
+  const double rest = *std::min_element(values.begin(), values.begin() + half + 1) / values[0];
+  if (rest * static_cast<double>(half) * covariance.step > 0.1 * length) {
+    study.warn(
+        fmt::format("the correlation of {} stays above {:.2g} up to half the box, so the box and not the "
+                    "flow sets its integral length.",
+                    subject, rest),
+        "Use a longer box or `region`, or take a mean profile away with `plane_mean`.");
+  } else if (length < covariance.step) {
+    study.warn(
+        fmt::format("the integral length of {} is under one cell, so the grid does not resolve it.", subject),
+        "Use data on a finer grid, and check that the field is not noise.");
+  }
+}
 
 }  // namespace
 
@@ -87,13 +109,30 @@ std::optional<Curve> Fluctuations::gather(graph::NodeId field, std::string_view 
   if (!gathered || !study_.reports()) return std::nullopt;
   Curve curve = static_cast<const CurveMean*>(*gathered)->mean();
   if (std::isnan(curve.values.at(0)))
-    study_.warn(fmt::format("{} is not finite everywhere, so its spectra and correlations are empty.", name),
-                "Replace those values, as in where(isfinite(f), f, 0), or choose another `input.region`.");
+    study_.warn(fmt::format("{} is not finite everywhere, or some cells hold no data, so its spectra and "
+                            "correlations are empty.",
+                            name),
+                "Choose a `region` without those cells.");
   return curve;
 }
 
 std::optional<Curve> Fluctuations::power(graph::NodeId field, std::optional<int> axis,
                                          std::string_view name) const {
+  std::vector<std::string> periodic;
+  std::vector<std::string> open;
+  for (int other = 0; other < 3; ++other) {
+    if (grid_[other].size() > 1)
+      (grid_[other].is_periodic() ? periodic : open).emplace_back(axis_names[other]);
+  }
+  if (axis && !grid_[*axis].is_periodic()) {
+    study_.note(
+        fmt::format("{} is not periodic here, so this is the spectrum of the field and its mirror image, "
+                    "in which a slope at the ends adds a tail that falls as k^-4.",
+                    axis_names[*axis]));
+  } else if (!axis && !open.empty()) {
+    study_.note(fmt::format("the shells span only {}, since {} is not periodic here.",
+                            join(periodic, " and "), join(open, " or ")));
+  }
   return gather(field, name, fmt::format("power {}", axis.value_or(-1)), [axis](const graph::Captured& all) {
     numerics::Spectrum spectrum =
         axis ? numerics::line_spectrum(all.grid, *axis, all.partition, all.fields[0], all.work_bytes).spectrum
@@ -103,11 +142,14 @@ std::optional<Curve> Fluctuations::power(graph::NodeId field, std::optional<int>
 }
 
 std::optional<Curve> Fluctuations::covariance(graph::NodeId field, int axis, std::string_view name) const {
-  return gather(field, name, fmt::format("covariance {}", axis), [axis](const graph::Captured& all) {
+  auto curve = gather(field, name, fmt::format("covariance {}", axis), [axis](const graph::Captured& all) {
     return Curve{
         all.grid[axis].spacing(),
         numerics::line_spectrum(all.grid, axis, all.partition, all.fields[0], all.work_bytes).correlation};
   });
+  if (curve)
+    check_integral_length(study_, *curve, grid_[axis], fmt::format("{} along {}", name, axis_names[axis]));
+  return curve;
 }
 
 double integral_length(const Curve& covariance) {

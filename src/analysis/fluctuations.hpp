@@ -27,7 +27,7 @@ class Fluctuations {
   /// These give nothing until they are gathered.
   /// Each wavenumber's part of the variance: along an axis, or in shells over the periodic ones.
   std::optional<Curve> power(graph::NodeId field, std::optional<int> axis, std::string_view name) const;
-  /// The mean of f'(x) f'(x + r) along an axis.
+  /// The mean of f'(x) f'(x + r) along an axis. Warns if the box or the grid cannot give its integral length.
   std::optional<Curve> covariance(graph::NodeId field, int axis, std::string_view name) const;
 
  private:

@@ -1,3 +1,4 @@
+#include "analysis/flame_resolution.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 
@@ -37,6 +38,7 @@ void run(const Setting& settings, Study& study) {
   sampling.report_rejected(*moments);
   sampling.report_non_finite("omega_c", moments->n_non_finite(0));
   sampling.report_non_finite("G", moments->n_non_finite(1));
+  check_resolution(study, 1 / moments->summary(0, 1).max);
   const auto per_area = [&](std::size_t column) {
     const statistics::Summary summary = moments->summary(0, column);
     return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / flat_area;

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/flame_resolution.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 
@@ -57,6 +58,7 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
 
   sampling.report_rejected(*conditional);
   sampling.report_non_finite(marker.text, layer->n_non_finite(0));
+  check_resolution(study, sampling.conditions()[0], *slopes, 0);
   if (peak == 0)
     study.warn(marker.text + " is positive in no bin, so it marks no layer.",
                "Change its sign or the marker.");

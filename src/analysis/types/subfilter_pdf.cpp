@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
@@ -52,9 +53,32 @@ Window gather_window(Study& study, const Sampling& sampling, const Named& variab
           study.gather({weight}, statistics::Histogram({}))};
 }
 
+/// The part of the divergence that comes from scatter between neighbouring bins. Scatter of the variance s^2
+/// adds s^2 / (2 P) in each bin, and has second differences of the variance 6 s^2. A true peak is no scatter,
+/// so the bins at the ends, and the three worst, do not count.
+double divergence_of_scatter(const std::vector<double>& exact, const std::vector<double>& presumed) {
+  std::vector<double> parts;
+  for (std::size_t bin = 2; bin + 2 < exact.size(); ++bin) {
+    double difference = 0;
+    double level = 0;
+    for (const std::size_t near : {bin - 1, bin, bin + 1}) {
+      difference += (near == bin ? -2 : 1) * (exact[near] - presumed[near]);
+      level += (exact[near] + presumed[near]) / 6;
+    }
+    if (level > 0) parts.push_back(difference * difference / (12 * level));
+  }
+  std::sort(parts.begin(), parts.end());
+  return parts.size() > 3 ? std::accumulate(parts.begin(), parts.end() - 3, 0.0) : 0;
+}
+
 void report(const Study& study, const Sampling& sampling, const Window& window,
             const statistics::Bins& bins) {
-  sampling.report_rejected(*window.cells);
+  if (window.cells->is_empty() && window.cells->rejected().bad_weight == 0) {
+    study.warn(fmt::format("no cell has a mean near {}, so its results are empty.", window.centre),
+               "Raise `within`, and check `of` and `where`.");
+  } else {
+    sampling.report_rejected(*window.cells);
+  }
   sampling.report_non_finite("the filtered window", window.sums->n_non_finite(mass));
   const auto sum_in = [&](std::int32_t bin, Sum sum) {
     const statistics::Summary summary = window.sums->summary(bin, sum);
@@ -73,9 +97,13 @@ void report(const Study& study, const Sampling& sampling, const Window& window,
   if (variance > 1e-14 && variance < mean * (1 - mean) * (1 - 1e-12)) beta.emplace(mean, variance);
 
   double divergence = beta ? 0 : NAN;
+  std::vector<double> exact_bins;
+  std::vector<double> presumed_bins;
   for (std::int32_t bin = 0; bin < bins.count; ++bin) {
     const double exact = std::max(sum_in(bin, mass), 0.0) / positive;
     const double presumed = beta ? beta->probability(bins.edge(bin), bins.edge(bin + 1)) : NAN;
+    exact_bins.push_back(exact);
+    presumed_bins.push_back(presumed);
     if (exact > 0)
       divergence += exact * std::log(exact / std::max(presumed, std::numeric_limits<double>::min()));
     study.add_row({{"at", window.centre, "1"},
@@ -83,6 +111,14 @@ void report(const Study& study, const Sampling& sampling, const Window& window,
                    {"pdf", exact / bins.width(bin), "1"},
                    {"beta", presumed / bins.width(bin), "1"}},
                   "pdf");
+  }
+  if (const double scatter = divergence_of_scatter(exact_bins, presumed_bins);
+      scatter > std::max(0.1 * divergence, 3e-3)) {
+    study.warn(
+        fmt::format("too few cells fill the bins, so the PDF at {} is spiky. That makes at least {:.2g} of "
+                    "its divergence of {:.2g}.",
+                    window.centre, std::min(scatter, divergence), divergence),
+        "Use fewer `bins`, a wider `within` or more snapshots, or interpolate onto a finer grid.");
   }
   study.add_row({{"at", window.centre, "1"},
                  {"divergence", divergence, "1"},

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "analysis/flame_resolution.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 
@@ -28,6 +29,7 @@ void run(const Setting& settings, Study& study) {
 
   sampling.report_rejected(*moments);
   sampling.report_non_finite("the gradient of " + field.text, moments->n_non_finite(0));
+  check_resolution(study, sampling.conditions()[0], *moments, 0);
   const std::string unit = algebra.divide(algebra.number(1), slope).unit();
   const Plot::Column level = sampling.given_columns()[0];
   study.plot({.caption = "Local thickness",
