@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "checks/examination.hpp"
 #include "core/machine.hpp"
 #include "graph/added_functions.hpp"
 #include "io/dataset/source.hpp"
@@ -74,8 +75,7 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
   const std::unique_ptr<Snapshot> fields = dataset_->snapshot(snapshot);
   const Setting settings = changed(pipeline_, changes);
   const io::DatasetInfo& info = dataset_->info();
-  physics::Quantities quantities(pipeline::make_setup(
-      settings, {fields->grid(), fields->variables(), info.chemistry, info.ambient_pressure}));
+  physics::Quantities quantities(pipeline::make_setup(settings, pipeline::describe(*dataset_, snapshot)));
   const std::vector<physics::FilterWidth> widths = pipeline::parse_widths(settings, quantities);
   if (widths.size() > 1)
     settings["filter"]["widths"].fail("an expression is evaluated at one width. Keep one.");
@@ -95,7 +95,12 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
   graph::Executor executor(quantities.graph(), {sink},
                            {{}, static_cast<Index>(usable_memory_bytes() / 2), scratch});
   Timings timings;
-  executor.run(*fields, timings, [](double) { throw_if_stopped(); });
+  const auto work = [&](const Snapshot& tapped) {
+    executor.run(tapped, timings, [](double) { throw_if_stopped(); });
+  };
+  checks::Verdict verdict;
+  verdict.add(info.labels[snapshot], checks::Examination(quantities, {sink}).during(*fields, {}, {}, work));
+  verdict.warn();
   return result;
 }
 

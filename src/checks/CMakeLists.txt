@@ -1,2 +1,2 @@
-flamebrush_module(checks FLOOR 4 USES core statistics chemistry graph physics)
+flamebrush_module(checks FLOOR 4 USES core io chemistry graph flamelet physics)
 flamebrush_light(*.cpp)

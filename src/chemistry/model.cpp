@@ -4,11 +4,13 @@
 #include <fmt/core.h>
 
 #include <mutex>
+#include <utility>
 
 #include "chemistry/kernels/kinetics.hpp"
 #include "chemistry/kernels/transport.hpp"
 #include "chemistry/readers/mechanism_files.hpp"
 #include "chemistry/readers/mechanism_reader.hpp"
+#include "chemistry/reverse_halves.hpp"
 #include "chemistry/single_step.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -27,7 +29,13 @@ class DetailedModel final : public Model {
         without_transport_(mechanism_.species_without_transport()),
         transport_was_chosen_(stored["transport"]) {
     description_ = {mechanism_.name, mechanism_.elements, mechanism_.species};
-    for (const Reaction& reaction : mechanism_.reactions) {
+    const std::set<std::size_t> halves = reverse_halves(mechanism_.text);
+    for (std::size_t i = 0; i < mechanism_.reactions.size(); ++i) {
+      const Reaction& reaction = mechanism_.reactions[i];
+      is_reverse_half_.push_back(halves.contains(i) &&
+                                 reaction.reactants == mechanism_.reactions[i - 1].products &&
+                                 reaction.products == mechanism_.reactions[i - 1].reactants);
+      if (is_reverse_half_.back()) continue;
       description_.reactions.push_back({reaction.equation,
                                         {reaction.reactants.begin(), reaction.reactants.end()},
                                         {reaction.products.begin(), reaction.products.end()}});
@@ -43,7 +51,20 @@ class DetailedModel final : public Model {
   void thermo(std::size_t size, const double* temperature, const SpeciesThermo& out) const override {
     thermo_.evaluate(size, temperature, out);
   }
-  void rates(const StateBatch& state, const Rates& out) const override { kinetics_.evaluate(state, out); }
+
+  void rates(const StateBatch& state, const Rates& out) const override {
+    const bool has_halves = description_.reactions.size() < is_reverse_half_.size();
+    if (!has_halves || (out.forward == nullptr && out.reverse == nullptr))
+      return kinetics_.evaluate(state, out);
+    std::vector<double*> forward;
+    std::vector<double*> reverse;
+    for (std::size_t number = 0; const bool is_half : is_reverse_half_) {
+      forward.push_back(is_half ? std::exchange(reverse.back(), nullptr) : wanted(out.forward, number));
+      reverse.push_back(is_half ? nullptr : wanted(out.reverse, number++));
+    }
+    kinetics_.evaluate(
+        state, {out.net, out.production, out.destruction, forward.data(), reverse.data(), out.heat_release});
+  }
 
   void transport(const StateBatch& state, const Transport& out) const override {
     const bool needs_data =
@@ -72,6 +93,7 @@ class DetailedModel final : public Model {
   Mechanism mechanism_;
   DiffusionModel diffusion_;
   Description description_;
+  std::vector<bool> is_reverse_half_;  ///< By reaction of the mechanism. See reverse_halves.hpp.
   Thermodynamics thermo_;
   Kinetics kinetics_;
   std::optional<std::string> without_transport_;

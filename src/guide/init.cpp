@@ -7,7 +7,7 @@
 #include <cstdio>
 #include <cstring>
 
-#include "checks/plausibility.hpp"
+#include "checks/examination.hpp"
 #include "core/file.hpp"
 #include "core/markup.hpp"
 #include "core/text.hpp"
@@ -56,7 +56,7 @@ Names available(physics::Quantities& quantities, const Names& candidates, std::s
 
 /// The user's own keys, and hints at those that are often needed.
 std::string head(const fs::path& file, const Setting& given, const io::Dataset& dataset,
-                 const physics::Setup& setup) {
+                 const physics::Setup& setup, const checks::Survey& survey) {
   // Paths count from the pipeline's folder.
   const std::function<std::string(const Setting&)> as_yaml = [&](const Setting& value) {
     if (value.is_scalar()) {
@@ -78,11 +78,10 @@ std::string head(const fs::path& file, const Setting& given, const io::Dataset& 
   for (const Setting& entry : given["input"].entries())
     text += fmt::format("  {}: {}\n", yaml_text(entry.key()), as_yaml(entry));
   if (!dataset.info().periodicity_known) {
-    const Names axes = checks::check_plausibility(*dataset.snapshot(0), setup).seemingly_periodic;
+    const std::string axes = survey.seemingly_periodic();
     text +=
-        fmt::format("  # The files do not say which axes are periodic, so none is. {}\n  # periodic: {}\n",
-                    axes.empty() ? "To change that:" : "These look periodic:",
-                    yaml_list(axes.empty() ? Names{"y", "z"} : axes));
+        fmt::format("  # The files do not say which axes are periodic, so none is. {}\n  # periodic: [{}]\n",
+                    axes.empty() ? "To change that:" : "These look periodic:", axes.empty() ? "y, z" : axes);
   }
   if (!setup.model) text += "  # Rates and transport need a mechanism:\n  # mechanism: mechanism.yaml\n";
   if (dataset.info().labels.size() > 1) {
@@ -164,7 +163,9 @@ std::string body(const Setting& given, physics::Quantities& quantities) {
 
 void write_starter(const fs::path& file, const Setting& given, const io::Dataset& dataset) {
   physics::Quantities quantities(pipeline::make_setup(given, pipeline::describe(dataset)));
-  const std::string text = head(file, given, dataset, quantities.setup()) + body(given, quantities);
+  const checks::Survey survey = checks::Examination(quantities.setup()).survey(dataset);
+  survey.verdict.warn();
+  const std::string text = head(file, given, dataset, quantities.setup(), survey) + body(given, quantities);
   if (file.has_parent_path()) create_folder(file.parent_path());
   std::FILE* const out = std::fopen(file.c_str(), "wx");
   if (out == nullptr) {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "checks/plausibility.hpp"
 #include "core/text.hpp"
+#include "guide/sample_lines.hpp"
 #include "physics/catalogue.hpp"
 #include "pipeline/pipeline_file.hpp"
 
@@ -64,30 +64,6 @@ std::vector<std::string> derivable(physics::Quantities& quantities) {
     }
   }
   return names;
-}
-
-/// Of the first snapshot that can be read.
-std::string describe_sample(const io::Dataset& dataset, const physics::Setup& setup,
-                            std::vector<std::string>& problems) {
-  const io::DatasetInfo& info = dataset.info();
-  for (std::size_t index = 0; index < info.labels.size(); ++index) {
-    try {
-      const checks::Plausibility found = checks::check_plausibility(*dataset.snapshot(index), setup);
-      if (found.n_cells == 0) return "sample: none, since no fluid cell can be read quickly\n";
-      problems.insert(problems.end(), found.problems.begin(), found.problems.end());
-      std::string text = fmt::format("sample: {} cells of {}\n", found.n_cells, info.labels[index]);
-      for (const std::string& passed : found.passed) text += fmt::format("  {}\n", passed);
-      if (!info.periodicity_known && !found.seemingly_periodic.empty()) {
-        text += fmt::format("  looks periodic along {0}; if it is, add `periodic: [{0}]` under `input`\n",
-                            join(found.seemingly_periodic));
-      }
-      return text;
-    } catch (const InputError& error) {
-      if (std::find(problems.begin(), problems.end(), error.what()) == problems.end())
-        problems.emplace_back(error.what());
-    }
-  }
-  return "";
 }
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "core/muted_notes.hpp"
 #include "flamelet/flamelet.hpp"
 #include "graph/executor.hpp"
+#include "physics/progress_law.hpp"
 
 namespace flamebrush::physics {
 
@@ -113,6 +114,18 @@ bool describes_the_data(const std::string& name, const chemistry::Model& model) 
          (name == "c" && model.description().single_step);
 }
 
+/// Whether `progress` makes c another function of the state than a single-step model's own.
+bool reshapes_progress(const Setup& setup, const Progress& progress) {
+  const log::MutedNotes muted;
+  Quantities quantities(setup);
+  try {
+    const auto line = ProgressLaw(quantities, progress).line(*setup.model->description().single_step);
+    return !line || !line->is_identity();
+  } catch (const InputError&) {
+    return false;  // It names variables that only the data holds.
+  }
+}
+
 Setup setup_on_flamelet(const Setup& outer, double widest) {
   const std::shared_ptr<const Flamelet>& flame = cache_of(outer).flamelet;
   Setup setup = setup_elsewhere(outer, FlameletSnapshot(flame, widest), flame->pressure, flame->model);
@@ -127,12 +140,13 @@ FilterWidth along_x(double width) { return {width, {width, 0, 0}}; }
 Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<double> pressure,
                       const std::shared_ptr<const chemistry::Model>& model) {
   Setup setup{data.grid(), data.variables(), pressure, {}, {}, model};
-  if (!model->description().single_step) setup.progress = outer.progress;
   setup.filter = outer.filter;
   setup.tables = outer.tables;
   for (const auto& [name, definition] : outer.definitions.all()) {
     if (!describes_the_data(name, *model)) setup.definitions.add(definition);
   }
+  if (outer.progress && (!model->description().single_step || reshapes_progress(setup, *outer.progress)))
+    setup.progress = outer.progress;
   return setup;
 }
 

@@ -148,7 +148,12 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
     return filtered(name, state->resolved == Definition::Resolved::bar ? "bar(f)" : "tilde(f)", place);
   }
   const auto parts = split_component(name);
-  if (parts && parts->first == "u" && name != defining_ && defining_ != "u") return component(name, place);
+  if (parts && parts->first == "u" && name != defining_ && defining_ != "u") {
+    // A component that is given needs no other, unless the whole velocity is replaced.
+    if (is_given("u") || !is_given(name)) return component(name, place);
+    if (unresolved_layer_ != nullptr) return filtered(name, "tilde(f)", place);
+    return Value{given(name).components, graph::dimension_of("m/s")};
+  }
   if (meaning.defined.definition != nullptr) return expand(name, meaning, {}, place);
   if (const auto provided = owner_->provided_.find(name);
       !in_catalogue_ && provided != owner_->provided_.end()) {

@@ -1,5 +1,6 @@
 #include "physics/state_set.hpp"
 
+#include "core/muted_notes.hpp"
 #include "physics/laminar.hpp"
 
 namespace flamebrush::physics {
@@ -10,7 +11,16 @@ StateSet::StateSet(const Setup& outer, std::vector<flamelet::Column> columns, st
         const Axis axis = Axis::uniform(std::ssize(columns.front().values), 0, 1);
         return std::make_shared<flamelet::ColumnSnapshot>(axis, std::move(columns));
       }()),
-      quantities_(setup_elsewhere(outer, *snapshot_, pressure, model)) {}
+      quantities_([&] {
+        Setup setup = setup_elsewhere(outer, *snapshot_, pressure, model);
+        setup.n_flow_dimensions = 0;
+        return setup;
+      }()) {}
+
+const std::vector<double>& StateSet::values(std::string_view formula) {
+  const log::MutedNotes muted;
+  return values(quantities_.lower_internal(formula, std::nullopt).node());
+}
 
 const std::vector<double>& StateSet::values(graph::NodeId node) {
   if (const auto found = values_.find(node); found != values_.end()) return found->second;

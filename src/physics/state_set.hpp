@@ -15,6 +15,8 @@ class StateSet {
   /// By state, the values of a node of quantities().graph(). They are computed once.
   /// Throws InputError if the node needs a place, a time or neighbours.
   const std::vector<double>& values(graph::NodeId node);
+  /// The same for a scalar formula of our own.
+  const std::vector<double>& values(std::string_view formula);
 
  private:
   std::shared_ptr<const Snapshot> snapshot_;

@@ -68,6 +68,25 @@ const Tabulated::Prepared& Tabulated::prepared(
                                                 std::vector<std::vector<double>>{one.columns[0].values})};
 }
 
+std::vector<graph::NodeId> normalise(graph::Graph& graph,
+                                     const std::shared_ptr<const flamelet::Normalisation>& limits,
+                                     const std::vector<graph::NodeId>& controls) {
+  const std::size_t n = controls.size();
+  const auto run = [limits, n](std::size_t size, const double* const* in, double* const* out) {
+    // A later coordinate needs the earlier ones, whether or not they are outputs.
+    std::vector<double*> coordinates(out, out + n);
+    std::vector<std::vector<double>> spare;
+    for (double*& coordinate : coordinates) {
+      if (coordinate == nullptr) coordinate = spare.emplace_back(size).data();
+    }
+    limits->apply(size, in, coordinates.data(), out[n]);
+  };
+  const graph::nodes::Kernel kernel{"table limits", std::to_string(limits->digest()), n + 1, run, false};
+  std::vector<graph::NodeId> outputs;
+  for (std::size_t i = 0; i <= n; ++i) outputs.push_back(graph.kernel(kernel, controls, i));
+  return outputs;
+}
+
 void load_tables(const Setting& tables, Setup& setup) {
   for (const Setting& entry : tables.entries()) {
     const std::string& name = entry.key();
@@ -97,8 +116,10 @@ Tabulated& table_of(Frame& frame) {
   const graph::NodeId handle = frame("table").node();
   std::vector<std::string> names;
   for (const auto& [name, table] : frame.setup().tables) {
-    if (table_handle(frame.graph(), name).node() == handle) return *table;
     names.push_back(name);
+    if (table_handle(frame.graph(), name).node() != handle) continue;
+    table->is_used_ = true;
+    return *table;
   }
   throw InputError(fmt::format("its first argument must name a table. {}",
                                names.empty() ? "Add one, as in `tables: {fgm: fgm/table.h5}`."

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/file.hpp"
 #include "core/log.hpp"
 #include "core/machine.hpp"
@@ -63,21 +65,59 @@ bool Campaign::open(const fs::path& input) {
   return options_.comm.max(resumes ? 1 : 0) > 0;
 }
 
-void Campaign::process(const Round& round, graph::Executor& executor, const Communicator& comm,
-                       const Snapshot& snapshot, const Checkpoint::Record& record,
-                       const std::function<void(double)>& progress) {
+bool Campaign::checks_data(const Round& round) const {
+  const std::vector<Round>& all = evaluation_.rehearsal();
+  const auto widest = std::max_element(all.begin(), all.end(), [](const Round& a, const Round& b) {
+    return a.variables.size() < b.variables.size();
+  });
+  const auto position =
+      std::find_if(rounds_.begin(), rounds_.end(), [&](const Round& known) { return known.id == round.id; });
+  return position - rounds_.begin() == widest - all.begin();
+}
+
+checks::Findings Campaign::process(const Round& round, graph::Executor& executor, const Communicator& comm,
+                                   const Snapshot& snapshot, const std::optional<Box>& block,
+                                   Checkpoint::Record record, const std::function<void(double)>& progress) {
   const graph::Plan& plan = executor.plan();
   costs_.planned_memory_bytes = std::max(costs_.planned_memory_bytes, plan.peak_bytes);
   costs_.planned_scratch_bytes = std::max(costs_.planned_scratch_bytes, plan.scratch_bytes);
   check_scratch_space(options_.scratch, plan.scratch_bytes);
   evaluation_.staging().snapshot = record.snapshot;
-  const auto results = executor.run(snapshot, costs_.timings, [&](double done) {
-    options_.poll();
-    progress(done);
-  });
-  const Stopwatch watch;
+  std::vector<std::unique_ptr<statistics::Accumulator>> results;
+  Stopwatch watch;
+  const auto work = [&](const Snapshot& source) {
+    results = executor.run(source, costs_.timings, [&](double done) {
+      options_.poll();
+      progress(done);
+    });
+    watch.lap();
+  };
+  if (checks_data(round)) {
+    record.findings = evaluation_.examination().during(snapshot, comm, block, work);
+    costs_.timings["checking the data"] += watch.lap();
+  } else {
+    work(snapshot);
+  }
   if (comm.is_root()) checkpoint_.save(round, record, results);
   costs_.timings["checkpoints"] += watch.elapsed();
+  return record.findings.value_or(checks::Findings{});
+}
+
+checks::Verdict Campaign::verdict(std::span<const analysis::SnapshotInfo> snapshots,
+                                  const std::function<checks::Findings(const std::string&)>& examine) const {
+  std::map<std::string, checks::Findings> saved;
+  for (Checkpoint::Record& record : checkpoint_.records()) {
+    if (record.findings) saved[record.snapshot.label] = std::move(*record.findings);
+  }
+  checks::Verdict verdict;
+  for (const analysis::SnapshotInfo& snapshot : snapshots) {
+    if (const auto found = saved.find(snapshot.label); found != saved.end()) {
+      verdict.add(snapshot.label, found->second);
+    } else if (examine) {
+      verdict.add(snapshot.label, examine(snapshot.label));
+    }
+  }
+  return verdict;
 }
 
 void Campaign::finish_round(Round round, std::span<const analysis::SnapshotInfo> snapshots) {

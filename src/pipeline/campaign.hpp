@@ -33,10 +33,16 @@ class Campaign {
   /// Starts the checkpoint, or with `resume` checks the existing one. Returns whether it resumes.
   bool open(const std::filesystem::path& input);
 
-  /// Gathers a round's statistics from one snapshot and saves them. Collective over the executor's ranks.
-  void process(const Round& round, graph::Executor& executor, const Communicator& comm,
-               const Snapshot& snapshot, const Checkpoint::Record& record,
-               const std::function<void(double)>& progress);
+  /// Gathers a round's statistics from one snapshot and saves them. The round that reads the most variables
+  /// also checks the data, and the first rank gets those findings. With `block`, this rank reads only there.
+  /// Collective over the executor's ranks.
+  checks::Findings process(const Round& round, graph::Executor& executor, const Communicator& comm,
+                           const Snapshot& snapshot, const std::optional<Box>& block,
+                           Checkpoint::Record record, const std::function<void(double)>& progress);
+  /// From the saved findings. `examine` supplies those that a checkpoint lacks. Not collective.
+  checks::Verdict verdict(
+      std::span<const analysis::SnapshotInfo> snapshots,
+      const std::function<checks::Findings(const std::string& label)>& examine = {}) const;
   /// Hands the analyses a round's totals over these snapshots.
   void finish_round(Round round, std::span<const analysis::SnapshotInfo> snapshots);
   void restart();
@@ -46,6 +52,8 @@ class Campaign {
   Results finish(Results results);
 
  private:
+  bool checks_data(const Round& round) const;
+
   Stopwatch watch_;
   RunOptions options_;
   Evaluation evaluation_;

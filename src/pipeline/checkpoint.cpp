@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <random>
 
+#include "chemistry/reverse_halves.hpp"
 #include "core/file.hpp"
 #include "core/hash.hpp"
 #include "core/text.hpp"
@@ -80,7 +81,8 @@ Facts facts_of(const Evaluation& evaluation) {
     facts["the definition of " + name] = definition.formula_text;
   if (setup.model) {
     facts["the chemistry"] =
-        digest(setup.model->description().source.settings + setup.model->description().source.mechanism_text);
+        digest(setup.model->description().source.settings +
+               chemistry::without_reverse_halves(setup.model->description().source.mechanism_text));
   }
   for (int axis = 0; axis < 3; ++axis) {
     const Axis& points = setup.grid[axis];
@@ -151,6 +153,11 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
       all.push_back({{header.at("label"), header["time"].is_null() ? NAN : header["time"].get<double>()},
                      header.at("inputs"),
                      header.at("position")});
+      if (!header.contains("findings")) continue;
+      checks::Findings& findings = all.back().findings.emplace();
+      for (const Json& found : header["findings"])
+        findings.push_back(
+            {found.at("check"), found.at("message"), found.at("remedy"), found.at("by_majority")});
     } catch (const Json::exception&) {
       refuse_damaged(entry.path());
     }
@@ -163,6 +170,11 @@ void Checkpoint::save(const Round& round, const Record& record,
   Json header{{"format_version", format_version}, {"label", record.snapshot.label},
               {"time", record.snapshot.time},     {"position", record.position},
               {"inputs", record.inputs},          {"states", Json::array()}};
+  if (record.findings) header["findings"] = Json::array();
+  for (const auto& [check, message, remedy, by_majority] : record.findings.value_or(checks::Findings{})) {
+    header["findings"].push_back(
+        {{"check", check}, {"message", message}, {"remedy", remedy}, {"by_majority", by_majority}});
+  }
   std::vector<std::span<const double>> states;
   for (const auto& result : results) {
     states.push_back(result ? result->state() : std::span<const double>());

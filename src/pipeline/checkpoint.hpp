@@ -33,6 +33,8 @@ class Checkpoint {
     analysis::SnapshotInfo snapshot;
     Facts inputs;               ///< By variable.
     std::int64_t position = 0;  ///< Among the snapshots.
+    /// Of the checks of the data, in the round that made them.
+    std::optional<checks::Findings> findings;
   };
   /// Those of all saved snapshots, once for each round.
   std::vector<Record> records() const;

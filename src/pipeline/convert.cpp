@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "checks/examination.hpp"
 #include "core/file.hpp"
 #include "core/log.hpp"
 #include "core/progress.hpp"
@@ -47,13 +48,18 @@ void convert(const Setting& pipeline, const io::Dataset& dataset, const fs::path
     if (comm.is_root()) create_folder(partial);
     comm.barrier();
     Progress progress;
+    const checks::Examination examination(setup);
+    checks::Verdict verdict;
     for (std::size_t index = 0; index < info.labels.size(); ++index) {
-      io::append_native(partial / file.filename(), *dataset.snapshot(index),
-                        Partition::balanced(comm, data.grid.box()),
-                        setup.model ? setup.model->description().source : ChemistrySource{}, options);
+      const auto append = [&](const Snapshot& snapshot) {
+        io::append_native(partial / file.filename(), snapshot, Partition::balanced(comm, data.grid.box()),
+                          setup.model ? setup.model->description().source : ChemistrySource{}, options);
+      };
+      verdict.add(info.labels[index], examination.during(*dataset.snapshot(index), comm, {}, append));
       progress.update(static_cast<double>(index + 1) / static_cast<double>(info.labels.size()),
                       info.labels[index]);
     }
+    verdict.warn();
     comm.barrier();
     for (const fs::path& target : {xdmf, file}) {
       if (comm.is_root()) fs::rename(partial / target.filename(), target);

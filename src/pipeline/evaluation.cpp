@@ -52,6 +52,9 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
     finish_round(std::move(empty));
     rehearsal_.push_back(std::move(*round));
   }
+  std::vector<graph::Sink> sinks;
+  for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
+  examination_.emplace(quantities_, sinks);
   check_unused_definitions();
   restart();
 }
@@ -61,7 +64,11 @@ void Evaluation::check_unused_definitions() {
   for (const Setting& entry : pipeline_["define"].entries()) {
     const physics::Definition& definition =
         setup().definitions.all().at(physics::parse_definition(entry).name);
-    if (!quantities_.was_used(definition)) unused.push_back(definition);
+    // The checks advise to define these, even where no analysis needs them.
+    const std::string& name = definition.name;
+    const bool is_remedy = name == "p" || name.starts_with("Y_") || name.starts_with("X_");
+    if (!quantities_.was_used(definition) && !(is_remedy && examination_->uses_definition(name)))
+      unused.push_back(definition);
   }
   for (const physics::Definition& definition : unused) {
     const bool is_plain =

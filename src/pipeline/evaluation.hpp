@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/registry.hpp"
+#include "checks/examination.hpp"
 #include "pipeline/pipeline_file.hpp"
 
 namespace flamebrush::pipeline {
@@ -29,6 +30,8 @@ class Evaluation {
   const std::vector<std::string>& folders() const { return ledger_.folders; }
   /// The rounds as they would be on data without samples: the same reads and memory, but not the same ranges.
   const std::vector<Round>& rehearsal() const { return rehearsal_; }
+  /// The checks of the data that bear on these analyses.
+  const checks::Examination& examination() const { return *examination_; }
 
   /// What the analyses need next, given what is finished; none when they have all.
   std::optional<Round> next_round();
@@ -51,6 +54,7 @@ class Evaluation {
   std::vector<physics::FilterWidth> widths_;
   analysis::Ledger ledger_;
   std::vector<Round> rehearsal_;
+  std::optional<checks::Examination> examination_;
 };
 
 }  // namespace flamebrush::pipeline

@@ -41,6 +41,7 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
 void InSitu::drop_from(std::int64_t position) {
   for (auto later = saved_.lower_bound(position); later != saved_.end(); later = saved_.erase(later)) {
     if (options_.comm.is_root()) campaign_->checkpoint().remove(later->second.label);
+    verdict_.reset();
   }
 }
 
@@ -48,6 +49,7 @@ void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
   try {
     options_.comm.guard([&] {
       drop_from(position);
+      if (!verdict_) verdict_ = options_.comm.is_root() ? campaign_->verdict(snapshots()) : checks::Verdict{};
       saved_[position] = {label_of(position), snapshot.time()};
       if (saved_.size() == 1) {
         settle_rounds(&snapshot);
@@ -74,13 +76,24 @@ void InSitu::process(const Round& round, const Snapshot& snapshot) {
   graph::Executor executor(campaign_->evaluation().graph(), round.sinks,
                            campaign_->resources(options_.comm, partition_));
   const auto& [position, info] = *saved_.rbegin();
-  campaign_->process(round, executor, options_.comm, snapshot, {info, {}, position}, [](double) {});
+  verdict_->add(info.label, campaign_->process(round, executor, options_.comm, snapshot, partition_.block(),
+                                               {info, {}, position}, [](double) {}));
+  verdict_->warn(false);
+}
+
+std::vector<analysis::SnapshotInfo> InSitu::snapshots() const {
+  std::vector<analysis::SnapshotInfo> all;
+  for (const auto& [position, info] : saved_) all.push_back(info);
+  return all;
 }
 
 Results InSitu::finish() {
-  Results results{{}, "in situ"};
-  for (const auto& [position, info] : saved_) results.snapshots.push_back(info);
-  if (!saved_.empty()) options_.comm.guard([&] { results = campaign_->finish(std::move(results)); });
+  Results results{{}, "in situ", snapshots()};
+  if (saved_.empty()) return results;
+  options_.comm.guard([&] {
+    if (options_.comm.is_root()) campaign_->verdict(results.snapshots).warn();
+    results = campaign_->finish(std::move(results));
+  });
   return results;
 }
 

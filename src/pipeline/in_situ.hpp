@@ -6,7 +6,8 @@ namespace flamebrush::pipeline {
 
 /// Runs a pipeline on snapshots as a running simulation hands them over. Its `input` is ignored but for
 /// `mechanism`. What needs a first pass, such as a missing range, is settled on the first snapshot.
-/// Statistics are saved after each snapshot. All calls are collective, and throw on all ranks or on none.
+/// Statistics are saved, and faults of the data are warned of, after each snapshot. All calls are collective,
+/// and throw on all ranks or on none.
 class InSitu {
  public:
   /// Checks the pipeline against the data. With options.resume, it continues from the saved snapshots.
@@ -26,11 +27,13 @@ class InSitu {
   /// Finds the rounds from the first snapshot, which is analysed now if it is given.
   void settle_rounds(const Snapshot* first);
   void process(const Round& round, const Snapshot& snapshot);
+  std::vector<analysis::SnapshotInfo> snapshots() const;
 
   RunOptions options_;
   Partition partition_;
   std::unique_ptr<Campaign> campaign_;
   std::map<std::int64_t, analysis::SnapshotInfo> saved_;  ///< By position.
+  std::optional<checks::Verdict> verdict_;                ///< On the saved snapshots, on the first rank.
 };
 
 }  // namespace flamebrush::pipeline

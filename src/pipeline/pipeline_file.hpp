@@ -21,7 +21,7 @@ struct DataDescription {
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.
-DataDescription describe(const io::Dataset& dataset);
+DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> only_snapshot = {});
 
 /// Refuses unknown keys at a pipeline's top level.
 void check_keys(const Setting& pipeline);

@@ -62,7 +62,18 @@ class StoredRun {
       log::warning(fmt::format("the snapshot {} is skipped: {}", labels_[index], reason),
                    "Restore its files, or leave it out with `input.snapshots`.");
     }
+    if (world_.is_root()) {
+      const auto examine = [&](const std::string& label) {
+        const auto index = std::find(labels_.begin(), labels_.end(), label) - labels_.begin();
+        return evaluation_.examination().alone(*dataset_.snapshot(index));
+      };
+      campaign_.verdict(results.snapshots, examine).warn();
+    }
     return campaign_.finish(std::move(results));
+  }
+
+  void check_sample() const {
+    if (world_.is_root()) evaluation_.examination().survey(dataset_).verdict.warn();
   }
 
   std::string description() const {
@@ -225,7 +236,7 @@ class StoredRun {
             const Checkpoint::Record record{{labels_[index], times_[index]},
                                             team_.is_root() ? inputs_of(index, round.variables) : Facts{},
                                             static_cast<std::int64_t>(index)};
-            campaign_.process(round, executor, team_, *dataset_.snapshot(index), record, report);
+            campaign_.process(round, executor, team_, *dataset_.snapshot(index), {}, record, report);
           });
         });
       }
@@ -259,7 +270,11 @@ Results run_stored(const Setting& pipeline, const io::Dataset& dataset, const St
 
 std::string dry_run(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options) {
   std::string text;
-  options.comm.guard([&] { text = StoredRun(pipeline, dataset, options).description(); });
+  options.comm.guard([&] {
+    const StoredRun run(pipeline, dataset, options);
+    run.check_sample();
+    text = run.description();
+  });
   return text;
 }
 

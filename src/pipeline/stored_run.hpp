@@ -12,8 +12,8 @@ struct StoredRunOptions : RunOptions {
 /// Runs a pipeline on a dataset and writes its results. Collective; an error on any rank is thrown on all.
 Results run_stored(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options);
 
-/// Checks the pipeline and the files, and tells what a run would read and need. Reads no field and writes
-/// nothing.
+/// Checks the pipeline, the files and a sample of the data, and tells what a run would read and need.
+/// Writes nothing.
 std::string dry_run(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options);
 
 /// Opens the dataset under a pipeline's `input`.

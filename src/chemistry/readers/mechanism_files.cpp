@@ -8,6 +8,7 @@
 
 #include "chemistry/model.hpp"
 #include "chemistry/readers/cantera_python.hpp"
+#include "chemistry/reverse_halves.hpp"
 #include "core/file.hpp"
 #include "core/log.hpp"
 #include "core/process.hpp"
@@ -204,7 +205,8 @@ MechanismYaml mechanism_yaml(const MechanismFiles& files) {
         "do not end in .yaml, .xml or .cti. Name such a file, or remove those keys.");
   }
   if (converter.empty()) return {std::move(text), files.mechanism};
-  return {convert(files, converter), files.mechanism.string() + " (as YAML)"};
+  return {convert(files, converter) + (converter == "ck2yaml" ? reverse_halves_comment(text) : ""),
+          files.mechanism.string() + " (as YAML)"};
 }
 
 }  // namespace flamebrush::chemistry

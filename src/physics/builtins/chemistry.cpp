@@ -4,7 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "chemistry/reverse_halves.hpp"
 #include "physics/builtins/builtins.hpp"
+#include "physics/progress_law.hpp"
 
 namespace flamebrush::physics {
 namespace {
@@ -27,8 +29,11 @@ class OutputGroups {
   double* const* next_;
 };
 
-std::string signature_of(const Model& model) {
-  return model.description().source.settings + model.description().source.mechanism_text;
+/// Only the rates of single reactions depend on how these are numbered.
+std::string signature_of(const Model& model, bool by_reaction = false) {
+  const ChemistrySource& source = model.description().source;
+  return source.settings +
+         (by_reaction ? source.mechanism_text : chemistry::without_reverse_halves(source.mechanism_text));
 }
 
 graph::NodeId scalar_input(Frame frame, const char* name) {
@@ -38,27 +43,32 @@ graph::NodeId scalar_input(Frame frame, const char* name) {
 }
 
 /// One output of a kernel of rho, T and the mass fractions.
-Value of_state(Frame& frame, const char* name, std::size_t n_outputs, std::size_t output,
+Value of_state(Frame& frame, const char* name, std::size_t n_outputs, std::size_t output, bool by_reaction,
                const std::function<void(const Model&, const chemistry::StateBatch&, OutputGroups)>& compute) {
   const bool single_step = frame.model().description().single_step.has_value();
   std::vector<graph::NodeId> inputs{scalar_input(frame, "rho"), scalar_input(frame, "T")};
-  for (std::size_t k = 0; k < frame.all_species().size(); ++k) {
+  if (single_step) {
     // Inside resolved(...), one filtered c then serves for both species.
-    inputs.push_back(single_step ? scalar_input(frame, k == 0 ? "1 - c" : "c")
-                                 : scalar_input(frame.for_species(k), "Y_<k>"));
+    const Value burnt = model_progress(frame);
+    graph::require_rank(burnt, 0, 0, "c must be a scalar");
+    inputs.insert(inputs.end(),
+                  {frame.graph().subtract(frame.graph().constant(1), burnt.node()), burnt.node()});
   }
+  for (std::size_t k = 0; !single_step && k < frame.all_species().size(); ++k)
+    inputs.push_back(scalar_input(frame.for_species(k), "Y_<k>"));
   const auto run = [model = frame.setup().model, compute](std::size_t size, const double* const* in,
                                                           double* const* out) {
     compute(*model, {size, in[0], in[1], in + 2}, OutputGroups(out));
   };
-  return scalar(frame.graph().kernel({name, signature_of(frame.model()), n_outputs, run}, inputs, output));
+  return scalar(
+      frame.graph().kernel({name, signature_of(frame.model(), by_reaction), n_outputs, run}, inputs, output));
 }
 
 /// Outputs: heat release; net, production and destruction by species; forward and reverse by reaction.
 Value rate(Frame& frame, std::size_t output) {
   const std::size_t n_species = frame.model().description().species.size();
   const std::size_t n_reactions = frame.model().description().reactions.size();
-  return of_state(frame, "kinetics", 1 + 3 * n_species + 2 * n_reactions, output,
+  return of_state(frame, "kinetics", 1 + 3 * n_species + 2 * n_reactions, output, output > 3 * n_species,
                   [=](const Model& model, const chemistry::StateBatch& state, OutputGroups out) {
                     double* heat_release = out.one();
                     model.rates(state, {out.rows(n_species), out.rows(n_species), out.rows(n_species),
@@ -88,7 +98,7 @@ Builtin reaction_rate(std::size_t group) {
 Value transport(Frame& frame, std::size_t output) {
   frame.model().transport({}, {});
   const std::size_t n_species = frame.all_species().size();
-  return of_state(frame, "transport", 2 + 2 * n_species, output,
+  return of_state(frame, "transport", 2 + 2 * n_species, output, false,
                   [=](const Model& model, const chemistry::StateBatch& state, OutputGroups out) {
                     model.transport(state, {out.one(), out.one(), out.rows(n_species), out.rows(n_species)});
                   });

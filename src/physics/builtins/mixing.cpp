@@ -55,6 +55,13 @@ double oxygen_demand(const Description& description, const chemistry::Species& s
   return demand;
 }
 
+/// A fraction that `define` fixes describes the data, and is no part of a stream.
+bool is_of_the_data(const Frame& frame, const std::string& name, graph::NodeId value) {
+  const auto defined = frame.setup().definitions.all().find(name);
+  return defined != frame.setup().definitions.all().end() &&
+         frame.of_user(*defined->second.formula).node() == value;
+}
+
 Value stream(Frame& frame) {
   const Description& description = with_elements(frame);
   std::array<double, 2> mass{};  // Of the species given by mass, and by moles.
@@ -64,7 +71,9 @@ Value stream(Frame& frame) {
     for (const bool by_moles : {false, true}) {
       const char* name = by_moles ? "X_<k>" : "Y_<k>";
       if (!frame.for_species(k).is_given(name)) continue;
-      const double share = frame.graph().constant_value(frame.for_species(k)(name).node()).value_or(0);
+      const graph::NodeId node = frame.for_species(k)(name).node();
+      const double share = frame.graph().constant_value(node).value_or(0);
+      if (share == 0 || is_of_the_data(frame, with_species(name, species.name), node)) continue;
       if (share < 0)
         throw InputError(fmt::format("the fraction of {} is negative. Correct it.", species.name));
       const double moles = by_moles ? share : share / species.molar_mass;

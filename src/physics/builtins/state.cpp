@@ -4,6 +4,8 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "physics/builtins/builtins.hpp"
+#include "physics/progress_law.hpp"
+#include "physics/species_names.hpp"
 
 namespace flamebrush::physics {
 namespace {
@@ -50,9 +52,10 @@ Value temperature(Frame& frame) {
   if (!is_single_step(frame))
     return from_gas_law(frame, "T", "p * W / (R * rho)", has_pressure(frame) && frame.is_given("rho"));
   const auto& step = *frame.model().description().single_step;
-  return scalar(frame(fmt::format("{} + {} * c", step.unburnt_temperature,
-                                  step.burnt_temperature - step.unburnt_temperature))
-                    .node());
+  graph::Graph& graph = frame.graph();
+  const graph::NodeId heating = graph.constant(step.burnt_temperature - step.unburnt_temperature);
+  return scalar(graph.add(graph.constant(step.unburnt_temperature),
+                          graph.multiply(heating, model_progress(frame).node())));
 }
 
 Value velocity(Frame& frame) {
@@ -78,31 +81,69 @@ bool is_inert(const std::string& species) {
   return name == "n2" || name == "ar" || name == "he";
 }
 
-Value mass_fraction(Frame& frame) {
-  if (is_single_step(frame)) return frame(frame.species() == 0 ? "1 - c" : "c");
-  const std::vector<std::string>& species = frame.all_species();
-  std::vector<std::string> missing;
-  Value remainder = frame.algebra().number(1);
-  bool has_mole_fractions = true;
-  for (std::size_t k = 0; k < species.size(); ++k) {
-    Frame other = frame.for_species(k);
-    has_mole_fractions = has_mole_fractions && other.is_given("X_<k>");
-    if (other.is_given("Y_<k>")) {
-      remainder = frame.algebra().subtract(remainder, other("Y_<k>"));
-    } else {
-      missing.push_back(species[k]);
+/// The fractions by mass or by moles, as far as named arguments, `define` and the data give them.
+class Fractions {
+ public:
+  Fractions(Frame& frame, const std::string& prefix)
+      : frame_(frame), prefix_(prefix), names_(given_names(frame.setup(), prefix)) {
+    for (std::size_t k = 0; k < names_.size(); ++k) {
+      if (frame.is_given(own_name(k))) names_[k] = own_name(k);
+      if (names_[k].empty()) missing_.push_back(frame.all_species()[k]);
     }
   }
-  if (has_mole_fractions) return frame("X_<k> * W_<k> / sum_species(X_<k> * W_<k>)");
-  if (missing.size() > 1 || !is_inert(missing[0])) {
-    throw InputError(
-        fmt::format("the data holds no mass fraction of {}, which {} has. Is it the right mechanism? "
-                    "If a species is absent, set Y_{}: 0 under `define`.",
-                    join(missing), frame.model().description().name, species[frame.species()]));
+
+  std::size_t n_missing() const { return missing_.size(); }
+  bool has(std::size_t k) const { return !names_[k].empty(); }
+
+  Value of(std::size_t k) const {
+    if (names_[k] == own_name(k)) return frame_.for_species(k)(prefix_ + "<k>");
+    if (has(k)) {
+      log::note(fmt::format("{} stands for the mechanism's species {}.", names_[k], frame_.all_species()[k]));
+      return {frame_.given(names_[k]).components, Dimension{}};
+    }
+    if (missing_.size() > 1 || !is_inert(missing_[0])) {
+      throw InputError(fmt::format(
+          "the data holds no {} fraction of {}, which {} has. Is it the right mechanism? If a species "
+          "has another name, say so with `names` under `input`. If it is absent, set {}{}: 0 under `define`.",
+          prefix_ == "Y_" ? "mass" : "mole", join(missing_), frame_.model().description().name, prefix_,
+          plain_spelling(frame_.all_species()[k])));
+    }
+    log::note(fmt::format("{} is not stored, so it is taken as the remainder of the other {} fractions.",
+                          own_name(k), prefix_ == "Y_" ? "mass" : "mole"));
+    Value remainder = frame_.algebra().number(1);
+    for (std::size_t other = 0; other < names_.size(); ++other) {
+      if (other != k) remainder = frame_.algebra().subtract(remainder, of(other));
+    }
+    return remainder;
   }
-  log::note(fmt::format("Y_{} is not stored, so it is taken as the remainder of the other mass fractions.",
-                        missing[0]));
-  return remainder;
+
+ private:
+  std::string own_name(std::size_t k) const { return prefix_ + frame_.all_species()[k]; }
+
+  Frame& frame_;
+  std::string prefix_;
+  std::vector<std::string> names_;
+  std::vector<std::string> missing_;
+};
+
+Value mass_fraction(Frame& frame) {
+  const graph::Algebra& algebra = frame.algebra();
+  if (is_single_step(frame)) {
+    const Value burnt = model_progress(frame);
+    return frame.species() == 0 ? algebra.subtract(algebra.number(1), burnt) : burnt;
+  }
+  frame.model();
+  const Fractions by_mass(frame, "Y_");
+  const Fractions by_moles(frame, "X_");
+  if (by_mass.has(frame.species()) ||
+      (by_moles.n_missing() > 0 && by_moles.n_missing() >= by_mass.n_missing()))
+    return by_mass.of(frame.species());
+  const auto mass = [&](std::size_t k) {
+    return algebra.multiply(by_moles.of(k), frame.for_species(k)("W_<k>"));
+  };
+  Value total = mass(0);
+  for (std::size_t k = 1; k < frame.all_species().size(); ++k) total = algebra.add(total, mass(k));
+  return algebra.divide(mass(frame.species()), total);
 }
 
 Value sum_species(Frame& frame) {

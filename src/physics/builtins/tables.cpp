@@ -27,26 +27,6 @@ std::vector<NodeId> controls_of(Frame& frame, const Manifold& manifold, std::str
   return nodes;
 }
 
-/// The coordinates on the axes, and then the excess.
-std::vector<NodeId> normalise(graph::Graph& graph,
-                              const std::shared_ptr<const flamelet::Normalisation>& limits,
-                              const std::vector<NodeId>& controls) {
-  const std::size_t n = controls.size();
-  const auto run = [limits, n](std::size_t size, const double* const* in, double* const* out) {
-    // A later coordinate needs the earlier ones, whether or not they are outputs.
-    std::vector<double*> coordinates(out, out + n);
-    std::vector<std::vector<double>> spare;
-    for (double*& coordinate : coordinates) {
-      if (coordinate == nullptr) coordinate = spare.emplace_back(size).data();
-    }
-    limits->apply(size, in, coordinates.data(), out[n]);
-  };
-  const graph::nodes::Kernel kernel{"table limits", std::to_string(limits->digest()), n + 1, run, false};
-  std::vector<NodeId> outputs;
-  for (std::size_t i = 0; i <= n; ++i) outputs.push_back(graph.kernel(kernel, controls, i));
-  return outputs;
-}
-
 std::vector<NodeId> place_in_table(Frame& frame) {
   const Manifold& manifold = table_of(frame).manifold();
   return normalise(frame.graph(), std::make_shared<flamelet::Normalisation>(manifold),

@@ -17,7 +17,7 @@ heat_release:
   kind: input
   inputs: [rho, T, Y_<k>]
 forward_rate(i):
-  about: Forward rate of progress of reaction i, counted from 1
+  about: Forward rate of progress of reaction i, counted from 1 as in the mechanism's file
   unit: mol/m^3/s
   inputs: [rho, T, Y_<k>]
 reverse_rate(i):

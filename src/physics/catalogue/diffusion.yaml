@@ -19,10 +19,15 @@ rho_D:
   about: Density times D
   unit: kg/m/s
   inputs: [rho_D_<k>, lambda, cp]
+stored_D:
+  about: What resolved(D) is without a chemistry model to recompute it; the Favre mean of the stored D
+  unit: m^2/s
+  resolved: tilde
+  formula: D
 D:
   about: >
     Diffusivity of the progress variable: that of its species, or the thermal one for T.
-    Several are averaged with the sizes of their coefficients in c
+    Several are averaged, each by its share of grad(c)
   unit: m^2/s
   kind: input
   formula: rho_D / rho

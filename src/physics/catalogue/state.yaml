@@ -3,7 +3,7 @@ p: {about: Pressure; from the gas law or the dataset's ambient value if not stor
 T: {about: Temperature; from the gas law if not stored, unit: K, kind: input, resolved: tilde}
 u: {about: Velocity, unit: m/s, kind: input, resolved: tilde}
 Y_<k>:
-  about: Mass fraction of a species; one missing inert is the remainder
+  about: Mass fraction of a species, or from the mole fractions; one missing inert is the remainder
   unit: "1"
   kind: input
   resolved: tilde

@@ -1,0 +1,173 @@
+#include "checks/examination.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "checks/inquiry.hpp"
+#include "core/boxes.hpp"
+#include "core/muted_notes.hpp"
+#include "physics/catalogue.hpp"
+
+namespace flamebrush::checks {
+namespace {
+
+constexpr std::size_t most_surveyed = 64;
+
+Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>& sinks) {
+  Concerns concerns{std::set<std::string>{}, false, false, false, study.setup().laminar != nullptr};
+  std::vector<NodeId> roots;
+  for (const graph::Sink& sink : sinks) {
+    roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
+    concerns.neighbours = concerns.neighbours || sink.consume;
+  }
+  for (const NodeId id : study.graph().ancestry(roots)) {
+    using namespace graph::nodes;
+    const graph::Node& node = study.graph()[id];
+    if (const auto* read = node.as<Read>()) concerns.variables->insert(read->variable);
+    if (node.as<Stencil>() || node.as<Filter>()) concerns.lengths = concerns.neighbours = true;
+    if (const auto* kernel = node.as<Kernel>()) {
+      concerns.gas = concerns.gas || kernel->name == "kinetics" || kernel->name == "transport" ||
+                     kernel->name == "thermodynamics";
+    }
+  }
+  for (const char* name : {"W", "bilger", "element_fraction"})
+    concerns.gas = concerns.gas || study.was_used(physics::catalogue().all().at(name));
+  return concerns;
+}
+
+/// The first rank's, on all.
+std::vector<Box> broadcast(const Communicator& comm, std::vector<Box> boxes) {
+  const std::string bytes =
+      comm.broadcast({reinterpret_cast<const char*>(boxes.data()), boxes.size() * sizeof(Box)});
+  boxes.resize(bytes.size() / sizeof(Box));
+  if (!boxes.empty()) std::memcpy(boxes.data(), bytes.data(), bytes.size());
+  return boxes;
+}
+
+}  // namespace
+
+std::string Survey::seemingly_periodic() const { return verdict.passed()[periodic_hint]; }
+
+std::vector<std::string> Survey::passed() const {
+  std::vector<std::string> all;
+  for (const auto& [check, text] : verdict.passed()) {
+    if (check != periodic_hint) all.push_back(text);
+  }
+  return all;
+}
+
+Examination::Examination(const physics::Setup& setup) : Examination(setup, Concerns{}) {}
+
+Examination::Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks)
+    : Examination(study.setup(), concerns_of(study, sinks)) {}
+
+Examination::Examination(const physics::Setup& setup, Concerns concerns)
+    : cells_(std::make_unique<Cells>(setup.grid)) {
+  const log::MutedNotes muted;
+  inquiry_ = std::make_unique<Inquiry>(setup, std::move(concerns));
+  fluid_ = inquiry_->watch(inquiry_->lower("fluid_fraction"));
+  check_composition(*inquiry_);
+  check_state(*inquiry_);
+  check_manifolds(*inquiry_);
+  check_layout(*inquiry_);
+  numbers_ = numbers_check(*inquiry_);
+  variables_ = inquiry_->graph().variables(inquiry_->watched());
+}
+
+Examination::~Examination() = default;
+
+bool Examination::uses_definition(const std::string& name) const {
+  return inquiry_->quantities().was_used(inquiry_->setup().definitions.all().at(name));
+}
+
+Findings Examination::judge(const Sample& sample) const {
+  Evidence evidence(inquiry_->graph(), inquiry_->watched(), fluid_, sample);
+  Findings findings;
+  numbers_(evidence, findings);
+  for (const Check& check : inquiry_->checks()) check(evidence, findings);
+  return findings;
+}
+
+Findings Examination::during(const Snapshot& snapshot, const Communicator& comm,
+                             const std::optional<Box>& block,
+                             const std::function<void(const Snapshot&)>& work) const {
+  Sample sample(*cells_, snapshot, variables_);
+  work(*sample.tap());
+  sample.gather(comm, variables_);
+
+  std::string is_unread(variables_.size(), '-');
+  for (const std::string& name : sample.unread())
+    is_unread[std::find(variables_.begin(), variables_.end(), name) - variables_.begin()] = '+';
+  is_unread = comm.broadcast(is_unread);
+  std::vector<std::string> others;
+  for (std::size_t i = 0; i < variables_.size(); ++i) {
+    if (is_unread[i] == '+') others.push_back(variables_[i]);
+  }
+  if (!others.empty()) {
+    // A host's grain follows its blocks, which must not choose the cells.
+    const Index3 grain = block ? Index3{1, 1, 1} : snapshot.grain();
+    const Sample::Effort effort{std::max<Index>(1 << 18, snapshot.grid().n_cells() / 64), 256};
+    std::vector<Box> boxes = comm.is_root() ? sample.worth_reading(grain, effort) : std::vector<Box>{};
+    if (block) {
+      boxes = broadcast(comm, std::move(boxes));
+      for (Box& box : boxes) box = intersect(box, *block);
+    }
+    sample.read(others, boxes);  // Damage in what the study does not read is no obstacle to it.
+    sample.gather(comm, others);
+  }
+  return comm.is_root() ? judge(sample) : Findings{};
+}
+
+std::vector<std::string> Examination::read_alone(Sample& sample, double share) const {
+  const auto boxes = [&](double n_cells, double n_reads) {
+    return sample.worth_reading(sample.snapshot().grain(),
+                                {static_cast<Index>(share * n_cells), static_cast<Index>(share * n_reads)});
+  };
+  // One variable is read widely to find the flame, and a few where the groups of neighbours lie.
+  std::vector<std::string> scouts;
+  for (const char* name : {"T", "c", "rho", "u_x", "u_y", "u_z"}) {
+    const bool is_wanted = scouts.empty() || name[0] == 'u';
+    if (is_wanted && std::count(variables_.begin(), variables_.end(), name) > 0) scouts.emplace_back(name);
+  }
+  if (scouts.empty() && !variables_.empty()) scouts = {variables_[0]};
+  if (scouts.empty()) return {};
+  std::vector<std::string> others = variables_;
+  std::erase_if(others, [&](const auto& name) { return std::count(scouts.begin(), scouts.end(), name) > 0; });
+
+  std::vector<std::string> errors = sample.read({scouts[0]}, boxes(1 << 24, 1 << 14));
+  const auto read = [&](const std::vector<std::string>& names, const std::vector<Box>& where) {
+    for (std::string& error : sample.read(names, where)) errors.push_back(std::move(error));
+  };
+  read({scouts.begin() + 1, scouts.end()}, boxes(1 << 22, 512));
+  read(others, boxes(1 << 21, 128));
+  return errors;
+}
+
+Findings Examination::alone(const Snapshot& snapshot) const {
+  Sample sample(*cells_, snapshot, variables_);
+  read_alone(sample, 1);
+  return judge(sample);
+}
+
+Survey Examination::survey(const io::Dataset& dataset) const {
+  const std::vector<std::string>& labels = dataset.info().labels;
+  const std::size_t count = std::min(labels.size(), most_surveyed);
+  Survey survey;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t index = count > 1 ? i * (labels.size() - 1) / (count - 1) : 0;
+    try {
+      const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      Sample sample(*cells_, *snapshot, variables_);
+      const double share = i == 0 || i + 1 == count ? 1 : std::min(1.0, 4.0 / static_cast<double>(count));
+      for (std::string& error : read_alone(sample, share)) survey.errors.push_back(std::move(error));
+      if (sample.unread().size() == variables_.size()) continue;
+      survey.verdict.add(labels[index], judge(sample));
+      ++survey.n_snapshots;
+    } catch (const InputError& error) {
+      survey.errors.emplace_back(error.what());
+    }
+  }
+  return survey;
+}
+
+}  // namespace flamebrush::checks

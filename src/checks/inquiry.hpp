@@ -1,0 +1,77 @@
+#pragma once
+
+#include <set>
+
+#include "checks/evidence.hpp"
+#include "checks/findings.hpp"
+#include "physics/quantities.hpp"
+
+namespace flamebrush::checks {
+
+/// What can touch the results at hand. The default is everything, for commands that have no study.
+struct Concerns {
+  std::optional<std::set<std::string>> variables;  ///< That the study reads.
+  bool gas = true;                                 ///< The model's thermodynamics, rates or transport.
+  bool lengths = true;                             ///< Derivatives or filters.
+  bool neighbours = true;                          ///< Those, or whole fields.
+  bool flamelet = true;
+
+  bool is_general() const { return !variables; }
+  bool reads(const std::string& variable) const { return !variables || variables->contains(variable); }
+};
+
+/// Reduces the evidence of one snapshot. It sees what the earlier checks have found.
+using Check = std::function<void(Evidence&, Findings&)>;
+
+/// The checks of one dataset, and the expressions that they reduce.
+class Inquiry {
+ public:
+  Inquiry(const physics::Setup& setup, Concerns concerns);
+
+  const Concerns& concerns() const { return concerns_; }
+  const physics::Setup& setup() const { return quantities_.setup(); }
+  physics::Quantities& quantities() { return quantities_; }
+  const graph::Graph& graph() const { return graph_; }
+
+  /// Whether the data or `define` gives this name.
+  bool gives(const std::string& name) const;
+  /// Whether the study reads a variable that this node rests on.
+  bool touches(NodeId node) const;
+  /// A scalar as the catalogue's formulas would see it, if the data gives it from each cell alone.
+  std::optional<NodeId> lower(std::string_view formula);
+  /// The same for a name in the user's expressions.
+  std::optional<NodeId> lower_name(const std::string& name);
+  /// Puts a node among the evidence.
+  std::optional<NodeId> watch(std::optional<NodeId> node);
+  /// Watches a name, if it is given.
+  std::optional<NodeId> watch_given(const std::string& name);
+  void add(Check check) { checks_.push_back(std::move(check)); }
+
+  const std::vector<NodeId>& watched() const { return watched_; }
+  const std::vector<Check>& checks() const { return checks_; }
+
+ private:
+  std::optional<NodeId> if_local(const std::function<graph::Value()>& lower) const;
+
+  Concerns concerns_;
+  physics::Quantities quantities_;
+  const graph::Graph& graph_;
+  std::vector<NodeId> watched_;
+  std::vector<Check> checks_;
+};
+
+/// The check whose message lists the axes that look periodic.
+inline constexpr const char* periodic_hint = "seemingly periodic";
+
+/// Whether an earlier check of this name has failed.
+bool has_fault(const Findings& findings, std::string_view check);
+
+// One for each file of `kinds/`.
+void check_composition(Inquiry& inquiry);
+void check_state(Inquiry& inquiry);
+void check_manifolds(Inquiry& inquiry);
+void check_layout(Inquiry& inquiry);
+/// Of every variable that the study or the other checks read. It must run before them.
+Check numbers_check(Inquiry& inquiry);
+
+}  // namespace flamebrush::checks
