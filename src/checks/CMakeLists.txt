@@ -1,2 +1,2 @@
 flamebrush_module(checks FLOOR 4 USES core io chemistry graph flamelet physics)
-flamebrush_light(*.cpp)
+flamebrush_light(examination.cpp findings.cpp inquiry.cpp kinds/composition.cpp kinds/layout.cpp)

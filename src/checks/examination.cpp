@@ -68,6 +68,7 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   fluid_ = inquiry_->watch(inquiry_->lower("fluid_fraction"));
   check_composition(*inquiry_);
   check_state(*inquiry_);
+  check_single_step(*inquiry_);
   check_manifolds(*inquiry_);
   check_layout(*inquiry_);
   numbers_ = numbers_check(*inquiry_);

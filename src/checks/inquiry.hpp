@@ -69,6 +69,7 @@ bool has_fault(const Findings& findings, std::string_view check);
 // One for each file of `kinds/`.
 void check_composition(Inquiry& inquiry);
 void check_state(Inquiry& inquiry);
+void check_single_step(Inquiry& inquiry);
 void check_manifolds(Inquiry& inquiry);
 void check_layout(Inquiry& inquiry);
 /// Of every variable that the study or the other checks read. It must run before them.

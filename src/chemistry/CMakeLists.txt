@@ -1,7 +1,7 @@
 flamebrush_module(chemistry FLOOR 1 USES core LIBRARIES PkgConfig::Highway)
 # Without contraction, wide and narrow kernels round alike, so a result does not depend on the batch.
 target_compile_options(flamebrush_chemistry PRIVATE -ffp-contract=off)
-flamebrush_light(readers/*.cpp mechanism.cpp)
+flamebrush_light(readers/*.cpp mechanism.cpp comparison.cpp reverse_halves.cpp)
 flamebrush_hot(reactor/reactor.cpp reactor/reactor_equations.cpp)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # A pack is an array of vectors, which SVE's sizeless ones cannot be; NEON serves instead.

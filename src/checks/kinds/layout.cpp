@@ -16,8 +16,9 @@ struct Differences {
   double at_ends = 0;      ///< Between neighbours at either end.
   double across_ends = 0;  ///< Between the last cell and the first.
   double near = 0;         ///< Between neighbours inside.
-  double far = 0;          ///< Between cells a quarter to a half of the axis apart.
-  double size = 0;         ///< Of the values themselves.
+  double near_squared = 0;
+  double far = 0;   ///< Between cells a quarter to a half of the axis apart.
+  double size = 0;  ///< Of the values themselves.
 };
 
 /// All zero if too few lines are data.
@@ -35,6 +36,7 @@ Differences differences_of(const Values& values, const std::vector<Cells::Line>&
     sums.at_ends += at_ends;
     sums.across_ends += gap(first[0], last[1]);
     sums.near += near;
+    sums.near_squared += near * near;
     sums.far += (gap(other[0], inner[0]) + gap(other[1], inner[1])) / 2;
     sums.size += values[inner[0]] * values[inner[0]] + values[first[0]] * values[first[0]];
   }
@@ -65,10 +67,12 @@ void check_smoothness(const Grid& grid, const std::vector<NodeId>& fields, bool 
       // The tails of a flame kernel off the centre differ at the two ends, but by nothing that matters.
       jumps = jumps || found.across_ends > 16 * found.at_ends + rounding + 1e-4 * most;
 
-      // The wrong order roughens every field at its full size. Ripples, or noise in one field, are no sign.
+      // The wrong order roughens every field at its full size, on many lines. Ripples, noise in one
+      // field, or a front that one line happens to cross are no sign.
       if (!(most > rounding) || found.size == 0) continue;
       ++n_varying;
-      n_rough += found.near > found.far / 2 && found.far > most / 25 ? 1 : 0;
+      const bool is_widespread = found.near * found.near > min_groups * found.near_squared;
+      n_rough += is_widespread && found.near > found.far / 2 && found.far > most / 25 ? 1 : 0;
       // Quiet ends, as on both sides of a jet, match without being periodic.
       joins = joins || (found.at_ends > rounding + found.near / 16 && found.across_ends < 4 * found.at_ends &&
                         found.across_ends < found.far / 4);
