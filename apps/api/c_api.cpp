@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 #include <mpi.h>
 
+#include <atomic>
 #include <cfenv>
 
 #include "api/coupling.hpp"
@@ -11,6 +12,15 @@
 using namespace flamebrush;
 
 struct flamebrush_session {
+  /// A session that follows others must not inherit their warnings, nor stay silent for them.
+  flamebrush_session() {
+    if (n_alive++ == 0) log::forget();
+  }
+  flamebrush_session(const flamebrush_session&) = delete;
+  flamebrush_session& operator=(const flamebrush_session&) = delete;
+  ~flamebrush_session() { --n_alive; }
+
+  static inline std::atomic<int> n_alive = 0;
   Communicator comm;
   bool uses_mpi = false;
   std::int64_t every = 1;

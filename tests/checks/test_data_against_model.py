@@ -31,8 +31,8 @@ FAULTS = {
     "pressure in bar": (without(SOUND, "rho") | {"p": 1.01325}, "another unit", {"p": "p * 1e5"}),
     "unmarked solid": (
         {name: np.where(SOLID, 0, values) for name, values in SOUND.items()},
-        "`fluid_fraction: rho > 0`",
-        {"fluid_fraction": "rho > 0"},
+        "`fluid_fraction: T > 0`",
+        {"fluid_fraction": "T > 0"},
     ),
     "fill value": (
         SOUND | {"T": np.where(SOLID, 9999, SOUND["T"])},
@@ -46,7 +46,7 @@ FAULTS = {
 def test_a_fault_gets_one_warning_and_its_remedy_none(tmp_path, fault):
     fields, text, remedy = FAULTS[fault]
     found = warnings_in(run(tmp_path, [fields], summary("rho * cp")).stderr)
-    [warning] = [line for line in found if "not finite" not in line]
+    [warning] = [line for line in found if "non-finite" not in line]
     assert text in warning
     run(tmp_path, [fields], summary("rho * cp", define=remedy), "--strict")
 

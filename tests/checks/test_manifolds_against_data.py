@@ -49,6 +49,21 @@ def test_only_other_conditions_are_warned_of(tmp_path, studies, name, conditions
     assert all(name in warning and text in warning for warning in found)
 
 
+@pytest.mark.parametrize("phi, n_warnings", [(0.47, 1), (0.5, 0), (0.53, 1)])
+def test_preferential_diffusion_neither_hides_nor_feigns_another_mixture(tmp_path, phi, n_warnings):
+    pipeline = summary("T / T_b", flamelet={"mixture": HYDROGEN | {"equivalence_ratio": phi}})
+    run = Run(tmp_path, pipeline, "--input", ROOT / "sample_data/hydrogen_flame.h5")
+    assert len(warnings_in(run.stderr)) == n_warnings
+
+
+def test_a_table_fits_all_its_mixtures_though_its_controls_confuse_their_fresh_gas(tmp_path):
+    keys = {"equivalence_ratios": [0.6, 0.7, 0.8], "controls": ["Y_H2O", "Y_H"], "points": [30, 10]}
+    table = tabulate_into(tmp_path / "table", type="fgm", mixture=HYDROGEN, **keys, **UNITY_LEWIS)
+    pipeline = summary("lookup(flames, T)", tables={"flames": str(table.file)})
+    assert mismatches(tmp_path, flame(C, phi=0.75), pipeline) == []
+    assert len(mismatches(tmp_path, flame(C, phi=0.95), pipeline)) == 1
+
+
 def test_a_manifold_that_the_study_does_not_use_is_not_checked(tmp_path, studies):
     pipeline = studies["the flamelet"] | studies["the table fgm"] | summary("T")
     assert mismatches(tmp_path, flame(C, phi=0.4), pipeline) == []

@@ -42,6 +42,8 @@ struct Measure {
   std::string element;  ///< Empty for the temperature.
   NodeId of_data;
   NodeId of_reference = 0;
+  /// Of a premixed reference's own fresh states. Controls such as a radical cannot tell these apart.
+  Span fresh;
 };
 
 /// The cells of the data that should match, and how closely.
@@ -99,6 +101,15 @@ std::vector<std::vector<std::size_t>> groups_of(const Comparison& comparison, co
   return groups;
 }
 
+/// Whether most cells agree, and the others only as far as diffusion ahead of a flame explains.
+bool is_one_gas(const Values& values) {
+  const double median = median_of(values);
+  const Span span = span_of(values);
+  const auto n_alike = std::count_if(values.begin(), values.end(),
+                                     [&](double value) { return std::abs(value - median) < 0.005 * median; });
+  return 2 * n_alike > std::ssize(values) && span.high - span.low < 0.3 * median;
+}
+
 /// In what the fresh gas differs, in a few words each; nothing if the data has no such cells.
 std::optional<std::vector<std::string>> differences(const Comparison& comparison, const Evidence& evidence) {
   const double least = std::max(span_of(evidence[comparison.progress]).low, 0.0);
@@ -106,24 +117,25 @@ std::optional<std::vector<std::string>> differences(const Comparison& comparison
   const bool is_burnt = least > nearly_fresh_progress;
   for (const auto& cells : groups_of(comparison, evidence, is_burnt ? HUGE_VAL : least + fresh_progress)) {
     std::vector<std::string> found;
-    for (const auto& [element, of_data, of_reference] : comparison.measures) {
+    for (const auto& [element, of_data, of_reference, fresh] : comparison.measures) {
       if (is_burnt && element.empty()) continue;
       const Values& data = evidence[of_data];
       const Values& reference = evidence[of_reference];
-      Span excess;  // In tolerances.
       Values ours;
       Values theirs;
+      Values excess;  // In tolerances.
       for (const std::size_t cell : cells) {
-        const double tolerance =
-            element.empty()
-                ? fresh_tolerance * reference[cell] + 2 * least * comparison.heating
-                : (least > fresh_progress ? reacted_tolerance : fresh_tolerance) * reference[cell] +
-                      element_floor;
-        excess.add((data[cell] - reference[cell]) / tolerance);
+        const double share = least > fresh_progress ? reacted_tolerance : fresh_tolerance;
+        const double tolerance = element.empty()
+                                     ? fresh_tolerance * reference[cell] + 2 * least * comparison.heating
+                                     : std::max(share * reference[cell], element_floor);
         ours.push_back(data[cell]);
         theirs.push_back(reference[cell]);
+        excess.push_back((data[cell] - reference[cell]) / tolerance);
       }
-      if (!(excess.low > 1 || excess.high < -1)) continue;
+      if (const double typical = median_of(ours); fresh.low <= typical && typical <= fresh.high) continue;
+      const Span range = span_of(is_one_gas(ours) ? Values{median_of(excess)} : excess);
+      if (!(range.low > 1 || range.high < -1)) continue;
       found.push_back(element.empty()
                           ? fmt::format("T is {:.4g} K against {:.4g} K", median_of(theirs), median_of(ours))
                           : fmt::format("the mass fraction of the element {} is {:.3g} against {:.3g}",
@@ -165,6 +177,10 @@ std::optional<Comparison> prepare_comparison(Inquiry& inquiry, const Reference& 
   }
   if (const Span span = span_of(own_fuel); span.low < 0.005 * span.high)
     comparison.fuel = {*inquiry.watch(fuel), span.high};
+  for (std::size_t state = 0; !comparison.fuel && state < progress.size(); ++state) {
+    for (std::size_t i = 0; progress[state] < 1e-6 && i < columns.size(); ++i)
+      comparison.measures[i].fresh.add(columns[i][state]);
+  }
 
   const std::vector<NodeId> placed = reference.place(std::move(columns), comparison.progress, progress);
   if (placed.empty()) return std::nullopt;

@@ -50,7 +50,7 @@ std::optional<double> fill_value(const Values& values) {
     Span rest;
     for (const double value : values) rest.add(value == extreme ? NAN : value);
     const double gap = std::max(rest.low - extreme, extreme - rest.high);
-    if (gap > rest.high - rest.low && (gap > std::abs(extreme) / 2)) return extreme;
+    if (gap > std::max(rest.high - rest.low, std::abs(extreme) / 2)) return extreme;
   }
   return std::nullopt;
 }
@@ -117,7 +117,7 @@ class Numbers {
       const auto span = find(evidence, variable, cells, [](double value) { return value <= 0; });
       if (!span) continue;
       signs.push_back(fmt::format("{} falls to {:.4g}", variable.name, span->low));
-      if (marker.empty()) marker = variable.name;
+      if (marker != "T") marker = variable.name;
     }
     if (signs.empty()) return;
     findings.push_back({"positive", fmt::format("{} in cells that count as gas.", join(signs, " and ")),
