@@ -152,7 +152,14 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
     return filtered(name, state->resolved == Definition::Resolved::bar ? "bar(f)" : "tilde(f)", place);
   }
   const auto parts = split_component(name);
-  if (parts && parts->first == "u" && name != defining_ && defining_ != "u") return component(name, place);
+  if (parts && parts->first == "u" && name != defining_ && defining_ != "u") {
+    // A component that is given needs no other, unless the whole velocity is replaced.
+    if (is_given("u") || !is_given(name)) return component(name, place);
+    if (unresolved_layer_ != nullptr) return filtered(name, "tilde(f)", place);
+    Frame formulas = *this;
+    formulas.in_catalogue_ = true;  // It is part of u, and so must be a velocity.
+    return formulas.given(name);
+  }
   if (meaning.defined.definition != nullptr)
     return admit(expand(name, meaning, {}, place), name, meaning.defined.definition->place);
   if (const auto provided = owner_->provided_.find(name);
