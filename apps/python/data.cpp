@@ -79,9 +79,12 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
   const std::vector<physics::FilterWidth> widths = pipeline::parse_widths(settings, quantities);
   if (widths.size() > 1)
     settings["filter"]["widths"].fail("an expression is evaluated at one width. Keep one.");
-  const physics::Quantity quantity =
-      quantities.lower(graph::parse_expression(expression, {"expression", 1, 1}),
-                       widths.empty() ? std::nullopt : std::optional(widths[0]));
+  const auto lower = [&] {
+    return quantities.lower(graph::parse_expression(expression, {"expression", 1, 1}),
+                            widths.empty() ? std::nullopt : std::optional(widths[0]));
+  };
+  quantities.mask_gaps_of(quantities.graph().variables(lower().components));
+  const physics::Quantity quantity = lower();
 
   const Box box = fields->grid().box();
   Evaluated result{box.shape(), quantity.rank()};
@@ -91,6 +94,7 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
     for (std::size_t i = 0; i < captured.fields.size(); ++i)
       captured.fields[i].read({&result.values[i * box.n_cells()], box});
   };
+  sink = quantities.mask().apply(std::move(sink));
   // The other half is for the result.
   graph::Executor executor(quantities.graph(), {sink},
                            {{}, static_cast<Index>(usable_memory_bytes() / 2), scratch});

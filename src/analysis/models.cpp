@@ -14,12 +14,7 @@ std::vector<Model> parse_models(const Setting& setting, const Named& exact, cons
       entry.fail(fmt::format("this model is {}, but the exact value is {}. Give both the same rank.",
                              value.rank_name(), exact.rank_name()));
     }
-    if (value.dimension && exact.dimension && value.dimension != exact.dimension &&
-        value.dimension != Dimension{}) {
-      study.warn(fmt::format("the model {} is in {}, but the exact value in {}.", value.text, value.unit(),
-                             exact.unit()),
-                 "Is a factor missing, such as bar(rho)?");
-    }
+    study.check_units(value, exact, entry.place());
     models.push_back({setting.is_map() ? entry.key() : value.text, value, entry.place()});
   }
   if (models.empty())

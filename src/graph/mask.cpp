@@ -44,7 +44,7 @@ NodeId Mask::rewrite(NodeId id) {
 }
 
 Sink Mask::apply(Sink sink) {
-  if (!is_active()) return sink;
+  if (!is_active() || sink.takes_all_cells) return sink;
   const std::size_t n_doubts = graph_.n_doubts();
   for (const NodeId id : graph_.ancestry(sink.columns)) {
     if (!rewritten_.contains(id)) rewritten_[id] = rewrite(id);

@@ -43,6 +43,7 @@ struct Sink {
   /// short, only those of one group do.
   int stage = 0;
   int group = 0;
+  bool takes_all_cells = false;  ///< Even those that are not data.
 };
 
 }  // namespace flamebrush::graph

@@ -70,9 +70,8 @@ graph::Mask& Quantities::mask() {
   roots_.clear();
   graph::require_rank(fraction, 0, 0, "fluid_fraction must be a scalar");
   std::vector<graph::NodeId> inputs{fraction.node()};
-  for (const auto& [name, storage] : setup_.storage) {
-    if (storage.has_gaps) inputs.push_back(graph_.read(name));
-  }
+  fluid_without_gaps_ = fraction.node();
+  for (const std::string& name : gapped_) inputs.push_back(graph_.read(name));
   const auto share_with_data = [n_inputs = inputs.size()](std::size_t size, const double* const* in,
                                                           double* const* out) {
     for (std::size_t i = 0; i < size; ++i) out[0][i] = in[0][i] > 0 ? in[0][i] : 0;
@@ -82,6 +81,17 @@ graph::Mask& Quantities::mask() {
   };
   // Stored once, it spares later passes the reading of its inputs.
   return mask_.emplace(graph_, graph_.kernel({"mask", "", 1, share_with_data}, inputs, 0));
+}
+
+bool Quantities::mask_gaps_of(std::vector<std::string> variables) {
+  std::erase_if(variables, [&](const std::string& name) {
+    return !setup_.storage.contains(name) || !setup_.storage.at(name).has_gaps;
+  });
+  if (variables == gapped_) return false;
+  gapped_ = std::move(variables);
+  mask_.reset();
+  roots_.clear();
+  return true;
 }
 
 void Quantities::provide(const std::string& name, std::function<Value(Frame&)> compute) {

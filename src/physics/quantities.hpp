@@ -39,8 +39,13 @@ class Quantities {
   /// A formula of our own, which sees names as the catalogue does. Errors carry no place.
   Quantity lower_internal(std::string_view formula, const std::optional<FilterWidth>& width);
 
-  /// The cells that are data: `fluid_fraction`, but 0 where a variable that counts has a gap.
+  /// The cells that are data: `fluid_fraction`, but 0 where one of `gapped()` has a gap.
   graph::Mask& mask();
+  /// `fluid_fraction` as it is stored or defined.
+  graph::NodeId fluid_without_gaps() const { return fluid_without_gaps_; }
+  const std::vector<std::string>& gapped() const { return gapped_; }
+  /// Masks the gaps of these variables. Returns whether any can have some, and so all must be lowered anew.
+  bool mask_gaps_of(std::vector<std::string> variables);
 
   /// Gives users' expressions a further name, such as a principal component, until it is provided anew.
   void provide(const std::string& name, std::function<graph::Value(Frame&)> compute);
@@ -59,6 +64,8 @@ class Quantities {
   Setup setup_;
   graph::Graph graph_;
   std::optional<graph::Mask> mask_;
+  graph::NodeId fluid_without_gaps_ = 0;
+  std::vector<std::string> gapped_;
   bool finding_mask_ = false;
   std::vector<std::string> species_;
   std::map<std::string, std::function<graph::Value(Frame&)>, std::less<>> provided_;

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "analysis/census.hpp"
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -46,17 +47,28 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
       quantities_(make_setup(pipeline_, data)),
       widths_(parse_widths(pipeline_, quantities_)) {
   check_names(pipeline_.at("analyses"));
+  rehearse();
+  // Only the gaps of what is read are masked, and only a rehearsal tells what that is.
+  std::set<std::string> read;
+  for (const Round& round : rehearsal_) read.insert(round.variables.begin(), round.variables.end());
+  variables_.assign(read.begin(), read.end());
+  if (quantities_.mask_gaps_of(variables_)) rehearse();
+  std::vector<graph::Sink> sinks;
+  for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
+  examination_.emplace(quantities_, sinks);
+  check_unused_definitions();
+  restart();
+}
+
+void Evaluation::rehearse() {
+  restart();
+  rehearsal_.clear();
   while (auto round = next_round()) {
     analysis::Totals empty;
     for (std::size_t i = 0; i < round->keys.size(); ++i) empty[round->keys[i]] = round->sinks[i].prototype;
     finish_round(std::move(empty));
     rehearsal_.push_back(std::move(*round));
   }
-  std::vector<graph::Sink> sinks;
-  for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
-  examination_.emplace(quantities_, sinks);
-  check_unused_definitions();
-  restart();
 }
 
 void Evaluation::check_unused_definitions() {
@@ -92,6 +104,8 @@ void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
     }
     ++group;
   }
+  analysis::Study census("", quantities_, ledger_, widths_, 0, group);
+  analysis::take_census(census, variables_);
 }
 
 std::optional<Round> Evaluation::next_round() {

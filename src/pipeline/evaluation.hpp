@@ -46,6 +46,7 @@ class Evaluation {
 
  private:
   void replay(const std::function<bool(const Setting&)>& wanted);
+  void rehearse();
   void check_unused_definitions();
 
   Setting pipeline_;
@@ -54,6 +55,7 @@ class Evaluation {
   std::vector<physics::FilterWidth> widths_;
   analysis::Ledger ledger_;
   std::vector<Round> rehearsal_;
+  std::vector<std::string> variables_;  ///< That the analyses read.
   std::optional<checks::Examination> examination_;
 };
 

@@ -15,7 +15,11 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
     : options_(std::move(options)), partition_(partition) {
   const Communicator& comm = options_.comm = partition_.comm;
   comm.guard([&] {
-    campaign_ = std::make_unique<Campaign>(std::move(pipeline), data, options_);
+    // A simulation hands over its whole flow, never a plane of it.
+    DataDescription whole = data;
+    whole.n_flow_dimensions = std::count_if(data.grid.axes.begin(), data.grid.axes.end(),
+                                            [](const Axis& axis) { return axis.size() > 1; });
+    campaign_ = std::make_unique<Campaign>(std::move(pipeline), whole, options_);
     Evaluation& evaluation = campaign_->evaluation();
     for (const Round& round : evaluation.rehearsal())
       graph::make_plan(evaluation.graph(), round.sinks, campaign_->resources(comm, partition_));

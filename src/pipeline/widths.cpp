@@ -53,7 +53,11 @@ double in_metres(const Setting& setting, double number, std::string_view unit,
     return number;
   }
   const std::vector<std::string> names = quantities.known_names();
-  if (graph::dimension_of(unit) == graph::dimension_of("m")) return setting.quantity("m");
+  if (graph::dimension_of(unit) == graph::dimension_of("m")) {
+    // As an expression, it is checked against the pipeline's own names.
+    if (graph::is_identifier(unit)) quantities.lower(physics::expression_of(setting), std::nullopt);
+    return setting.quantity("m");
+  }
   if (std::find(names.begin(), names.end(), unit) == names.end()) {
     std::vector<std::string> choices{"cells", "mm", "delta_th"};
     setting.fail(fmt::format("'{}' is no length.{} Write a width like 8 cells, 0.5 mm or 2 delta_th.", unit,
@@ -63,6 +67,8 @@ double in_metres(const Setting& setting, double number, std::string_view unit,
       quantities.lower(graph::parse_expression(unit, setting.place()), std::nullopt);
   const auto value = length.rank() == 0 ? quantities.graph().constant_value(length.node()) : std::nullopt;
   if (!value) setting.fail(fmt::format("{} is a field, but a width needs a constant length.", unit));
+  if (graph::units_clash(length, {{}, graph::dimension_of("m")}))
+    setting.fail(fmt::format("{} is in {}, but a width needs a constant length.", unit, length.unit()));
   return number * *value;
 }
 

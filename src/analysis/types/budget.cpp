@@ -60,7 +60,8 @@ Equation read_equation(const Setting& settings, const Study& study) {
     settings.fail("`of` names a whole budget. Remove `terms` and `left`.");
   if (settings["of"]) return from_catalogue(settings["of"], study);
   Equation equation;
-  for (const Setting& term : terms.is_map() ? terms.entries() : terms.items()) {
+  const std::vector<Setting> written = terms.is_map() ? terms.entries() : terms.items();
+  for (const Setting& term : written) {
     Named& named = equation.terms.emplace_back(study.lower_scalar(term.text(), term.place(), "a term"));
     if (terms.is_map()) named.text = term.key();
     if (named.text == "sum" || named.text == "left" || named.text == "residual")
@@ -70,6 +71,14 @@ Equation read_equation(const Setting& settings, const Study& study) {
     settings.fail("a budget needs `terms`, a map of names to expressions, or `of`, such as budget_area.");
   if (const Setting& left = settings["left"])
     equation.left = study.lower_scalar(left.text(), left.place(), "`left`");
+  // The first term that has a unit of its own sets that of all.
+  const Named& lead =
+      *std::min_element(equation.terms.begin(), equation.terms.end(), [](const Named& a, const Named& b) {
+        return (a.dimension && !a.adapts()) > (b.dimension && !b.adapts());
+      });
+  for (std::size_t i = 0; i < written.size(); ++i)
+    study.check_units(equation.terms[i], lead, written[i].place());
+  if (equation.left) study.check_units(*equation.left, lead, settings["left"].place());
   return equation;
 }
 

@@ -16,9 +16,13 @@ Value widths_by_axis(Frame& frame) {
 Value limited(Frame& frame) {
   const Value low = frame("low");
   const Value high = frame("high");
-  for (const Value& bound : {low, high}) graph::require_rank(bound, 0, 0, "a bound must be a scalar");
+  const Value limited = frame("f");
+  for (const Value& bound : {low, high}) {
+    graph::require_rank(bound, 0, 0, "a bound must be a scalar");
+    frame.algebra().pointwise(graph::Operation::less, {limited, bound});  // For its check of the units.
+  }
   return graph::Algebra::map(
-      frame("f"), [&](graph::NodeId value) { return limit(frame.graph(), value, low.node(), high.node()); });
+      limited, [&](graph::NodeId value) { return limit(frame.graph(), value, low.node(), high.node()); });
 }
 
 }  // namespace
