@@ -152,7 +152,8 @@ bool Fit::add(const Constant& constant) {
 
 void Fit::fit_jointly() {
   if (terms_.size() == 1) joint_ = {terms_[0].alone};
-  if (terms_.size() < 2) return;
+  // It waits for the scores, so that the first round stays that of earlier versions' checkpoints.
+  if (terms_.size() < 2 || components_.empty()) return;
   // The steps add up only if the constants stand in separate terms.
   Bindings all_doubled;
   for (const Term& term : terms_) all_doubled.merge(scaled(study_, *term.constant, 2));

@@ -16,7 +16,7 @@ Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.gr
       species_.push_back(species.name);
   } else {
     for (const Variable& variable : setup_.variables) {
-      if (variable.name.starts_with("Y_")) species_.push_back(variable.name.substr(2));
+      if (variable.name.starts_with("Y_") && variable.name != "Y_c") species_.push_back(variable.name.substr(2));
     }
   }
   for (const auto& table : setup_.tables)

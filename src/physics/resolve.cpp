@@ -35,7 +35,7 @@ std::string Frame::spelled_out(const Expression& name) const {
   return name.text;
 }
 
-/// Files and mechanisms disagree on the case of species such as Ar.
+/// Files and mechanisms disagree on the case of species such as Ar. But omega_c is not of carbon.
 const Variable* Frame::stored(std::string_view name) const {
   const Variable* other_case = nullptr;
   const std::size_t gap = name.rfind('_') + 1;
@@ -43,7 +43,7 @@ const Variable* Frame::stored(std::string_view name) const {
       std::find(all_species().begin(), all_species().end(), name.substr(gap)) != all_species().end();
   for (const Variable& variable : setup().variables) {
     if (variable.name == name) return &variable;
-    if (of_species && gap > 0 && variable.name.starts_with(name.substr(0, gap)) &&
+    if (of_species && gap > 0 && name.size() - gap > 1 && variable.name.starts_with(name.substr(0, gap)) &&
         to_lower(variable.name) == to_lower(name))
       other_case = &variable;
   }

@@ -57,7 +57,7 @@ bool Campaign::open(const fs::path& input) {
       log::note(
           fmt::format("{} holds nothing to resume, so the run starts afresh.", options_.output.string()));
     if (resumes) {
-      checkpoint_.check(facts_of(evaluation_));
+      checkpoint_.check(facts_of(evaluation_), !input.empty());
     } else {
       checkpoint_.start(facts_of(evaluation_));
     }

@@ -24,6 +24,7 @@ class Campaign {
   Campaign(Setting pipeline, const DataDescription& data, RunOptions options);
 
   Evaluation& evaluation() { return evaluation_; }
+  Checkpoint& checkpoint() { return checkpoint_; }
   const Checkpoint& checkpoint() const { return checkpoint_; }
   /// The rounds finished so far.
   const std::vector<Round>& rounds() const { return rounds_; }
@@ -31,6 +32,7 @@ class Campaign {
   graph::Resources resources(const Communicator& comm, std::optional<Partition> partition = {}) const;
 
   /// Starts the checkpoint, or with `resume` checks the existing one. Returns whether it resumes.
+  /// `input` is empty in situ.
   bool open(const std::filesystem::path& input);
 
   /// Gathers a round's statistics from one snapshot and saves them. The round that reads the most variables

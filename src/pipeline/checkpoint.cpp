@@ -9,6 +9,7 @@
 #include "chemistry/reverse_halves.hpp"
 #include "core/file.hpp"
 #include "core/hash.hpp"
+#include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::pipeline {
@@ -20,6 +21,9 @@ using Json = nlohmann::json;
 /// A snapshot's file is the length of a header in 16 decimal digits, that header in JSON, and the states as
 /// little-endian doubles.
 constexpr int format_version = 1;
+/// Rises when a version corrects or adds statistics. A manifest without it is of revision 1.
+constexpr int revision = 2;
+constexpr const char* computed_fact = "what the analyses compute";
 constexpr std::size_t n_length_digits = 16;
 
 std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
@@ -91,7 +95,7 @@ Facts facts_of(const Evaluation& evaluation) {
                     stable_hash(points.points()));
   }
   // This covers all else, such as a flamelet's file.
-  facts["what the analyses compute"] =
+  facts[computed_fact] =
       fmt::format("digest {:x}", evaluation.rehearsal().empty() ? 0 : evaluation.rehearsal()[0].id);
   return facts;
 }
@@ -113,11 +117,16 @@ void Checkpoint::start(const Facts& facts) const {
   std::random_device random;
   const Json manifest{{"format_version", format_version},
                       {"run", fmt::format("{:08x}{:08x}", random(), random())},
-                      {"facts", facts}};
+                      {"revision", revision},
+{"facts", facts}};
   replace_file(folder_ / "manifest.json", to_text(manifest));
 }
 
-void Checkpoint::check(const Facts& facts) const {
+bool Checkpoint::is_of_earlier_version() const {
+  return parse(read_text(folder_ / "manifest.json"), folder_).value("revision", 1) < revision;
+}
+
+void Checkpoint::check(const Facts& facts, bool can_gather_again) const {
   const fs::path manifest = folder_ / "manifest.json";
   Json before = parse(read_text(manifest), manifest)["facts"];
   Json now = Json::parse(to_text(facts));
@@ -128,6 +137,16 @@ void Checkpoint::check(const Facts& facts) const {
     const std::string was = before.value(fact.key(), "not set");
     const std::string is = now.value(fact.key(), "not set");
     if (was == is) continue;
+    if (fact.key() == computed_fact && is_of_earlier_version()) {
+      if (!can_gather_again) {
+        throw InputError(fmt::format(
+            "cannot resume in {}: an earlier flamebrush gathered statistics there that this one has corrected, and "
+            "the two cannot be pooled. Finish the run with that version, or give its analyses another folder.",
+            folder_.parent_path().string()));
+      }
+      log::note("the checkpoint holds statistics that this version has corrected, so they are gathered again.");
+      continue;
+    }
     throw InputError(
         fmt::format("cannot resume in {}: {} has changed from {} to {}. Undo that, or run without --resume.",
                     folder_.parent_path().string(), fact.key(), was, is));
@@ -208,6 +227,7 @@ analysis::Totals Checkpoint::merge(const Round& round,
   for (const graph::Sink& sink : round.sinks)
     sums.push_back(sink.prototype ? sink.prototype->fresh() : nullptr);
   for (const analysis::SnapshotInfo& snapshot : snapshots) {
+    if (has_late_rounds_ && !has(round, snapshot.label)) continue;
     const File in = File::open(file(round, snapshot.label));
     std::uint64_t offset = 0;
     Json states = read_header(in, offset)["states"];

@@ -27,7 +27,10 @@ class Checkpoint {
   /// Removes any earlier checkpoint and starts one.
   void start(const Facts& facts) const;
   /// Throws an InputError that names the first fact to have changed since `start`.
-  void check(const Facts& facts) const;
+  void check(const Facts& facts, bool can_gather_again) const;
+  bool is_of_earlier_version() const;
+  /// Lets `merge` pass over snapshots that lack a round, as those do that an earlier version saw in situ.
+  void allow_late_rounds() { has_late_rounds_ = true; }
 
   struct Record {
     analysis::SnapshotInfo snapshot;
@@ -50,6 +53,7 @@ class Checkpoint {
   std::filesystem::path file(const Round& round, const std::string& label) const;
 
   std::filesystem::path folder_;
+  bool has_late_rounds_ = false;
 };
 
 }  // namespace flamebrush::pipeline

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::pipeline {
@@ -23,23 +24,40 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
     Evaluation& evaluation = campaign_->evaluation();
     for (const Round& round : evaluation.rehearsal())
       graph::make_plan(evaluation.graph(), round.sinks, campaign_->resources(comm, partition_));
-    if (!campaign_->open({})) return;
-
-    // A snapshot counts once all its rounds are saved.
-    std::map<std::int64_t, std::size_t> n_rounds;
-    std::string complete;
-    for (const Checkpoint::Record& record :
-         comm.is_root() ? campaign_->checkpoint().records() : std::vector<Checkpoint::Record>{}) {
-      if (++n_rounds[record.position] == evaluation.rehearsal().size())
-        complete += fmt::format("{} {} ", record.position, record.snapshot.time);
-    }
-    const std::vector<std::string> words = split(comm.broadcast(complete), ' ');
-    for (std::size_t i = 0; i + 1 < words.size(); i += 2) {
-      const std::int64_t position = std::stoll(words[i]);
-      saved_[position] = {label_of(position), *parse_number(words[i + 1])};
-    }
-    if (!saved_.empty()) settle_rounds(nullptr);
+    if (campaign_->open({})) restore();
   });
+}
+
+void InSitu::restore() {
+  const Communicator& comm = options_.comm;
+  Checkpoint& checkpoint = campaign_->checkpoint();
+  const auto ask_root = [&](const std::function<bool()>& test) { return comm.max(comm.is_root() && test() ? 1 : 0) > 0; };
+  std::string listed;
+  for (const Checkpoint::Record& record : comm.is_root() ? checkpoint.records() : std::vector<Checkpoint::Record>{})
+    listed += fmt::format("{} {} ", record.position, record.snapshot.time);
+  const std::vector<std::string> words = split(comm.broadcast(listed), ' ');
+  for (std::size_t i = 0; i + 1 < words.size(); i += 2) {
+    const std::int64_t position = std::stoll(words[i]);
+    saved_[position] = {label_of(position), *parse_number(words[i + 1])};
+  }
+  if (saved_.empty()) return;
+
+  // Each round is settled on the first snapshot that has it.
+  const bool is_old = ask_root([&] { return checkpoint.is_of_earlier_version(); });
+  bool last_is_whole = true;
+  while (auto round = campaign_->evaluation().next_round()) {
+    const auto has_it = [&](const auto& entry) { return ask_root([&] { return checkpoint.has(*round, entry.second.label); }); };
+    const auto first = std::find_if(saved_.begin(), saved_.end(), has_it);
+    if (first != saved_.begin() && is_old) {
+      checkpoint.allow_late_rounds();
+      log::warning("the steps that an earlier flamebrush analysed lack statistics that this one adds, such as joint fits and the finer bins of an estimator. What needs them comes from the later steps alone.",
+                   "For results over the same steps, give the analyses another folder.");
+    }
+    last_is_whole = last_is_whole && (first != saved_.end() ? has_it(*saved_.rbegin()) : is_old);
+    if (first == saved_.end()) break;
+    campaign_->finish_round(std::move(*round), std::span(&first->second, 1));
+  }
+  if (!last_is_whole) drop_from(saved_.rbegin()->first);  // The host was killed between its rounds.
 }
 
 void InSitu::drop_from(std::int64_t position) {
@@ -55,23 +73,16 @@ void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
       drop_from(position);
       if (!verdict_) verdict_ = options_.comm.is_root() ? campaign_->verdict(snapshots()) : checks::Verdict{};
       saved_[position] = {label_of(position), snapshot.time()};
-      if (saved_.size() == 1) {
-        settle_rounds(&snapshot);
-        return;
-      }
+      if (saved_.size() == 1) campaign_->restart();
       for (const Round& round : campaign_->rounds()) process(round, snapshot);
+      while (auto round = campaign_->evaluation().next_round()) {
+        process(*round, snapshot);
+        campaign_->finish_round(std::move(*round), std::span(&saved_.rbegin()->second, 1));
+      }
     });
   } catch (...) {
     drop_from(position);  // The host may carry on without this snapshot.
     throw;
-  }
-}
-
-void InSitu::settle_rounds(const Snapshot* first) {
-  campaign_->restart();
-  while (auto round = campaign_->evaluation().next_round()) {
-    if (first != nullptr) process(*round, *first);
-    campaign_->finish_round(std::move(*round), std::span(&saved_.begin()->second, 1));
   }
 }
 

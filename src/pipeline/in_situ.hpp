@@ -24,8 +24,8 @@ class InSitu {
   Results finish();
 
  private:
-  /// Finds the rounds from the first snapshot, which is analysed now if it is given.
-  void settle_rounds(const Snapshot* first);
+  /// Takes up the checkpoint's snapshots and rounds.
+  void restore();
   void process(const Round& round, const Snapshot& snapshot);
   std::vector<analysis::SnapshotInfo> snapshots() const;
 

@@ -88,12 +88,12 @@ def test_a_terms_importance_does_not_depend_on_how_it_is_written(tmp_path):
         "product": {"type": "budget", "terms": ["a", "bin_mean(a) * bin_mean(w)", "-bin_mean(b, w)"]},
     }
     run = run_on(tmp_path, mesh(a.shape)[0], {"a": a, "b": b, "w": w}, analyses)
-    sizes = [np.average(np.abs(f), weights=w) for f in [2 * b - a] * 3 + [a, 6 * b - 2 * a]]
+    sizes = [abs(np.average(f, weights=w)) for f in [2 * b - a] * 3 + [a, 6 * b - 2 * a]]
     np.testing.assert_allclose(run["linear"]["magnitude"][:5], sizes)
     np.testing.assert_allclose(run["plain"]["importance"][:3], [0.5, 0.5, 0], atol=1e-14)
     sizes = np.abs([a.mean(), a.mean() * w.mean(), np.average(b, weights=w)])
     np.testing.assert_allclose(run["product"]["importance"][:3], sizes / sizes.sum())
-    assert run.stderr.count("absolute value of the mean") == 1
+    assert run.stderr.count("absolute value of the mean") == 3
 
 
 def estimator(of, **keys):

@@ -12,7 +12,7 @@ C = (1 + np.tanh((X - 3e-3 + 0.1 * Y) / 1e-3)) / 2
 
 
 def study(folder, of, *arguments, define=None, where=None, **options):
-    fields = {"c": C, "T": 300 + 1500 * C, "u_x": 1 + C, "u_y": 0 * C, "tracer": C}
+    fields = {"c": C, "T": 300 + 1380 * C, "u_x": 1 + C, "u_y": 0 * C, "tracer": C}
     pipeline = {
         "input": {"path": str(write_native(folder / "flame.h5", AXES, [fields]))},
         "chemistry": {"model": "one_step"},
@@ -100,7 +100,7 @@ def test_empirical_formulas_take_the_unit_of_what_they_define(tmp_path):
     define = {"rho": "353 / T", "mu": "1.8e-5 * (T / 300)^0.7", "u_y": "2 * sin(x / 1 mm)"}
     run = study(tmp_path, ["nu", "vorticity_z", "G(c=T)"], "--strict", define=define)
     assert list(run["s"]["unit"]) == ["m^2/s", "1/s", "K/m"]
-    temperature = 300 + 1500 * C
+    temperature = 300 + 1380 * C
     assert run["s"]["mean"][0] == pytest.approx(
         np.mean(1.8e-5 * (temperature / 300) ** 0.7 * temperature / 353)
     )

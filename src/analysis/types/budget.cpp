@@ -94,30 +94,13 @@ class BinMeans {
     return std::none_of(sources.begin(), sources.end(), [&](NodeId source) { return is_mean(source); });
   }
 
-  /// Turns all rows into fields under one weight, if each is a sum of multiples of means of that weight.
-  void unwrap(Equation& equation) {
-    Equation fields = equation;
-    std::optional<NodeId> weight;
-    const auto unwrap_row = [&](Named& row) {
-      const std::optional<NodeId> field = is_field(row.node()) && !graph_.constant_value(row.node())
-                                              ? under(term_weight_, row.node(), weight)
-                                              : field_of(row.node(), weight);
-      if (field) row.components = {*field};
-      return field.has_value();
-    };
-    if (!std::all_of(fields.terms.begin(), fields.terms.end(), unwrap_row) ||
-        (fields.left && !unwrap_row(*fields.left)))
-      return;
-    equation = std::move(fields);
-    term_weight_ = weight.value_or(term_weight_);
-  }
-
   void want(const Named& term, const Place& place) {
     if (is_field(term.node())) return want_field(term.node(), term_weight_, term.node());
     const std::function<void(NodeId)> visit = [&](NodeId node) {
       const std::vector<NodeId> inputs = graph_[is_mean(node) ? graph_[node].inputs[0] : node].inputs;
       if (is_mean(node) && is_field(inputs[0]) && is_field(inputs[1])) {
-        want_field(node, weight_of(inputs[0]), inputs[1]);
+        const NodeId weight = graph_.multiply(volume_weight_, inputs[0]);
+        want_field(node, graph_.pointwise(graph::Operation::where, {volume_weight_, weight, graph_.constant(0)}), inputs[1]);
       } else if (graph_[node].as<graph::nodes::Pointwise>()) {
         for (const NodeId input : inputs) visit(input);
       } else if (!graph_.constant_value(node)) {
@@ -178,43 +161,6 @@ class BinMeans {
   bool is_mean(NodeId node) const {
     return graph_[node].as<graph::nodes::Output>() != nullptr &&
            graph_[graph_[node].inputs[0]].as<graph::nodes::Kernel>()->name == physics::bin_mean_kernel;
-  }
-
-  /// Of bin_mean(f, density).
-  NodeId weight_of(NodeId density) const {
-    const NodeId weight = graph_.multiply(volume_weight_, density);
-    return weight == volume_weight_
-               ? weight
-               : graph_.pointwise(graph::Operation::where, {volume_weight_, weight, graph_.constant(0)});
-  }
-
-  static std::optional<NodeId> under(NodeId weight, NodeId field, std::optional<NodeId>& shared) {
-    if (!shared) shared = weight;
-    return shared == weight ? std::optional(field) : std::nullopt;
-  }
-
-  /// The field whose mean a node is, under the shared weight, which the first mean sets.
-  std::optional<NodeId> field_of(NodeId node, std::optional<NodeId>& shared) const {
-    using graph::Operation;
-    if (graph_.constant_value(node)) return node;
-    std::vector<NodeId> inputs = graph_[is_mean(node) ? graph_[node].inputs[0] : node].inputs;
-    if (is_mean(node))
-      return is_field(inputs[0]) && is_field(inputs[1]) ? under(weight_of(inputs[0]), inputs[1], shared)
-                                                        : std::nullopt;
-    if (graph_[node].as<graph::nodes::Pointwise>() == nullptr) return std::nullopt;
-    const Operation operation = graph_[node].as<graph::nodes::Pointwise>()->operation;
-    const bool scales = (operation == Operation::multiply && graph_.constant_value(inputs.front())) ||
-                        ((operation == Operation::multiply || operation == Operation::divide) &&
-                         graph_.constant_value(inputs.back()));
-    if (!scales && operation != Operation::negate && operation != Operation::add &&
-        operation != Operation::subtract)
-      return std::nullopt;
-    for (NodeId& input : inputs) {
-      const std::optional<NodeId> field = field_of(input, shared);
-      if (!field) return std::nullopt;
-      input = *field;
-    }
-    return graph_.pointwise(operation, inputs);
   }
 
   void want_field(NodeId node, NodeId weight, NodeId field) {
@@ -279,11 +225,7 @@ void report(const std::vector<Named>& rows, const BinMeans& means, bool of_field
   const statistics::Moments& samples = means.samples();
   const std::size_t n_bins = samples.binning().n_bins();
   sampling.report_rejected(samples);
-  if (!of_fields) {
-    study.note(
-        "not all terms are means of fields under one weight, so every `magnitude` is the absolute value "
-        "of the mean.");
-  }
+  if (!of_fields) study.note("some terms are means already, so every `magnitude` is the absolute value of the mean.");
 
   // The last entry of each is the mean over all bins.
   const auto with_overall = [&](Values values) {
@@ -342,7 +284,7 @@ void plot(const Study& study, const Sampling& sampling) {
 }
 
 void run(const Setting& settings, Study& study) {
-  Equation equation = read_equation(settings, study);
+  const Equation equation = read_equation(settings, study);
   const std::vector<Condition> conditions = parse_conditions(settings["given"], study, 0, 3);
   const Sampling sampling(settings, study, conditions);
   Setting unweighted = settings;
@@ -354,7 +296,6 @@ void run(const Setting& settings, Study& study) {
 
   BinMeans means(study, sampling.columns({}, filtered)[0],
                  Sampling(unweighted, study).columns({}, filtered)[0]);
-  means.unwrap(equation);
   const std::vector<Named> rows = rows_of(equation, study);
   const bool of_fields =
       means.is_field(rows[equation.terms.size()].node()) && means.is_field(rows.rbegin()[1].node());

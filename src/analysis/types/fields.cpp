@@ -23,6 +23,10 @@ class CapturedSnapshot : public Snapshot {
   const Grid& grid() const override { return captured_.grid; }
   double time() const override { return time_; }
   const std::vector<Variable>& variables() const override { return variables_; }
+  Storage storage(const std::string& variable) const override {
+    const auto is_mask = [](const Variable& known) { return known.name == "fluid_fraction"; };
+    return {0, variable != "fluid_fraction" && std::any_of(variables_.begin(), variables_.end(), is_mask)};
+  }
   void read(const std::string& variable, View out) const override {
     const auto found = std::find_if(variables_.begin(), variables_.end(),
                                     [&](const Variable& known) { return known.name == variable; });
