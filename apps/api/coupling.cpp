@@ -9,6 +9,7 @@
 #include "core/text.hpp"
 #include "core/threads.hpp"
 #include "core/units.hpp"
+#include "io/dataset/overrides.hpp"
 #include "pipeline/ready.hpp"
 
 namespace flamebrush::api {
@@ -31,7 +32,8 @@ Coupling::Coupling(const Communicator& comm, const std::string& pipeline, const 
   for (const Setting& entry : given["set"].entries()) pipeline_.set(entry.key(), entry);
   pipeline::check_keys(pipeline_);
   for (const Setting& entry : pipeline_["input"].entries()) {
-    if (const std::string key = to_lower(entry.key()); key != "path" && key != "mechanism")
+    if (const std::string key = to_lower(entry.key());
+        key != "path" && key != "mechanism" && key != "dimensions")
       log::note(fmt::format("input.{} is not used in situ, where the host describes the data.", key));
   }
 
@@ -71,6 +73,8 @@ void Coupling::start(std::int64_t step) {
   options_.resume = comm.max(comm.is_root() && options_.resume && has_steps_before(step) ? 1 : 0) > 0;
   pipeline::DataDescription data{host_.grid(), host_.variables()};
   for (const Variable& variable : data.variables) data.storage[variable.name] = host_.storage(variable.name);
+  data.names = host_.names();
+  data.n_flow_dimensions = io::flow_dimensions(data.grid, data.grid, pipeline_["input"]["dimensions"]);
   in_situ_.emplace(pipeline_, data, partition, options_);
   in_situ_->drop_from(step);
 }

@@ -6,9 +6,11 @@
 
 #include "core/boxes.hpp"
 #include "core/hash.hpp"
+#include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamebrush/in_situ.h"
-#include "io/dataset/source.hpp"
+#include "io/arrays/gaps.hpp"
+#include "io/dataset/marks.hpp"
 #include "physics/catalogue.hpp"
 
 namespace flamebrush::api {
@@ -152,7 +154,7 @@ void Host::add_array(const std::string& name, const void* first, int precision, 
     if (strides == nullptr) throw InputError("its strides are missing.");
     add_checked_array(
         name, {first, precision == FLAMEBRUSH_FLOAT32, block_.shape(), {strides[0], strides[1], strides[2]}},
-        parse_options(options, {"staggered", "unit", "order", "shape"}));
+        parse_options(options, {"staggered", "unit", "order", "shape", "fill"}));
   } catch (const InputError& error) {
     const std::string message = fmt::format("the array '{}': {}", name, error.what());
     if (arrays_.contains(name)) arrays_[name] = io::damaged_array(block_.shape(), message);
@@ -172,18 +174,19 @@ void Host::add_checked_array(const std::string& name, Memory memory, const Setti
   }
 
   Variable variable{name, unit_of(name)};
-  double to_si = 1;
+  io::StoredUnit unit;
   if (const Setting& given = options["unit"]) {
-    const Unit unit = parse_unit(given.text());
+    unit = io::read_unit(given, "");
     if (variable.unit.empty()) variable.unit = unit.dimension.to_string();
     if (!(unit.dimension == parse_unit(variable.unit).dimension)) {
       throw InputError(fmt::format("'{}' cannot be converted to {}. Check the unit, or rename the array.",
                                    given.text(), variable.unit));
     }
-    to_si = unit.to_si;
   }
 
-  io::ArrayPtr array = memory_array(memory, to_si);
+  io::ArrayPtr array = memory_array(memory);
+  if (const auto fill = io::read_fill(options["fill"])) array = io::filled_array(array, {*fill});
+  array = io::scaled_array(array, unit.to_si, unit.offset);
   if (!block_.empty()) {
     check_extents(memory, options, axes);
     if (staggered) array = io::centred_array(array, *staggered, io::Faces::both, false);
@@ -191,9 +194,26 @@ void Host::add_checked_array(const std::string& name, Memory memory, const Setti
   }
   arrays_[name] = array;
   if (agreed_) return;
+  given_units_[name] = options["unit"] ? options["unit"].text() : variable.unit;
   std::erase_if(variables_, [&](const Variable& known) { return known.name == name; });
   const auto follows = [&](const Variable& known) { return known.name > name; };
   variables_.insert(std::find_if(variables_.begin(), variables_.end(), follows), variable);
+}
+
+void Host::settle_variables(const Communicator& comm) {
+  std::vector<io::StoredName> stored;
+  for (const Variable& variable : variables_) stored.push_back({variable.name, variable.unit});
+  const io::Naming naming =
+      io::resolve_names(stored, {io::Dialect::exact, io::UnitSystem::si}, {}, "the host", false);
+  for (const Diagnostic& remark : naming.remarks) log::report(remark);
+  for (std::size_t i = 0; i < stored.size(); ++i) {
+    const std::string& given = stored[i].name;
+    const io::Meaning& meaning = naming.meanings[i];
+    const Storage own = block_.empty() ? Storage{} : arrays_.at(given)->storage();
+    variables_[i].name = meaning.name;
+    settled_[meaning.name] = {given, {comm.max(own.rounding), comm.max(own.has_gaps ? 1 : 0) > 0}};
+    names_.push_back({given, meaning.name, given_units_[given], meaning.reason});
+  }
 }
 
 Partition Host::agree(const Communicator& comm) {
@@ -212,15 +232,15 @@ Partition Host::agree(const Communicator& comm) {
   require_as_on_root(comm, "{" + join(names) + "}", "the arrays");
   Partition partition{comm, grid().box(), gather_blocks(comm, block_)};
   check_tiling(partition);
-  for (const auto& [name, array] : arrays_)
-    storage_[name] = {comm.max(block_.empty() ? 0 : array->storage().rounding)};
+  if (!agreed_) settle_variables(comm);
   agreed_ = true;
   return partition;
 }
 
 void Host::read(const std::string& variable, View out) const {
   assert(contains(block_, out.box));
-  if (!out.box.empty()) arrays_.at(variable)->read(io::moved(out, io::negated(io::corner_of(block_))));
+  if (!out.box.empty())
+    arrays_.at(settled_.at(variable).array)->read(io::moved(out, io::negated(io::corner_of(block_))));
 }
 
 }  // namespace flamebrush::api

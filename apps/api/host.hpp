@@ -7,6 +7,7 @@
 #include "core/partition.hpp"
 #include "core/settings.hpp"
 #include "flamebrush/core/snapshot.hpp"
+#include "io/dataset/dataset.hpp"
 
 namespace flamebrush::api {
 
@@ -33,19 +34,28 @@ class Host : public Snapshot {
   void read(const std::string& variable, View out) const override;
   Index3 grain() const override { return grain_; }
   /// The worst of all ranks, as of `agree`.
-  Storage storage(const std::string& variable) const override { return storage_.at(variable); }
+  Storage storage(const std::string& variable) const override { return settled_.at(variable).storage; }
+  const std::vector<io::NameDecision>& names() const { return names_; }
 
  private:
   void require_grid() const;
   void require_no_arrays(const char* subject) const;
   void add_checked_array(const std::string& name, Memory memory, const Setting& options);
+  /// Passes the names through the resolver. Collective.
+  void settle_variables(const Communicator& comm);
 
   std::optional<Grid> grid_;
   Box block_;
   double time_ = 0;
   std::vector<Variable> variables_;             ///< Sorted by name.
   std::map<std::string, io::ArrayPtr> arrays_;  ///< Indexed from the block's corner.
-  std::map<std::string, Storage> storage_;
+  std::map<std::string, std::string> given_units_;
+  struct Settled {
+    std::string array;  ///< The host's name for it.
+    Storage storage;
+  };
+  std::map<std::string, Settled> settled_;  ///< By variable.
+  std::vector<io::NameDecision> names_;
   Index3 grain_{1, 1, 1};
   bool agreed_ = false;
 };

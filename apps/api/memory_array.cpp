@@ -9,7 +9,7 @@ namespace {
 
 class MemoryArray : public io::Array {
  public:
-  MemoryArray(const Memory& memory, double factor) : Array(memory.shape), memory_(memory), factor_(factor) {}
+  explicit MemoryArray(const Memory& memory) : Array(memory.shape), memory_(memory) {}
 
   void read(View out) const override {
     if (memory_.single_precision) {
@@ -17,7 +17,6 @@ class MemoryArray : public io::Array {
     } else {
       copy(view<double>(), out);
     }
-    if (factor_ != 1) io::scale(out, factor_);
   }
 
   Storage storage() const override {
@@ -41,13 +40,10 @@ class MemoryArray : public io::Array {
   }
 
   Memory memory_;
-  double factor_;
 };
 
 }  // namespace
 
-io::ArrayPtr memory_array(const Memory& memory, double factor) {
-  return std::make_shared<MemoryArray>(memory, factor);
-}
+io::ArrayPtr memory_array(const Memory& memory) { return std::make_shared<MemoryArray>(memory); }
 
 }  // namespace flamebrush::api

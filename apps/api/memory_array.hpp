@@ -12,7 +12,7 @@ struct Memory {
   Index3 strides{};  ///< In elements, of either sign.
 };
 
-/// Reads them in place, multiplied by `factor`.
-io::ArrayPtr memory_array(const Memory& memory, double factor = 1);
+/// Reads them in place.
+io::ArrayPtr memory_array(const Memory& memory);
 
 }  // namespace flamebrush::api

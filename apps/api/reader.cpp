@@ -35,18 +35,15 @@ class SnapshotArray : public io::Array {
 io::Frame frame_of(const SnapshotPtr& snapshot, const fs::path& file) {
   io::Frame frame{.shape = snapshot->grid().shape(),
                   .length_to_si = 1,
-                  .units = io::UnitSystem::si,
+                  .convention = {io::Dialect::exact, io::UnitSystem::si},
                   .periodicity_known = true,
                   .time = snapshot->time()};
   std::copy_n(snapshot->grid().axes.begin(), 3, frame.axes.begin());
   for (const Variable& variable : snapshot->variables()) {
     const auto array = std::make_shared<SnapshotArray>(snapshot, variable.name);
-    frame.fields.push_back(
-        {variable.name,
-         {variable.name, variable.unit.empty() ? std::nullopt : io::try_unit(variable.unit)},
-         array,
-         [=] { return file.empty() ? io::sample_stamp(*array) : io::file_stamp(file); },
-         variable.unit});
+    frame.fields.push_back({{variable.name, variable.unit}, array, [=] {
+                              return file.empty() ? io::sample_stamp(*array) : io::file_stamp(file);
+                            }});
   }
   return frame;
 }

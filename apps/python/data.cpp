@@ -26,14 +26,14 @@ Setting changed(Setting pipeline, const std::string& changes) {
 io::Frame frame_of(const ArraySnapshot& snapshot) {
   io::Frame frame{.shape = snapshot.arrays.at(0).second.shape,
                   .grid_problem = "the arrays have no coordinates.",
-                  .units = io::UnitSystem::si,
+                  .convention = {io::Dialect::exact, io::UnitSystem::si},
                   .time = snapshot.time};
   for (const auto& [name, memory] : snapshot.arrays) {
     io::check_shape(memory.shape, "the array '" + name + "'");
     // Velocity on faces has one point more.
     for (int axis = 0; axis < 3; ++axis) frame.shape[axis] = std::min(frame.shape[axis], memory.shape[axis]);
     const io::ArrayPtr array = api::memory_array(memory);
-    frame.fields.push_back({name, {name}, array, [array] { return io::sample_stamp(*array); }});
+    frame.fields.push_back({{name}, array, [array] { return io::sample_stamp(*array); }});
   }
   return frame;
 }

@@ -7,6 +7,7 @@
 
 #include "checks/plausibility.hpp"
 #include "core/text.hpp"
+#include "guide/name_listing.hpp"
 #include "physics/catalogue.hpp"
 #include "pipeline/pipeline_file.hpp"
 
@@ -103,7 +104,7 @@ std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
   std::vector<std::string> variables;
   for (const auto& [name, unit] : data.variables)
     variables.push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
-  text += wrap_list("variables: ", variables);
+  text += wrap_list("variables: ", variables) + list_names(info.names, data.variables);
 
   physics::Quantities quantities(pipeline::make_setup(pipeline, data));
   if (const auto& model = quantities.setup().model) {

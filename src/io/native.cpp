@@ -81,11 +81,13 @@ void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySour
   if (options.ambient_pressure) root.set_number("ambient_pressure", *options.ambient_pressure);
   const hdf5::Group axes = root.create_group("grid");
   axes.set_integer("periodicity_known", options.periodicity_known);
+  if (options.n_flow_dimensions) axes.set_integer("flow_dimensions", *options.n_flow_dimensions);
   for (int axis = 0; axis < 3; ++axis) {
     const hdf5::Dataset points = axes.write(axis_names[axis], grid[axis].points());
     points.set_text("unit", "m");
     points.set_integer("periodic", grid[axis].is_periodic());
     if (grid[axis].is_uniform()) points.set_number("spacing", grid[axis].spacing());
+    if (grid[axis].has_own_faces()) axes.write(faces_name(axis), faces_of(grid[axis])).set_text("unit", "m");
   }
   if (!chemistry.empty()) {
     const hdf5::Group model = root.create_group("chemistry");
@@ -114,6 +116,11 @@ Grid read_grid(const hdf5::Group& root) {
     grid.axes[axis] =
         uniform ? Axis::uniform(shape[0], points[0], stored.number("spacing"), periodic)
                 : at_place({stored.where()}, [&] { return stretched_axis(points).with_periodic(periodic); });
+    if (!root.group("grid").has_dataset(faces_name(axis))) continue;
+    const hdf5::Dataset faces = root.group("grid").dataset(faces_name(axis));
+    if (faces.shape() != std::vector{shape[0] + 1})
+      Place{faces.where()}.fail("there must be one more face than points. Is the file damaged?");
+    grid.axes[axis] = at_place({faces.where()}, [&] { return axis_with_faces(grid[axis], faces.numbers()); });
   }
   return grid;
 }

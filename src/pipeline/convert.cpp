@@ -42,6 +42,7 @@ void convert(const Setting& pipeline, const io::Dataset& dataset, const fs::path
   io::WriteOptions options{single_precision};
   options.periodicity_known = info.periodicity_known;
   options.ambient_pressure = info.ambient_pressure;
+  options.n_flow_dimensions = info.n_flow_dimensions;
   clear();
   try {
     if (comm.is_root()) create_folder(partial);

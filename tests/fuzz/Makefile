@@ -18,8 +18,8 @@ run-%: $(OUT)/%
 
 $(OUT)/expression: $(call objects,src/graph/expression)
 $(OUT)/equation: $(call objects,src/chemistry/readers/equation)
-$(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/arrays/array core/boxes core/view))
-$(OUT)/table: $(call objects,src/io/readers/text_table src/io/dataset/names)
+$(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/arrays/array io/arrays/transfer core/boxes core/view))
+$(OUT)/table: $(call objects,src/io/readers/text_table src/io/dataset/names src/io/dataset/stored_units)
 $(OUT)/label: $(call objects,src/figure/typeset src/core/markup)
 
 $(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file units))

@@ -8,6 +8,7 @@
 // The real log remembers every distinct message, so it would grow with each input.
 void flamebrush::log::note(const std::string&) {}
 void flamebrush::log::warning(const std::string&, const std::string&) {}
+void flamebrush::log::warning(const Place&, const std::string&, const std::string&) {}
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {

@@ -26,6 +26,7 @@ class FailingSnapshot : public Snapshot {
   double time() const override { return source_->time(); }
   const std::vector<Variable>& variables() const override { return source_->variables(); }
   Index3 grain() const override { return source_->grain(); }
+  Storage storage(const std::string& variable) const override { return source_->storage(variable); }
   void read(const std::string& variable, View out) const override {
     if (fails_ && variable == variables().back().name) throw InputError("the planted failure");
     source_->read(variable, out);

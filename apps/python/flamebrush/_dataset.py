@@ -121,6 +121,8 @@ def from_arrays(
         arrays = {name: _as_field(name, values) for name, values in given.items()}
         _check_shapes(arrays, "staggered" in keys)
         snapshots.append((math.nan if times is None else float(times[index]), arrays))
+    if any(np.ma.is_masked(values) for given in series for values in given.values()):
+        keys = {"fill": "nan", **keys}
     return Dataset({"grid": grid, **keys}, snapshots)
 
 

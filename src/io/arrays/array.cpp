@@ -7,6 +7,7 @@
 
 #include "core/boxes.hpp"
 #include "flamebrush/core/error.hpp"
+#include "io/arrays/transfer.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -78,18 +79,6 @@ class MosaicArray : public Array {
   std::vector<MosaicPiece> pieces_;
 };
 
-/// An array computed from another.
-class DerivedArray : public Array {
- public:
-  DerivedArray(const Index3& cells, ArrayPtr source) : Array(cells), source_(std::move(source)) {}
-  void verify() const override { source_->verify(); }
-  Index3 grain() const override { return source_->grain(); }
-  Storage storage() const override { return source_->storage(); }
-
- protected:
-  ArrayPtr source_;
-};
-
 /// The significant digits of the shortest text that gives this number.
 template <class Real>
 int n_digits(Real value) {
@@ -99,10 +88,9 @@ int n_digits(Real value) {
   return static_cast<int>(text.find_last_not_of('0') + 1 - text.find_first_not_of('0'));
 }
 
-class TextArray : public DerivedArray {
+class TextArray : public CellwiseArray {
  public:
-  explicit TextArray(const ArrayPtr& source) : DerivedArray(source->shape(), source) {}
-  void read(View out) const override { source_->read(out); }
+  using CellwiseArray::CellwiseArray;
 
   Storage storage() const override {
     Storage stored = source_->storage();
@@ -122,6 +110,24 @@ class TextArray : public DerivedArray {
     if (most > 2 && most < 16) stored.rounding = std::max(stored.rounding, 5 * std::pow(10.0, -most));
     return stored;
   }
+};
+
+class ScaledArray : public CellwiseArray {
+ public:
+  ScaledArray(const ArrayPtr& source, double factor, double offset, double rounding)
+      : CellwiseArray(source), factor_(factor), offset_(offset), rounding_(rounding) {}
+
+  void read(View out) const override {
+    source_->read(out);
+    if (factor_ != 1) scale(out, factor_);
+    if (offset_ != 0) for_each_cell(out.box, [&](Index i, Index j, Index k) { out(i, j, k) += offset_; });
+  }
+  Storage storage() const override { return worse(source_->storage(), {rounding_}); }
+
+ private:
+  double factor_;
+  double offset_;
+  double rounding_;
 };
 
 template <class T>
@@ -262,6 +268,11 @@ ArrayPtr cropped_array(ArrayPtr array, const Box& box) {
 
 ArrayPtr permuted_array(ArrayPtr array, const AxisMap& source_axes) {
   return std::make_shared<PermutedArray>(std::move(array), source_axes);
+}
+
+ArrayPtr scaled_array(ArrayPtr array, double factor, double offset, double rounding) {
+  if (factor == 1 && offset == 0 && rounding == 0) return array;
+  return std::make_shared<ScaledArray>(array, factor, offset, rounding);
 }
 
 ArrayPtr quotient_array(ArrayPtr numerator, ArrayPtr denominator) {

@@ -30,6 +30,26 @@ class Array {
 };
 using ArrayPtr = std::shared_ptr<const Array>;
 
+/// An array computed from another.
+class DerivedArray : public Array {
+ public:
+  DerivedArray(const Index3& cells, ArrayPtr source) : Array(cells), source_(std::move(source)) {}
+  void verify() const override { source_->verify(); }
+  Index3 grain() const override { return source_->grain(); }
+  Storage storage() const override { return source_->storage(); }
+
+ protected:
+  ArrayPtr source_;
+};
+
+/// One whose every cell comes from the same cell of the other.
+class CellwiseArray : public DerivedArray {
+ public:
+  explicit CellwiseArray(const ArrayPtr& source) : DerivedArray(source->shape(), source) {}
+  void read(View out) const override { source_->read(out); }
+  void prefetch(const Box& box) const override { source_->prefetch(box); }
+};
+
 /// For each of x, y and z, the axis or dimension of something else that it runs along; -1 for none.
 using AxisMap = std::array<int, 3>;
 
@@ -75,6 +95,8 @@ ArrayPtr mosaic_array(const Index3& shape, std::vector<MosaicPiece> pieces);
 /// The cells of a box, counted from its corner.
 ArrayPtr cropped_array(ArrayPtr array, const Box& box);
 ArrayPtr permuted_array(ArrayPtr array, const AxisMap& source_axes);
+/// factor * value + offset. `rounding` is that of the result, if the source does not know how coarse it is.
+ArrayPtr scaled_array(ArrayPtr array, double factor, double offset = 0, double rounding = 0);
 /// Zero where the denominator is.
 ArrayPtr quotient_array(ArrayPtr numerator, ArrayPtr denominator);
 

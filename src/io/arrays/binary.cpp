@@ -244,11 +244,15 @@ std::vector<Index> packed_strides(const std::vector<Index>& extents, Index item_
   return strides;
 }
 
-NdArray text_nd_array(std::vector<double> values, std::vector<Index> extents) {
+NdArray memory_nd_array(std::vector<double> values, std::vector<Index> extents) {
   const std::string source = "a list of values";
   std::vector<Index> strides = packed_strides(extents, sizeof(double), source);
-  NdArray array = binary_nd_array(std::make_shared<MemoryBytes>(std::move(values)), float64, 0,
-                                  std::move(extents), std::move(strides), source);
+  return binary_nd_array(std::make_shared<MemoryBytes>(std::move(values)), float64, 0, std::move(extents),
+                         std::move(strides), source);
+}
+
+NdArray text_nd_array(std::vector<double> values, std::vector<Index> extents) {
+  NdArray array = memory_nd_array(std::move(values), std::move(extents));
   array.slice = [slice = array.slice](const Slice& part) { return text_array(slice(part)); };
   return array;
 }

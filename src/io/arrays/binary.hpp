@@ -59,7 +59,9 @@ NdArray binary_nd_array(BytesPtr bytes, NumberType type, Index offset, std::vect
 /// The strides [bytes] of an array whose last index is fastest. Refuses absurd extents, naming `source`.
 std::vector<Index> packed_strides(const std::vector<Index>& extents, Index item_size,
                                   const std::string& source);
-/// Values that were parsed from text, last index fastest.
+/// Values that are held in memory, last index fastest.
+NdArray memory_nd_array(std::vector<double> values, std::vector<Index> extents);
+/// The same for values that were parsed from text.
 NdArray text_nd_array(std::vector<double> values, std::vector<Index> extents);
 
 }  // namespace flamebrush::io

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "core/markup.hpp"
 #include "core/text.hpp"
@@ -11,6 +12,7 @@
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
+#include "io/dataset/series.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -26,13 +28,8 @@ class StoredSnapshot : public Snapshot {
         fields_(std::move(frame.fields)) {
     for (StoredField& field : fields_) {
       field.array = cropped_array(field.array, selection.box);
-      const Meaning& meaning = field.meaning;
-      // A stored SI unit keeps its spelling.
-      const std::optional<Unit> spelled = try_unit(field.unit_text);
-      const bool keep =
-          !meaning.unit || (spelled && spelled->to_si == 1 && spelled->dimension == meaning.unit->dimension);
-      variables_.push_back({meaning.name, keep ? field.unit_text : meaning.unit->dimension.to_string()});
-      by_name_[meaning.name] = &field;
+      variables_.push_back({field.meaning.name, field.meaning.si_unit()});
+      by_name_[field.meaning.name] = &field;
     }
   }
 
@@ -42,9 +39,7 @@ class StoredSnapshot : public Snapshot {
 
   void read(const std::string& variable, View out) const override {
     const StoredField& stored = field(variable);
-    if (out.box.empty()) return;
-    stored.array->read(out);
-    if (stored.meaning.unit && stored.meaning.unit->to_si != 1) scale(out, stored.meaning.unit->to_si);
+    if (!out.box.empty()) stored.array->read(out);
   }
   void verify(const std::string& variable) const override { field(variable).array->verify(); }
   void prefetch(const std::string& variable, const Box& box) const override {
@@ -89,16 +84,27 @@ class StoredSnapshot : public Snapshot {
   std::map<std::string, const StoredField*> by_name_;
 };
 
-/// A snapshot of one of the dataset's sources.
-struct Entry {
-  std::string label;
-  std::string source;  ///< Names it in messages.
-  std::function<Frame()> frame;
-};
-
 bool nearly_equal(const Axis& a, const Axis& b) {
-  const auto near = [&](double x, double y) { return std::abs(x - y) <= 1e-3 * a.spacing(); };
-  return std::equal(a.points().begin(), a.points().end(), b.points().begin(), b.points().end(), near);
+  const auto near = [&](const std::vector<double>& x, const std::vector<double>& y) {
+    return std::equal(x.begin(), x.end(), y.begin(), y.end(),
+                      [&](double p, double q) { return std::abs(p - q) <= 1e-3 * a.spacing(); });
+  };
+  return near(a.points(), b.points()) &&
+         (!(a.has_own_faces() || b.has_own_faces()) || near(faces_of(a), faces_of(b)));
+}
+
+/// Of a frame whose names are resolved. `kept` are its fields that fit the grid.
+std::vector<NameDecision> decisions_of(const Frame& frame, const std::vector<StoredField>& kept) {
+  std::vector<NameDecision> decisions = frame.convention.coordinates;
+  for (const StoredField& field : frame.fields) {
+    const Meaning& meaning = field.meaning;
+    const bool fits = std::any_of(kept.begin(), kept.end(), [&](const StoredField& other) {
+      return other.meaning.name == meaning.name;
+    });
+    decisions.push_back({field.stored.text(), fits ? meaning.name : "", meaning.unit_text,
+                         fits ? meaning.reason : "left out, since it does not fit the grid"});
+  }
+  return decisions;
 }
 
 class StoredDataset : public Dataset {
@@ -116,9 +122,15 @@ class StoredDataset : public Dataset {
         continue;
       }
       resolve_variables(frame, input_, info_.path, true);
+      const Frame named = frame;
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
       info_.periodicity_known = frame.periodicity_known;
+      info_.names = decisions_of(named, frame.fields);
+      if (input_["dimensions"] || !info_.n_flow_dimensions)
+        info_.n_flow_dimensions = flow_dimensions(stored_grid_, selection_.grid, input_["dimensions"]);
+      for (const StoredField& field : frame.fields)
+        first_fields_.push_back({.stored = field.stored, .meaning = field.meaning});
       return;
     }
     std::rethrow_exception(first_failure);
@@ -137,14 +149,15 @@ class StoredDataset : public Dataset {
     Frame frame = entry.frame();
     resolve_variables(frame, input_, info_.path, false);
     resolve_grid(frame, input_, info_.path);
+    check_same_meanings(first_fields_, frame, entry.where());
     for (int axis = 0; axis < 3; ++axis) {
       if (nearly_equal(stored_grid_[axis], *frame.axes[axis])) continue;
       throw InputError(fmt::format(
           "{} is on another grid ({}) than the first snapshot ({}): {} differs. Analyse them apart, with "
           "'snapshots'.",
-          entry.source, shape_text(frame.shape), shape_text(stored_grid_.shape()), axis_names[axis]));
+          entry.where(), shape_text(frame.shape), shape_text(stored_grid_.shape()), axis_names[axis]));
     }
-    return std::make_unique<StoredSnapshot>(entry.source, selection_, std::move(frame));
+    return std::make_unique<StoredSnapshot>(entry.where(), selection_, std::move(frame));
   }
 
   DatasetInfo info_;
@@ -152,6 +165,7 @@ class StoredDataset : public Dataset {
   Setting input_;
   Grid stored_grid_;
   Selection selection_;
+  std::vector<StoredField> first_fields_;  ///< Without their arrays.
   RecentSnapshots<StoredSnapshot> recent_;
 };
 
@@ -161,11 +175,13 @@ fs::path without_trailing_slash(const fs::path& path) {
 
 std::vector<PathMatch> find_paths(const Setting& paths) {
   std::vector<PathMatch> found;
-  for (const Setting& item : paths.items()) {
+  const std::vector<Setting> items = paths.items();
+  for (const Setting& item : items) {
     const fs::path path = without_trailing_slash(item.path());
     std::error_code ignored;
     if (is_pattern(path)) {
-      const std::vector<PathMatch> matches = expand(path);
+      std::vector<PathMatch> matches = expand(path);
+      for (PathMatch& match : matches) match.item = &item - items.data();
       if (matches.empty()) item.fail(fmt::format("nothing matches {}. Check the pattern.", path.string()));
       found.insert(found.end(), matches.begin(), matches.end());
     } else if (fs::exists(path, ignored)) {
@@ -217,8 +233,8 @@ Frame merge_variables(const Format& format, const std::vector<PathMatch>& files,
           fmt::format("{} holds {} variables, but {{variable}} in 'path' needs one in each file.",
                       file.path.string(), frame.fields.size()));
     }
-    frame.fields[0].stored_name = file.variable;
-    frame.fields[0].meaning = interpret(file.variable);
+    frame.fields[0].stored = {file.variable, frame.fields[0].stored.unit};
+    if (frame.convention.dialect == Dialect::exact) frame.convention.dialect = Dialect::general;
     if (!merged) {
       merged = std::move(frame);
     } else {
@@ -228,45 +244,60 @@ Frame merge_variables(const Format& format, const std::vector<PathMatch>& files,
   return *merged;
 }
 
-/// Adds the snapshots of one path, and what it says of the chemistry.
-void add_source(const Format& format, const PathMatch& match, const Setting& input, bool alone,
-                std::vector<Entry>& entries, DatasetInfo& info) {
-  auto source = std::make_shared<Source>();
+/// The files of the snapshot that `first` belongs to. Those of another pattern join it unless they would
+/// repeat a variable.
+std::vector<PathMatch> files_of_snapshot(std::vector<PathMatch>::const_iterator first,
+                                         std::vector<PathMatch>::const_iterator last) {
+  std::vector<PathMatch> files;
+  std::set<std::string> variables;
+  for (auto match = first; match != last && match->label == first->label; ++match) {
+    if (!variables.insert(match->variable).second) {
+      while (files.back().item == match->item && match->item != first->item) files.pop_back();
+      break;
+    }
+    files.push_back(*match);
+  }
+  return files;
+}
+
+/// With several paths, one that cannot be opened is a damaged snapshot.
+Source open_path(const Format& format, const fs::path& path, const Setting& input, bool alone) {
   try {
-    *source = format.open(match.path, input);
+    return format.open(path, input);
   } catch (const InputError& error) {
     if (alone) throw;
-    source->frame = [error](std::size_t) -> Frame { throw error; };
+    return {.frame = [error](std::size_t) -> Frame { throw error; }};
   }
-  if (info.chemistry.empty()) info.chemistry = source->chemistry;
-  if (!info.ambient_pressure) info.ambient_pressure = source->ambient_pressure;
+}
+
+void add_entries(const PathMatch& match, Source opened, std::vector<Entry>& entries) {
+  const auto source = std::make_shared<const Source>(std::move(opened));
   for (std::size_t index = 0; index < source->labels.size(); ++index) {
     const std::string& own = source->labels[index];
     const std::string label = !own.empty()          ? (fs::path(match.label) / own).string()
                               : match.label.empty() ? fs::weakly_canonical(match.path).filename().string()
                                                     : match.label;
-    entries.push_back({label,
-                       own.empty() ? match.path.string() : fmt::format("{} ({})", match.path.string(), own),
-                       [source, index] { return source->frame(index); }});
+    entries.push_back({label, match.path, source, index});
   }
 }
 
 std::vector<std::string> common_keys() {
-  return {"path", "format", "mechanism", "periodic",  "names",     "units",
-          "grid", "region", "snapshots", "staggered", "axis_order"};
+  return {"path",   "format",    "mechanism", "periodic",   "names", "units",     "grid",
+          "region", "snapshots", "staggered", "axis_order", "fill",  "dimensions"};
 }
 
-std::unique_ptr<Dataset> select_entries(const std::vector<Entry>& all, DatasetInfo info,
-                                        const Setting& input) {
+std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info, const Setting& input) {
   if (all.empty()) throw InputError(fmt::format("{} holds no snapshot.", info.path.string()));
-
+  make_labels_unique(all);
   std::vector<std::string> labels;
   for (const Entry& entry : all) labels.push_back(entry.label);
   std::vector<Entry> selected;
-  for (const std::size_t position : select_snapshots(labels, input["snapshots"])) {
+  for (const std::size_t position : select_snapshots(labels, input["snapshots"]))
     selected.push_back(all[position]);
-    info.labels.push_back(labels[position]);
-  }
+  drop_repeated_files(selected);
+  agree_on_conditions(selected, input, info);
+  info.times = settle_repeated_times(selected, input["snapshots"]);
+  for (const Entry& entry : selected) info.labels.push_back(entry.label);
   return std::make_unique<StoredDataset>(std::move(info), std::move(selected), input);
 }
 
@@ -294,26 +325,26 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input) {
   std::vector<Entry> all;
   for (auto match = matches.begin(); match != matches.end();) {
     if (match->variable.empty()) {
-      add_source(format, *match++, input, matches.size() == 1, all, info);
+      add_entries(*match, open_path(format, match->path, input, matches.size() == 1), all);
+      ++match;
       continue;
     }
-    const auto end = std::find_if(match, matches.end(),
-                                  [&](const PathMatch& other) { return other.label != match->label; });
-    all.push_back({match->label, match->label, [&format, files = std::vector(match, end), input] {
-                     return merge_variables(format, files, input);
-                   }});
-    match = end;
+    const std::vector<PathMatch> files = files_of_snapshot(match, matches.end());
+    add_entries(
+        *match,
+        {.frame = [&format, files, input](std::size_t) { return merge_variables(format, files, input); }},
+        all);
+    match += std::ssize(files);
   }
-  return select_entries(all, std::move(info), input);
+  return select_entries(std::move(all), std::move(info), input);
 }
 
 std::unique_ptr<Dataset> open_source(const std::string& name, const Source& source, const Setting& input) {
   input.allow_only(common_keys());
   DatasetInfo info{name, name};
   std::vector<Entry> all;
-  add_source({.open = [&](const fs::path&, const Setting&) { return source; }}, {name}, input, true, all,
-             info);
-  return select_entries(all, std::move(info), input);
+  add_entries({name}, source, all);
+  return select_entries(std::move(all), std::move(info), input);
 }
 
 }  // namespace flamebrush::io

@@ -24,8 +24,8 @@ struct NameDecision {
 struct DatasetInfo {
   std::string format;  ///< Its name among formats().
   std::filesystem::path path;
-  /// One label for each snapshot, in order, which stays the same when snapshots are added: "id007",
-  /// "plt00100".
+  /// One label for each snapshot, in order, such as "id007" or "plt00100". No two are equal. A label stays
+  /// the same when snapshots are added, unless one of those would share it.
   std::vector<std::string> labels;
   bool periodicity_known =
       false;  ///< Recorded by the files or given by the user. If not, no axis is periodic.
@@ -34,6 +34,8 @@ struct DatasetInfo {
   std::vector<NameDecision> names;
   /// Of the flow: the key `dimensions`, or those of the stored grid if `region` cuts a plane or line from it.
   std::optional<int> n_flow_dimensions;
+  /// Of each snapshot of a series [s], or NaN. Empty if there is only one.
+  std::vector<double> times;
 };
 
 /// A series of snapshots on one grid, read-only. Opening it reads no field.

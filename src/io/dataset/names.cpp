@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <cctype>
-#include <cmath>
 
 #include "core/text.hpp"
-#include "flamebrush/core/error.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -16,17 +14,19 @@ struct Standard {
   std::string_view aliases;  ///< In lower case without separators, between spaces.
 };
 
-constexpr Standard quantities[] = {{"rho", "kg/m^3", " rho density dens drun "},
-                                   {"p", "Pa", " p pressure pres press prun "},
-                                   {"T", "K", " t temp temperature trun "},
-                                   {"u_x", "m/s", " u ux urun xvelocity velocityx velx "},
-                                   {"u_y", "m/s", " v uy vrun yvelocity velocityy vely "},
-                                   {"u_z", "m/s", " w uz wrun zvelocity velocityz velz "},
-                                   {"heat_release", "W/m^3", " heatrelease heatreleaserate hrr qdot "},
-                                   {"mu", "Pa*s", " mu viscosity dynamicviscosity "},
-                                   {"lambda", "W/m/K", " lambda conductivity thermalconductivity "},
-                                   {"cp", "J/kg/K", " cp cpmass "},
-                                   {"fluid_fraction", "1", " fluidfraction "}};
+constexpr Standard quantities[] = {
+    {"rho", "kg/m^3", " rho density dens drun massdensity "},
+    {"p", "Pa", " p pressure pres press prun "},
+    {"T", "K", " t temp temperature trun "},
+    {"u_x", "m/s", " u ux urun xvelocity velocityx velx axialvelocity "},
+    {"u_y", "m/s", " v uy vrun yvelocity velocityy vely "},
+    {"u_z", "m/s", " w uz wrun zvelocity velocityz velz "},
+    {"heat_release", "W/m^3",
+     " heatrelease heatreleaserate hrr qdot netheatproductionfromgasphasereactions "},
+    {"mu", "Pa*s", " mu viscosity dynamicviscosity "},
+    {"lambda", "W/m/K", " lambda conductivity thermalconductivity "},
+    {"cp", "J/kg/K", " cp cpmass "},
+    {"fluid_fraction", "1", " fluidfraction "}};
 
 /// Quantities of a species. The aliases are what comes before the species' name.
 constexpr Standard species_quantities[] = {{"Y_", "1", " y massfraction "},
@@ -34,6 +34,19 @@ constexpr Standard species_quantities[] = {{"Y_", "1", " y massfraction "},
                                            {"omega_", "kg/m^3/s", " omega rrte "},
                                            {"rho_D_", "kg/m/s", " rhod "},
                                            {"D_", "m^2/s", " d "}};
+
+/// The catalogue's other inputs. They have no aliases, and files give these names to other things too.
+constexpr Standard other_inputs[] = {{"c", "1"},
+                                     {"omega_c", "kg/m^3/s"},
+                                     {"diffusion_c", "kg/m^3/s"},
+                                     {"D", "m^2/s"},
+                                     {"mixture_fraction", "1"},
+                                     {"nu_t", "m^2/s"},
+                                     {"wall_distance", "m"},
+                                     {"u_prime_sgs", "m/s"},
+                                     {"epsilon_k", "m^2/s^3"},
+                                     {"time_chemical", "s"},
+                                     {"time_mixing", "s"}};
 
 bool is_letter(char letter) { return std::isalpha(static_cast<unsigned char>(letter)) != 0; }
 
@@ -60,7 +73,9 @@ std::string standard_name(std::string_view name, const std::optional<Unit>& unit
     const std::string_view species = name.substr(at + 1, name.size() - at - (bracketed ? 2 : 1));
     for (const Standard& standard : species_quantities) {
       if (!has_alias(standard, name.substr(0, at)) || !fits(unit, standard.unit)) continue;
-      if (is_formula(species) || (bracketed && !try_unit(species))) {
+      // Such as Chemkin's "Mole_fraction_SO2 ()".
+      const bool spelled_out = unit && at > 8 && species != to_lower(species);
+      if (is_formula(species) || spelled_out || (bracketed && !try_unit(species))) {
         return std::string(standard.name) + species_name(species);
       }
     }
@@ -103,45 +118,63 @@ std::string plainly_typed(std::string_view typed) {
   return std::string(trim(name));
 }
 
-Meaning interpret_name(std::string_view stored, bool compact) {
-  if (std::string name = standard_name(stored, std::nullopt); !name.empty()) return {name};
-  std::string_view stem = stored;
-  std::optional<Unit> unit;
-  const std::size_t bracket = stored.find_first_of("[(", 1);
+/// Splits off the last bracket, which may hold further ones: "Y_CH2(S) (1)" or "cp (J/(kg K))".
+Spelling split_bracket(std::string_view stored) {
+  Spelling found{.stem = std::string(stored)};
+  for (std::size_t at = 0; (at = stored.find_first_of("[(", at + 1)) != std::string_view::npos;) {
+    const std::string inside(trim(stored.substr(at + 1, stored.size() - at - 2)));
+    const std::string stem(trim(stored.substr(0, at)));
+    const bool excited_state =
+        stored[at] == '(' && stored[at - 1] != ' ' && to_lower(inside) == "s" && is_formula(stem);
+    if (excited_state) continue;
+    if (const auto unit = try_unit(inside == "-" ? "1" : inside)) return {"", unit, stem, inside};
+    if (const auto unit = loose_unit(inside)) found = {"", std::nullopt, stem, inside, unit};
+  }
+  return found;
+}
+
+/// Splits off what follows the last underscore, as in "T_K" or "T_degC".
+Spelling split_suffix(std::string_view stored, bool compact) {
   const std::size_t underscore = stored.rfind('_');
-  if (bracket != std::string_view::npos && (stored.ends_with(']') || stored.ends_with(')'))) {
-    // The unit is the last bracket, which may hold further ones: "Y_CH2(S) (1)" or "cp (J/(kg K))".
-    for (std::size_t at = bracket; !unit && at != std::string_view::npos;
-         at = stored.find_first_of("[(", at + 1)) {
-      const std::string_view inside = trim(stored.substr(at + 1, stored.size() - at - 2));
-      stem = trim(stored.substr(0, at));
-      const bool excited_state =
-          stored[at] == '(' && stored[at - 1] != ' ' && to_lower(inside) == "s" && is_formula(stem);
-      if (!excited_state) unit = try_unit(inside == "-" ? "1" : inside);
-    }
-  } else if (underscore != std::string_view::npos && underscore > 0) {
-    stem = stored.substr(0, underscore);
-    unit = compact_unit(stored.substr(underscore + 1), true);
-    if (unit && standard_name(stem, unit).empty()) {
-      unit = compact ? compact_unit(stored.substr(underscore + 1), false) : std::nullopt;
-    }
-  }
-  if (!unit) {
+  if (underscore == std::string_view::npos || underscore == 0) return {.stem = std::string(stored)};
+  const std::string stem(stored.substr(0, underscore));
+  const std::string suffix(stored.substr(underscore + 1));
+  if (to_lower(suffix).starts_with("deg") && loose_unit(suffix))
+    return {"", std::nullopt, stem, suffix, loose_unit(suffix)};
+  std::optional<Unit> unit = compact_unit(suffix, true);
+  if (unit && standard_name(stem, unit).empty()) unit = compact ? compact_unit(suffix, false) : std::nullopt;
+  if (!unit) return {.stem = std::string(stored)};
+  return {"", unit, stem, unit->to_si == 1 ? unit->dimension.to_string() : suffix};
+}
+
+Spelling interpret_name(const std::string& stored, bool compact) {
+  if (std::string name = standard_name(stored, std::nullopt); !name.empty())
+    return {name, std::nullopt, stored};
+  const bool bracketed =
+      stored.find_first_of("[(", 1) != std::string::npos && (stored.ends_with(']') || stored.ends_with(')'));
+  Spelling read = bracketed ? split_bracket(stored) : split_suffix(stored, compact);
+  if (read.unit) read.name = standard_name(read.stem, read.unit);
+  if (read.possible_unit) read.name = standard_name(read.stem, *read.possible_unit);
+  if (!read.name.empty()) return read;
+  if (read.unit) {
+    // A name whose unit contradicts its standard meaning, such as the water height u_m, must not take that
+    // place.
+    const std::string expected = input_unit(read.stem);
+    read.name = read.stem == "u" || (!expected.empty() && !fits(read.unit, expected)) ? stored : read.stem;
+  } else if (read.possible_unit && !input_unit(read.stem).empty() &&
+             fits(*read.possible_unit, input_unit(read.stem))) {
+    read.name = read.stem;
+  } else {
     const bool species = compact && stored.size() > 1 && stored[0] == 'Y' && is_letter(stored[1]);
-    return {species ? "Y_" + std::string(stored.substr(1)) : std::string(stored)};
+    read.name = species ? "Y_" + stored.substr(1) : stored;
   }
-  if (std::string name = standard_name(stem, unit); !name.empty()) return {name, unit};
-  // A name whose unit contradicts its standard meaning, such as the water height u_m, must not take that
-  // place.
-  const bool taken = stem == "u" || !fits(unit, standard_unit(stem).empty() ? unit->dimension.to_string()
-                                                                            : standard_unit(stem));
-  return {std::string(taken ? stored : stem), unit};
+  return read;
 }
 
 }  // namespace
 
-Meaning interpret(std::string_view stored_name) { return interpret_name(plainly_typed(stored_name), false); }
-Meaning interpret_compact(std::string_view stored_name) {
+Spelling interpret(std::string_view stored_name) { return interpret_name(plainly_typed(stored_name), false); }
+Spelling interpret_compact(std::string_view stored_name) {
   return interpret_name(plainly_typed(stored_name), true);
 }
 
@@ -155,6 +188,21 @@ std::string standard_unit(std::string_view name) {
     const std::string_view species = name.substr(standard.name.size());
     if (species != to_lower(species) && species != "X" && species != "Y" && species != "Z")
       return std::string(standard.unit);
+  }
+  return "";
+}
+
+std::string input_unit(std::string_view name) {
+  for (const Standard& input : other_inputs) {
+    if (name == input.name) return std::string(input.unit);
+  }
+  return standard_unit(name);
+}
+
+std::string species_of(std::string_view name) {
+  for (const Standard& standard : species_quantities) {
+    if (name.starts_with(standard.name) && !standard_unit(name).empty())
+      return std::string(name.substr(standard.name.size()));
   }
   return "";
 }
@@ -186,26 +234,15 @@ bool is_formula(std::string_view name) {
 
 std::string species_name(std::string_view typed) {
   std::string name(typed);
-  // Ar and nC7H16 are spelt as meant; h2o and Ch4 are not.
+  // Ar and nC7H16 are spelt as meant; h2o, H2o and Ch4 are not.
   const std::string lower = to_lower(name);
-  const bool capitalised = name.size() > 1 && std::islower(static_cast<unsigned char>(name[1])) != 0 &&
+  const bool capitalised = name.size() > 1 &&
+                           (std::islower(static_cast<unsigned char>(name[1])) != 0 ||
+                            (name.substr(1) == lower.substr(1) && name.find('-') == std::string::npos)) &&
                            name[0] != lower[0] && name.find_first_of("aelrs") == std::string::npos;
   if (!is_formula(name) || (name != lower && !capitalised)) return name;
   for (char& letter : name) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
   return name;
-}
-
-Unit cgs_unit(const Dimension& dimension) {
-  return {std::pow(10.0, -3 * dimension.powers[0] - 2 * dimension.powers[1]), dimension};
-}
-
-std::optional<Unit> try_unit(std::string_view text) {
-  if (trim(text).empty()) return std::nullopt;
-  try {
-    return parse_unit(trim(text));
-  } catch (const InputError&) {
-    return std::nullopt;
-  }
 }
 
 }  // namespace flamebrush::io

@@ -3,83 +3,16 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <set>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
+#include "io/dataset/marks.hpp"
 
 namespace flamebrush::io {
 namespace {
 
 const std::vector<std::string> xyz{"x", "y", "z"};
-
-/// The field that a key of `names` or `units` means: by its stored name or ours, an exact match first.
-StoredField* find_field(Frame& frame, const Setting& entry, bool strict) {
-  for (const bool exact : {true, false}) {
-    const auto same = [&](const std::string& name) {
-      return exact ? name == entry.key() : to_lower(name) == to_lower(entry.key());
-    };
-    for (StoredField& field : frame.fields) {
-      if (same(field.stored_name)) return &field;
-    }
-    for (StoredField& field : frame.fields) {
-      if (same(field.meaning.name)) return &field;
-    }
-  }
-  if (!strict) return nullptr;
-  std::vector<std::string> names;
-  for (const StoredField& field : frame.fields) names.push_back(field.stored_name);
-  entry.key_place().fail(fmt::format("the data has no variable '{}'.{} It holds: {}.", entry.key(),
-                                     did_you_mean(entry.key(), names), brief_list(names)));
-}
-
-/// A name goes to the field that the user gave it, else to the one stored under it, else to the first.
-void make_names_unique(Frame& frame, const std::vector<const StoredField*>& renamed,
-                       const std::string& source) {
-  const auto claim = [&](const StoredField& field) {
-    const bool by_user = std::find(renamed.begin(), renamed.end(), &field) != renamed.end();
-    return by_user ? 2 : (field.stored_name == field.meaning.name ? 1 : 0);
-  };
-  for (std::size_t i = 0; i < frame.fields.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      StoredField* winner = &frame.fields[j];
-      StoredField* loser = &frame.fields[i];
-      if (winner->meaning.name != loser->meaning.name) continue;
-      if (claim(*loser) > claim(*winner)) std::swap(winner, loser);
-      std::string name = loser->stored_name;
-      const auto has_name = [&](const StoredField& field) { return field.meaning.name == name; };
-      while (std::any_of(frame.fields.begin(), frame.fields.end(), has_name)) name += "_stored";
-      log::note(fmt::format(
-          "{}: '{}' is taken as {}, so '{}' is called {}. Use 'names' under 'input' to change that.", source,
-          winner->stored_name, winner->meaning.name, loser->stored_name, name));
-      loser->meaning.name = name;
-    }
-  }
-}
-
-/// SENGA2, known by its names for density, temperature and velocity, gives mass fractions a species' bare
-/// name.
-void name_senga_species(Frame& frame) {
-  std::set<std::string> names;
-  for (const StoredField& field : frame.fields) names.insert(field.stored_name);
-  if (!names.contains("DRUN") && !names.contains("TRUN") && !names.contains("URUN")) return;
-  for (StoredField& field : frame.fields) {
-    const std::string& name = field.stored_name;
-    if (name.starts_with("RRTE_")) field.meaning.name = "omega_" + name.substr(5);
-    if (is_formula(name) || names.contains("RRTE_" + name)) field.meaning.name = "Y_" + name;
-  }
-}
-
-Unit read_unit(const Setting& setting, const std::string& expected) {
-  const std::string& text = setting.text();
-  const Unit unit = at_place(setting.place(), [&] { return parse_unit(text); });
-  if (!expected.empty() && !(unit.dimension == parse_unit(expected).dimension)) {
-    setting.fail(fmt::format("'{}' cannot be converted to {}. Check the unit, or rename the variable.", text,
-                             expected));
-  }
-  return unit;
-}
 
 void permute(Frame& frame, const AxisMap& order) {
   AxisMap source_axes{};
@@ -93,13 +26,17 @@ void permute(Frame& frame, const AxisMap& order) {
   frame.order = order;
 }
 
-Axis scaled(const Axis& axis, double factor) {
-  if (factor == 1) return axis;
+/// With x turned into factor * x + offset.
+Axis mapped(const Axis& axis, double factor, double offset) {
+  if (factor == 1 && offset == 0) return axis;
   if (axis.is_uniform())
-    return Axis::uniform(axis.size(), axis[0] * factor, axis.spacing() * factor, axis.is_periodic());
-  std::vector<double> points = axis.points();
-  for (double& point : points) point *= factor;
-  return stretched_axis(std::move(points));
+    return Axis::uniform(axis.size(), axis[0] * factor + offset, axis.spacing() * factor, axis.is_periodic());
+  const auto map = [&](std::vector<double> positions) {
+    for (double& position : positions) position = position * factor + offset;
+    return positions;
+  };
+  const Axis points = stretched_axis(map(axis.points()));
+  return axis.has_own_faces() ? points.with_faces(map(faces_of(axis))) : points;
 }
 
 /// A list of lengths, or a text file of numbers. Bare numbers are multiplied by `to_si`.
@@ -143,17 +80,25 @@ std::optional<double> length_for(const Setting& setting, int axis, double to_si)
 Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::string& source) {
   const double typed_to_si = grid["unit"] ? read_unit(grid["unit"], "m").to_si : 1;
   const double stored_to_si =
-      grid["unit"] ? typed_to_si : frame.length_to_si.value_or(frame.units == UnitSystem::cgs ? 0.01 : 1);
+      grid["unit"] ? typed_to_si
+                   : frame.length_to_si.value_or(frame.convention.units == UnitSystem::cgs ? 0.01 : 1);
   const Index n = frame.shape[axis];
   const std::optional<Axis>& stored = frame.axes[axis];
   const bool periodic = stored && stored->is_periodic();
   if (const Setting& listed = grid[xyz[axis]]) {
     std::vector<double> points = read_points(listed, typed_to_si);
-    if (static_cast<Index>(points.size()) != n) {
+    if (std::ssize(points) != n && std::ssize(points) != n + 1) {
       listed.fail(fmt::format("{} coordinates are given, but the data has {} points along {}.", points.size(),
                               n, xyz[axis]));
     }
-    const Axis given = axis_through(std::move(points), 0, listed.place().to_string());
+    Axis given = axis_through(std::move(points), 0, listed.place().to_string());
+    if (given.size() > n) {
+      log::note(
+          listed.place(),
+          fmt::format("there is one coordinate more than points along {}, so they are the cells' faces.",
+                      xyz[axis]));
+      given = cell_centres(given);
+    }
     return given.with_periodic(periodic && given.is_uniform());
   }
   const std::optional<double> spacing = length_for(grid["spacing"], axis, typed_to_si);
@@ -168,12 +113,10 @@ Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::
                                    : frame.grid_problem,
         xyz[axis]));
   }
-  const Axis result = scaled(*stored, stored_to_si);
+  const Axis result = mapped(*stored, stored_to_si, 0);
   if (!origin) return result;
   if (result.is_uniform()) return Axis::uniform(n, first, result.spacing(), periodic);
-  std::vector<double> points = result.points();
-  for (double& point : points) point += first - result[0];
-  return stretched_axis(std::move(points));
+  return mapped(result, 1, first - result[0]);
 }
 
 void centre_velocity(Frame& frame, const Setting& staggered) {
@@ -185,7 +128,7 @@ void centre_velocity(Frame& frame, const Setting& staggered) {
       if (field.array->shape() != frame.shape) {
         staggered.fail(
             fmt::format("'{}' does not fit the {} grid when it lies on {} faces. Check 'staggered'.",
-                        field.stored_name, shape_text(frame.shape), staggered.text()));
+                        field.stored.text(), shape_text(frame.shape), staggered.text()));
       }
     }
   }
@@ -195,7 +138,7 @@ void drop_misfits(Frame& frame, const std::string& source) {
   std::vector<std::string> dropped;
   std::erase_if(frame.fields, [&](const StoredField& field) {
     if (field.array->shape() == frame.shape) return false;
-    dropped.push_back(fmt::format("{} ({})", field.stored_name, shape_text(field.array->shape())));
+    dropped.push_back(fmt::format("{} ({})", field.stored.text(), shape_text(field.array->shape())));
     return true;
   });
   if (dropped.empty()) return;
@@ -207,59 +150,29 @@ void drop_misfits(Frame& frame, const std::string& source) {
 }  // namespace
 
 void resolve_variables(Frame& frame, const Setting& input, const std::string& source, bool strict) {
-  name_senga_species(frame);
-  std::vector<std::pair<StoredField*, std::string>> new_names;
-  for (const Setting& entry : input["names"].entries()) {
-    if (StoredField* field = find_field(frame, entry, strict)) new_names.emplace_back(field, entry.text());
+  mark_fill_values(frame, input["fill"]);
+  std::vector<StoredName> stored;
+  ArrayPtr density;
+  for (const StoredField& field : frame.fields) {
+    stored.push_back(field.stored);
+    if (field.stored.name == "density") density = field.array;
   }
-  std::vector<const StoredField*> renamed;
-  for (const auto& [field, name] : new_names) {
-    field->meaning.name = name;
-    renamed.push_back(field);
+  Naming naming = resolve_names(stored, frame.convention, input, source, strict);
+  for (const Diagnostic& remark : naming.remarks) log::report(remark);
+  frame.convention.units = naming.units;
+  for (std::size_t i = 0; i < stored.size(); ++i) {
+    StoredField& field = frame.fields[i];
+    field.meaning = std::move(naming.meanings[i]);
+    if (field.meaning.times_density) field.array = quotient_array(field.array, density);
+    if (const auto& unit = field.meaning.unit)
+      field.array = scaled_array(field.array, unit->to_si, unit->offset);
   }
-  make_names_unique(frame, renamed, source);
-
-  const Setting& units = input["units"];
-  if (units && !units.is_map())
-    frame.units = units.choice({"SI", "CGS"}) == 0 ? UnitSystem::si : UnitSystem::cgs;
-  if (units.is_map()) {
-    for (const Setting& entry : units.entries()) {
-      StoredField* field = find_field(frame, entry, strict);
-      if (field != nullptr) field->meaning.unit = read_unit(entry, standard_unit(field->meaning.name));
-    }
-  }
-  bool assumed = !frame.length_to_si && !input["grid"];
-  std::vector<std::string> unconverted;
-  for (StoredField& field : frame.fields) {
-    const std::string unit = standard_unit(field.meaning.name);
-    if (field.unit_text.empty()) field.unit_text = unit;
-    if (field.meaning.unit) {
-      if (!unit.empty() && std::count(renamed.begin(), renamed.end(), &field) > 0 &&
-          !(field.meaning.unit->dimension == parse_unit(unit).dimension)) {
-        input["names"].fail(fmt::format(
-            "'{}' is in {}, but {} needs {}. Choose another name, or correct it under 'units'.",
-            field.stored_name, field.meaning.unit->dimension.to_string(), field.meaning.name, unit));
-      }
-      continue;
-    }
-    if (unit.empty()) {
-      unconverted.push_back(field.meaning.name);
-      continue;
-    }
-    const Dimension dimension = parse_unit(unit).dimension;
-    field.meaning.unit = frame.units == UnitSystem::cgs ? cgs_unit(dimension) : Unit{1, dimension};
-    assumed = assumed || unit != "1";
-  }
-  if (frame.units == UnitSystem::unstated && assumed) {
+  if (naming.assumes_si || (naming.units == UnitSystem::unstated && !frame.length_to_si && !input["grid"])) {
     log::note(fmt::format(
         "{}: numbers without a stated unit are taken as SI. If they are not, set 'units' under 'input'.",
         source));
   }
-  if (frame.units == UnitSystem::cgs && !unconverted.empty()) {
-    log::note(
-        fmt::format("{}: left in CGS, since their units are unknown: {}. Give them under 'input.units'.",
-                    source, brief_list(unconverted)));
-  }
+  mark_hidden_cells(frame);
 }
 
 std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::string& source) {

@@ -17,8 +17,9 @@ std::vector<std::filesystem::path> list_folder(const std::filesystem::path& fold
 
 struct PathMatch {
   std::filesystem::path path;
-  std::string label;     ///< The path from its first wildcard's folder on, with {variable} left in place.
-  std::string variable;  ///< What {variable} stood for, if the pattern has it.
+  std::string label;        ///< The path from its first wildcard's folder on, with {variable} left in place.
+  std::string variable;     ///< What {variable} stood for, if the pattern has it.
+  std::ptrdiff_t item = 0;  ///< The position of its pattern in a list.
 };
 
 /// Whether a path has *, ? or {variable}, and is not itself the name of a file.

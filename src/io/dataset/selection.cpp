@@ -89,6 +89,22 @@ Selection select_cells(const Frame& frame, const std::array<bool, 3>& suspect, c
   return selection;
 }
 
+std::optional<int> flow_dimensions(const Grid& stored, const Grid& selected, const Setting& key) {
+  const auto count = [](const Grid& grid) {
+    return static_cast<int>(
+        std::count_if(grid.axes.begin(), grid.axes.end(), [](const Axis& axis) { return axis.size() > 1; }));
+  };
+  if (!key) return count(selected) < count(stored) ? std::optional(count(stored)) : std::nullopt;
+  const auto given = static_cast<int>(key.integer(1, 3));
+  if (given < count(selected)) {
+    key.fail(fmt::format(
+        "the grid has {} dimensions, so the flow cannot have {}. Correct 'dimensions', or cut the "
+        "grid down with 'region'.",
+        count(selected), given));
+  }
+  return given;
+}
+
 std::vector<std::size_t> select_snapshots(const std::vector<std::string>& labels, const Setting& snapshots) {
   std::vector<std::size_t> positions;
   if (snapshots && !snapshots.is_map()) {
@@ -100,7 +116,7 @@ std::vector<std::size_t> select_snapshots(const std::vector<std::string>& labels
       positions.push_back(position);
     }
   } else {
-    snapshots.allow_only({"first", "last", "step"});
+    snapshots.allow_only({"first", "last", "step", "repeated"});
     const std::size_t first = snapshots["first"] ? snapshot_position(snapshots["first"], labels) : 0;
     const std::size_t last =
         snapshots["last"] ? snapshot_position(snapshots["last"], labels) : labels.size() - 1;

@@ -37,9 +37,8 @@ std::string sample_stamp(const Array& array) {
   return fmt::format("{} cells, sample {:016x}", shape_text(array.shape()), stable_hash(sample));
 }
 
-StoredField field_in_file(const std::string& stored_name, Meaning meaning, ArrayPtr array,
-                          const std::filesystem::path& file) {
-  return {stored_name, std::move(meaning), std::move(array), [file] { return file_stamp(file); }};
+StoredField field_in_file(StoredName stored, ArrayPtr array, const std::filesystem::path& file) {
+  return {std::move(stored), std::move(array), [file] { return file_stamp(file); }};
 }
 
 Axis axis_through(std::vector<double> points, double precision, const std::string& source) {
@@ -49,6 +48,17 @@ Axis axis_through(std::vector<double> points, double precision, const std::strin
 
 Axis stretched_axis(std::vector<double> points) {
   return Axis::from_points(std::move(points), false, -std::numeric_limits<double>::infinity());
+}
+
+Axis axis_with_faces(const Axis& points, const std::vector<double>& faces) {
+  Axis axis = points.with_faces(faces);
+  return axis.has_own_faces() ? stretched_axis(points.points()).with_faces(faces) : axis;
+}
+
+std::vector<double> faces_of(const Axis& axis) {
+  std::vector<double> faces;
+  for (Index i = 0; i <= axis.size(); ++i) faces.push_back(axis.face(i));
+  return faces;
 }
 
 Index3 read_shape(const Setting& shape) {
@@ -73,15 +83,6 @@ AxisMap read_axis_order(const Setting& axis_order) {
         "'axis_order' needs the stored axes from slowest to fastest, each once, such as xyz or zyx.");
   }
   return {letters[0] - 'x', letters[1] - 'x', letters[2] - 'x'};
-}
-
-Meaning component_meaning(const std::string& stored_name, const std::string& suffix) {
-  Meaning meaning = interpret(stored_name);
-  if (suffix.empty()) return meaning;
-  const std::string lower = to_lower(meaning.name);
-  const bool velocity = lower == "u_x" || lower == "u_y" || lower == "velocity" || lower == "vel";
-  meaning.name = (velocity ? "u" : meaning.name) + suffix;
-  return meaning;
 }
 
 std::vector<std::string> component_suffixes(Index n_components) {
@@ -113,7 +114,7 @@ Axis cell_centres(const Axis& faces) {
     return Axis::uniform(faces.size() - 1, faces[0] + faces.spacing() / 2, faces.spacing());
   std::vector<double> centres;
   for (Index i = 1; i < faces.size(); ++i) centres.push_back((faces[i - 1] + faces[i]) / 2);
-  return Axis::from_points(std::move(centres));
+  return axis_with_faces(Axis::from_points(std::move(centres)), faces.points());
 }
 
 std::string extension_of(const std::filesystem::path& path) { return to_lower(path.extension().string()); }

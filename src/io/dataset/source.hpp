@@ -5,24 +5,19 @@
 #include <optional>
 
 #include "io/arrays/array.hpp"
-#include "io/dataset/dataset.hpp"
-#include "io/dataset/names.hpp"
+#include "io/dataset/resolver.hpp"
 
 /// What a reader provides. It describes one file or folder as it is; globs, the user's overrides and the
 /// conversion to SI are applied to every format alike (dataset.cpp, overrides.cpp).
 namespace flamebrush::io {
 
 struct StoredField {
-  std::string stored_name;
-  Meaning meaning;
+  StoredName stored;
   ArrayPtr array;
   /// Text that changes when the values do. It is computed only if asked for.
   std::function<std::string()> stamp;
-  std::string unit_text;  ///< The unit as the file spells it, if it has a place for one.
+  Meaning meaning;  ///< Set by the resolver, not by readers.
 };
-
-/// Which units apply to the numbers whose unit is not stated.
-enum class UnitSystem { unstated, si, cgs };
 
 /// One snapshot as it is stored.
 struct Frame {
@@ -30,7 +25,7 @@ struct Frame {
   std::array<std::optional<Axis>, 3> axes;  ///< Empty where the file gives no usable coordinates.
   std::string grid_problem;                 ///< Why an axis is empty, if the file should have given it.
   std::optional<double> length_to_si;       ///< If the unit of the coordinates is stated.
-  UnitSystem units = UnitSystem::unstated;
+  Convention convention;
   AxisMap order{0, 1, 2};  ///< The axes as the reader took them to be stored, slowest first.
   bool periodicity_known = false;
   double time = std::numeric_limits<double>::quiet_NaN();
@@ -44,6 +39,9 @@ struct Source {
   std::function<Frame(std::size_t index)> frame;
   ChemistrySource chemistry;
   std::optional<double> ambient_pressure;  ///< [Pa]
+  /// A snapshot's time, if that is quicker to learn than its frame.
+  std::function<double(std::size_t index)> time;
+  std::optional<int> n_flow_dimensions;  ///< If the file is a plane or line of a flow that has more.
 };
 
 struct Format {
@@ -68,21 +66,24 @@ std::string file_stamp(const std::filesystem::path& file);
 /// A checksum of a few cells, for arrays in a file that grows as snapshots are added.
 std::string sample_stamp(const Array& array);
 /// A field whose stamp is that of its file.
-StoredField field_in_file(const std::string& stored_name, Meaning meaning, ArrayPtr array,
-                          const std::filesystem::path& file);
+StoredField field_in_file(StoredName stored, ArrayPtr array, const std::filesystem::path& file);
 
 /// An axis through stored coordinates whose relative rounding is `precision`. Errors name `source`.
 Axis axis_through(std::vector<double> points, double precision, const std::string& source);
 /// An axis through exactly these points, however evenly they lie.
 Axis stretched_axis(std::vector<double> points);
+/// The same points in cells with these faces. Throws InputError unless they lie between them.
+Axis axis_with_faces(const Axis& points, const std::vector<double>& faces);
+/// Such as "x_faces", under which our own files store them.
+inline std::string faces_name(int axis) { return axis_names[axis] + std::string("_faces"); }
+/// Every face of an axis' cells.
+std::vector<double> faces_of(const Axis& axis);
 
 /// The key `shape`: one to three counts, along x, y and z.
 Index3 read_shape(const Setting& shape);
 /// The key `axis_order`, such as "zyx". Axes that it leaves out come last.
 AxisMap read_axis_order(const Setting& axis_order);
 
-/// The meaning of one of a stored array's components.
-Meaning component_meaning(const std::string& stored_name, const std::string& suffix);
 /// Nothing for one component, _x _y _z for two or three, _xx _xy ... _zz for nine, else _0 _1 ...
 std::vector<std::string> component_suffixes(Index n_components);
 
@@ -90,7 +91,7 @@ std::vector<std::string> component_suffixes(Index n_components);
 /// or else whichever are more.
 bool choose_cell_data(const std::vector<std::string>& at_points, const std::vector<std::string>& at_cells,
                       const Setting& input);
-/// The centres of the cells between these faces.
+/// The cells between these faces, with a point at each centre.
 Axis cell_centres(const Axis& faces);
 
 /// Such as ".h5", in lower case.

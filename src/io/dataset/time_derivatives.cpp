@@ -6,10 +6,12 @@
 #include <cmath>
 #include <limits>
 #include <mutex>
+#include <numeric>
 
 #include "core/log.hpp"
 #include "io/arrays/array.hpp"
 #include "io/dataset/recent_snapshots.hpp"
+#include "io/dataset/series.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -23,12 +25,35 @@ bool is_derived(const Snapshot& snapshot, const std::string& name) {
          std::none_of(held.begin(), held.end(), [&](const Variable& one) { return one.name == name; });
 }
 
-/// The snapshots that a derivative comes from, beside its own.
-std::vector<std::size_t> neighbours_of(std::size_t index, const Dataset& series) {
-  const std::size_t size = series.info().labels.size();
-  if (size == 2) return {1 - index};
-  if (index == 0) return {1, 2};
-  return {index - 1, index + 1 < size ? index + 1 : index - 2};
+/// For each snapshot, those that its derivative comes from. They are the nearest in time. Where times repeat,
+/// as after a restart, they are of its own run: a stretch of the series in which time goes on.
+std::vector<std::vector<std::size_t>> find_neighbours(const std::vector<double>& times) {
+  std::vector<std::size_t> listed(times.size());
+  std::iota(listed.begin(), listed.end(), 0);
+  std::vector<std::vector<std::size_t>> runs{listed};
+  std::vector<std::size_t> sorted = listed;
+  std::erase_if(sorted, [&](std::size_t i) { return std::isnan(times[i]); });
+  std::stable_sort(sorted.begin(), sorted.end(),
+                   [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
+  const auto same = [&](std::size_t a, std::size_t b) { return is_same_time(times[a], times[b]); };
+  if (std::adjacent_find(sorted.begin(), sorted.end(), same) != sorted.end()) {
+    runs = {{0}};
+    for (std::size_t i = 1; i < times.size(); ++i) {
+      if (times[i] < times[i - 1] || same(i, i - 1)) runs.emplace_back();
+      runs.back().push_back(i);
+    }
+  } else if (sorted.size() == times.size()) {
+    runs = {sorted};
+  }
+  std::vector<std::vector<std::size_t>> neighbours(times.size());
+  for (const std::vector<std::size_t>& run : runs) {
+    for (std::size_t i = 0; i < run.size() && run.size() > 1; ++i) {
+      neighbours[run[i]] = run.size() == 2 ? std::vector{run[1 - i]}
+                           : i == 0        ? std::vector{run[1], run[2]}
+                                           : std::vector{run[i - 1], run[i + 1 < run.size() ? i + 1 : i - 2]};
+    }
+  }
+  return neighbours;
 }
 
 /// Whether a variable changes by over a quarter of its range, judged on the lines through the grid's middle.
@@ -58,8 +83,12 @@ bool changes_much(const Snapshot& now, const Snapshot& then, const std::string& 
 
 class SnapshotWithRates final : public Snapshot {
  public:
-  SnapshotWithRates(const Dataset& series, std::size_t index)
-      : series_(series), index_(index), own_(series.snapshot(index)), variables_(own_->variables()) {
+  SnapshotWithRates(const Dataset& series, std::size_t index, const std::vector<std::size_t>& others)
+      : series_(series),
+        index_(index),
+        others_(others),
+        own_(series.snapshot(index)),
+        variables_(own_->variables()) {
     for (const auto& [name, unit] : own_->variables()) {
       const std::string rate = std::string(prefix) + name;
       if (!std::isnan(own_->time()) && !name.starts_with(prefix) && is_derived(*own_, rate))
@@ -121,16 +150,17 @@ class SnapshotWithRates final : public Snapshot {
     const std::scoped_lock lock(mutex_);
     if (!neighbours_.empty()) return neighbours_;
     std::vector<Neighbour> found;
-    for (const std::size_t index : neighbours_of(index_, series_))
-      found.push_back({series_.snapshot(index), 0});
+    for (const std::size_t index : others_) found.push_back({series_.snapshot(index), 0});
     for (std::size_t i = 0; i < found.size(); ++i) {
       const double own_gap = found[i].snapshot->time() - time();
       const double other_gap = found[found.size() - 1 - i].snapshot->time() - time();
       found[i].weight = (found.size() == 1 ? 1 : other_gap / (other_gap - own_gap)) / own_gap;
-      if (std::isfinite(found[i].weight)) continue;
+    }
+    if (found.empty() || std::any_of(found.begin(), found.end(),
+                                     [](const Neighbour& one) { return !std::isfinite(one.weight); })) {
       throw InputError(
           fmt::format("{}: a time derivative needs different times for the snapshot {} and its neighbours. "
-                      "Correct their times.",
+                      "Correct their times, or add 'snapshots: {{repeated: last}}' under 'input'.",
                       series_.info().path.string(), series_.info().labels[index_]));
     }
     return neighbours_ = std::move(found);
@@ -138,6 +168,7 @@ class SnapshotWithRates final : public Snapshot {
 
   const Dataset& series_;
   std::size_t index_;
+  const std::vector<std::size_t>& others_;
   std::unique_ptr<Snapshot> own_;
   std::vector<Variable> variables_;
   mutable std::mutex mutex_;
@@ -146,11 +177,12 @@ class SnapshotWithRates final : public Snapshot {
 
 class DatasetWithRates final : public Dataset {
  public:
-  explicit DatasetWithRates(std::unique_ptr<Dataset> series) : series_(std::move(series)) {}
+  explicit DatasetWithRates(std::unique_ptr<Dataset> series)
+      : series_(std::move(series)), neighbours_(find_neighbours(series_->info().times)) {}
 
   const DatasetInfo& info() const override { return series_->info(); }
   std::unique_ptr<Snapshot> snapshot(std::size_t index) const override {
-    return std::make_unique<SnapshotWithRates>(*series_, index);
+    return std::make_unique<SnapshotWithRates>(*series_, index, neighbours_.at(index));
   }
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
     const auto opened = [&](std::size_t at) {
@@ -160,13 +192,14 @@ class DatasetWithRates final : public Dataset {
       return series_->fingerprint(index, variable);
     const std::string name = variable.substr(prefix.size());
     std::string text = series_->fingerprint(index, name);
-    for (const std::size_t other : neighbours_of(index, *series_))
+    for (const std::size_t other : neighbours_[index])
       text += fmt::format("; at {} s, {}", opened(other)->time(), series_->fingerprint(other, name));
     return text;
   }
 
  private:
   std::unique_ptr<Dataset> series_;
+  std::vector<std::vector<std::size_t>> neighbours_;
   RecentSnapshots<Snapshot> recent_;
 };
 

@@ -65,7 +65,7 @@ class Catalogue {
     find_files();
     compare_with_lists();
     blank_.shape = input["shape"] ? read_shape(input["shape"]) : (info_.shape ? *info_.shape : infer_shape());
-    blank_.units = UnitSystem::si;
+    blank_.convention = {Dialect::compact, UnitSystem::si};
     blank_.length_to_si = 1;
     read_grid(info_, folder_, blank_);
   }
@@ -96,8 +96,7 @@ class Catalogue {
       } else if (listed_.contains(to_lower(variable))) {
         const fs::path file = key.first / fmt::format("{}_id{:03}.dat", variable, key.second);
         const std::string problem = fmt::format("{} is missing. Is the download complete?", file.string());
-        frame.fields.push_back(
-            field_in_file(variable, interpret_compact(variable), damaged_array(frame.shape, problem), file));
+        frame.fields.push_back(field_in_file({variable}, damaged_array(frame.shape, problem), file));
       }
     }
     if (snapshot.listed != nullptr) add_uniform_fields(*snapshot.listed, frame);
@@ -242,21 +241,22 @@ class Catalogue {
       for (const auto& [part, file] : parts) stamps.push_back(file_stamp(file));
       return join(stamps, "; ");
     };
-    return {variable, interpret_compact(variable), lazy_array(blank_.shape, {float32.rounding()}, open),
-            stamp};
+    return {{variable}, lazy_array(blank_.shape, {float32.rounding()}, open), stamp};
   }
 
   static void add_uniform_fields(const ListedSnapshot& listed, Frame& frame) {
     for (const auto& [variable, value] : listed.numbers) {
-      const Meaning meaning = interpret_compact(variable);
-      const auto same = [&](const StoredField& field) { return field.meaning.name == meaning.name; };
+      const Spelling meaning = interpret_compact(variable);
+      const auto same = [&](const StoredField& field) {
+        return interpret_compact(field.stored.name).name == meaning.name;
+      };
       // Without its unit, "t" may as well be the time.
       if (!meaning.unit || standard_unit(meaning.name).empty() ||
           std::any_of(frame.fields.begin(), frame.fields.end(), same))
         continue;
       const std::string stamp = fmt::format("uniform, {}", value);
       frame.fields.push_back(
-          {variable, meaning, constant_array(frame.shape, value), [stamp] { return std::string(stamp); }});
+          {{variable}, constant_array(frame.shape, value), [stamp] { return std::string(stamp); }});
     }
   }
 

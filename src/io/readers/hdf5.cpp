@@ -7,6 +7,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
+#include "io/dataset/coordinates.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/readers/named_arrays.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
@@ -49,6 +50,13 @@ std::string unit_of(const hdf5::Dataset& dataset) {
   return "";
 }
 
+double time_attribute(const hdf5::Group& holder) {
+  for (const char* name : {"time", "Time", "t"}) {
+    if (holder.has_attribute(name)) return holder.number(name);
+  }
+  return NAN;
+}
+
 /// The datasets of one group, or of the whole file if it is empty, and the coordinates that lie outside all
 /// snapshots.
 Frame read_frame(const fs::path& file, const std::string& group, const std::vector<std::string>& paths,
@@ -74,11 +82,20 @@ Frame read_frame(const fs::path& file, const std::string& group, const std::vect
     arrays.push_back({name, unit_of(dataset), hdf5::nd_array(dataset), group.empty() ? file : ""});
   }
   Frame frame = frame_of_arrays(arrays, input, file);
-  const hdf5::Group holder = group.empty() ? root : root.group(group);
-  for (const char* name : {"time", "Time", "t"}) {
-    if (std::isnan(frame.time) && holder.has_attribute(name)) frame.time = holder.number(name);
-  }
+  if (std::isnan(frame.time)) frame.time = time_attribute(group.empty() ? root : root.group(group));
   return frame;
+}
+
+/// Adds the quick way to a snapshot's time: its attribute, unless a dataset beside the fields overrides that.
+Source with_times(Source source, const fs::path& file) {
+  source.time = [file, labels = source.labels, frame = source.frame](std::size_t index) {
+    const hdf5::Group root = hdf5::open_file(file);
+    const hdf5::Group holder = labels[index].empty() ? root : root.group(labels[index]);
+    const double time = time_attribute(holder);
+    return std::isnan(time) || holder.has("time") || holder.has("Time") || holder.has("t") ? frame(index).time
+                                                                                           : time;
+  };
+  return source;
 }
 
 bool detect(const fs::path& path, std::string_view head) {
@@ -88,9 +105,11 @@ bool detect(const fs::path& path, std::string_view head) {
 Source open(const fs::path& path, const Setting& input) {
   const Setting& pattern = input["group"];
   if (!pattern) {
-    return {.frame = [=](std::size_t) {
-      return read_frame(path, "", Contents(hdf5::open_file(path)).datasets, input);
-    }};
+    return with_times({.frame =
+                           [=](std::size_t) {
+                             return read_frame(path, "", Contents(hdf5::open_file(path)).datasets, input);
+                           }},
+                      path);
   }
   const Contents contents(hdf5::open_file(path));
   const std::string wanted = fs::path(pattern.text()).relative_path();
@@ -111,17 +130,22 @@ Source open(const fs::path& path, const Setting& input) {
     while (!group.empty() && !members.contains(group)) group = group.parent_path();
     if (!group.empty()) {
       members[group].push_back(dataset);
-    } else if (coordinate_axis(dataset) >= 0) {
+    } else if (coordinate_axis(dataset) >= 0 || faces_axis(dataset) >= 0 ||
+               axis_by_key(fs::path(dataset).filename(), input) >= 0) {
       shared.push_back(dataset);
     }
   }
-  return {labels, [=](std::size_t index) {
-            std::vector<std::string> paths = members.at(labels[index]);
-            const auto is_coordinate = [](const std::string& name) { return coordinate_axis(name) == 0; };
-            if (std::none_of(paths.begin(), paths.end(), is_coordinate))
-              paths.insert(paths.end(), shared.begin(), shared.end());
-            return read_frame(path, labels[index], paths, input);
-          }};
+  return with_times({labels,
+                     [=](std::size_t index) {
+                       std::vector<std::string> paths = members.at(labels[index]);
+                       const auto is_coordinate = [](const std::string& name) {
+                         return coordinate_axis(name) == 0;
+                       };
+                       if (std::none_of(paths.begin(), paths.end(), is_coordinate))
+                         paths.insert(paths.end(), shared.begin(), shared.end());
+                       return read_frame(path, labels[index], paths, input);
+                     }},
+                    path);
 }
 
 }  // namespace

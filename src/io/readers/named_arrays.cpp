@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <utility>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "io/dataset/coordinates.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -21,12 +23,17 @@ Index n_long_extents(const std::vector<Index>& extents) {
   return std::count_if(extents.begin(), extents.end(), [](Index n) { return n > 1; });
 }
 
+/// Of a coordinate or a time, from its attribute or its name.
 std::optional<Unit> stated_unit(const NamedArray& named) {
-  if (const auto unit = try_unit(named.unit == "-" ? "1" : named.unit)) return unit;
-  if (!named.unit.empty())
-    log::warning(fmt::format("cannot read the unit '{}' of {}.", named.unit, named.name),
-                 "Give it under 'input.units'.");
+  if (named.unit.empty()) return interpret_compact(named.name).unit;
+  if (const auto unit = loose_unit(named.unit)) return *unit;
+  log::warning(fmt::format("cannot read the unit '{}' of {}.", named.unit, named.name),
+               "Spell it like m or s in the file, or give a length's as 'grid.unit' under 'input'.");
   return std::nullopt;
+}
+
+bool increases(const std::vector<double>& values) {
+  return std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end();
 }
 
 struct Coordinate {
@@ -35,7 +42,7 @@ struct Coordinate {
   int dimension = -1;  ///< Known if the array has the rank of the fields.
 };
 
-/// A line of values, or an array that varies along one dimension only. A mixture fraction Z is neither.
+/// A line of values, or an array that varies along one dimension only.
 std::optional<Coordinate> as_coordinate(const NamedArray& named) {
   const std::vector<Index>& extents = named.array.extents;
   if (extents.size() > 3) return std::nullopt;
@@ -48,13 +55,124 @@ std::optional<Coordinate> as_coordinate(const NamedArray& named) {
     for (int other = 0; other < std::ssize(extents); ++other)
       slice.start[other] = other == dimension ? 0 : extents[other] - 1;
     if (read_values(*named.array.slice(slice), Box::of_shape(slice.shape)) != first) continue;
-    if (std::adjacent_find(first.begin(), first.end(), std::greater_equal<>()) == first.end())
-      found = Coordinate{&named, first, dimension};
+    if (increases(first)) found = Coordinate{&named, first, dimension};
   }
-  // A capital Z with a line of values may be a mixture fraction too, unless it increases throughout.
-  const bool increases = found && std::adjacent_find(found->points.begin(), found->points.end(),
-                                                     std::greater_equal<>()) == found->points.end();
-  return increases || named.name != "Z" ? found : std::nullopt;
+  return found;
+}
+
+/// Whether X, Y or Z has the shape of a field, and nothing says that it is a length. It may be a fraction
+/// then.
+bool may_be_fraction(const NamedArray& named, const std::vector<NamedArray>& arrays) {
+  if (named.name != "X" && named.name != "Y" && named.name != "Z") return false;
+  if (const auto unit = try_unit(named.unit); unit && unit->dimension == parse_unit("m").dimension)
+    return false;
+  return std::any_of(arrays.begin(), arrays.end(), [&](const NamedArray& other) {
+    return coordinate_axis(other.name) < 0 && other.array.extents == named.array.extents;
+  });
+}
+
+/// Such a one is a coordinate only if a dimension still lacks one, and beyond question only among capitals.
+bool serves_as_coordinate(const Coordinate& doubtful, int axis, const std::array<Coordinate, 3>& others,
+                          const Setting& grid, const std::string& source) {
+  Index n_taken = 0;
+  bool among_capitals = axis == 0;
+  for (const Coordinate& other : others) {
+    if (other.source == nullptr) continue;
+    if (other.dimension >= 0 && other.dimension == doubtful.dimension) return false;
+    n_taken += other.points.size() > 1 ? 1 : 0;
+    among_capitals = other.source->name != to_lower(other.source->name);
+  }
+  if (n_taken >= n_long_extents(doubtful.source->array.extents) || !increases(doubtful.points)) return false;
+  if (among_capitals) return true;
+  if (grid["spacing"] || grid[axis_names[axis]]) return false;
+  if (!grid["unit"]) question_fraction(doubtful.source->name, doubtful.points, axis, source);
+  return true;
+}
+
+/// The user's choice comes first, and names that may be fractions last.
+std::array<Coordinate, 3> find_coordinates(const std::vector<NamedArray>& arrays, const Setting& input,
+                                           const std::string& source) {
+  enum class Turn { by_key, by_name, doubtful };
+  std::array<Coordinate, 3> coordinates;
+  for (const Turn turn : {Turn::by_key, Turn::by_name, Turn::doubtful}) {
+    for (const NamedArray& named : arrays) {
+      const std::optional<int> by_key = axis_by_key(named.name, input);
+      const int axis = by_key.value_or(coordinate_axis(named.name));
+      if (axis < 0 || coordinates[axis].source != nullptr ||
+          turn != (by_key                           ? Turn::by_key
+                   : may_be_fraction(named, arrays) ? Turn::doubtful
+                                                    : Turn::by_name))
+        continue;
+      const std::optional<Coordinate> found = as_coordinate(named);
+      if (found &&
+          (turn != Turn::doubtful || serves_as_coordinate(*found, axis, coordinates, input["grid"], source)))
+        coordinates[axis] = *found;
+    }
+  }
+  return coordinates;
+}
+
+/// By its name, unless it has the shape of a field: Y_f is a fuel.
+bool holds_faces(const NamedArray& named, const std::vector<NamedArray>& arrays) {
+  const std::vector<Index>& extents = named.array.extents;
+  if (faces_axis(named.name) < 0 || (extents.size() != 1 && (extents.size() != 2 || extents[1] != 2)))
+    return false;
+  return std::none_of(arrays.begin(), arrays.end(),
+                      [&](const NamedArray& other) {
+                        return faces_axis(other.name) < 0 && coordinate_axis(other.name) < 0 &&
+                               other.array.extents == extents;
+                      }) ||
+         to_lower(named.name).ends_with("nds");
+}
+
+/// A line of faces, or each cell's two bounds as NetCDF has them. Empty unless they are of this many cells.
+std::vector<double> read_faces(const NdArray& array, Index n_cells) {
+  if (array.extents == std::vector{n_cells + 1}) return array.values();
+  if (array.extents != std::vector<Index>{n_cells, 2}) return {};
+  const std::vector<double> bounds =
+      read_values(*array.slice(Slice::whole(array.extents, {-1, 0, 1})), Box::of_shape({1, n_cells, 2}));
+  std::vector<double> faces{bounds[0]};
+  for (Index i = 0; i < n_cells; ++i) faces.push_back(bounds[2 * i + 1]);
+  return faces;
+}
+
+/// From its centres, its faces or both; none if neither is stored. Throws InputError if they do not fit.
+std::optional<Axis> read_axis(int axis, Coordinate centres, const NamedArray* stored_faces, Frame& frame,
+                              const std::string& source) {
+  const Index n = frame.shape[axis];
+  std::vector<double> faces =
+      stored_faces != nullptr ? read_faces(stored_faces->array, n) : std::vector<double>{};
+  if (stored_faces != nullptr && faces.empty())
+    log::note(fmt::format("'{}' is left out, since it does not hold the faces of {} cells.",
+                          stored_faces->name, n));
+  if (centres.source == nullptr) {
+    if (faces.empty()) return std::nullopt;
+    centres = {stored_faces, std::exchange(faces, {})};
+  }
+  const NamedArray& named = *centres.source;
+  const std::string where = fmt::format("{}: '{}'", source, named.name);
+  const std::optional<Unit> unit = stated_unit(named);
+  const double to_si = unit.value_or(Unit{}).to_si;
+  for (double& point : centres.points) point *= to_si;
+  if (unit) frame.length_to_si = 1;
+  const Axis stored = axis_through(centres.points, named.array.precision, where);
+  if (stored.size() != n && stored.size() != n + 1) {
+    throw InputError(fmt::format("{} has {} points, but the fields have {} along {}; check 'axis_order'",
+                                 where, stored.size(), n, axis_names[axis]));
+  }
+  if (stored.size() > n) return cell_centres(stored);
+  if (faces.empty()) return stored;
+  const double faces_to_si = stated_unit(*stored_faces).value_or(Unit{to_si}).to_si;
+  for (double& face : faces) face *= faces_to_si;
+  frame.convention.coordinates.push_back(
+      {stored_faces->name, faces_name(axis), stored_faces->unit, "the cells' faces"});
+  try {
+    return axis_with_faces(stored, faces);
+  } catch (const InputError& error) {
+    log::warning(fmt::format("{}: '{}' is not used, since {}.", source, stored_faces->name, error.what()),
+                 "Correct it, or the faces lie halfway between the points.");
+    return stored;
+  }
 }
 
 /// The extents that most fields of the highest rank have; of equally many, the smallest.
@@ -141,9 +259,7 @@ bool add_fields(const NamedArray& named, const std::vector<Index>& grid, const S
     const ArrayPtr array = named.array.slice(slice);
     const std::string stem = names.empty() ? named.name : names[component].text();
     const std::string suffix = names.empty() ? suffixes[component] : "";
-    const std::string unit = stated_unit(named) ? " [" + named.unit + "]" : "";
-    StoredField field =
-        field_in_file(stem + suffix, component_meaning(stem + unit, suffix), array, named.file);
+    StoredField field = field_in_file({stem, named.unit, suffix}, array, named.file);
     if (named.file.empty()) field.stamp = [array] { return sample_stamp(*array); };
     frame.fields.push_back(std::move(field));
   }
@@ -152,29 +268,21 @@ bool add_fields(const NamedArray& named, const std::vector<Index>& grid, const S
 
 }  // namespace
 
-int coordinate_axis(const std::string& name) {
-  std::string word = to_lower(interpret_compact(name.substr(name.rfind('/') + 1)).name);
-  std::erase(word, '_');
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::string letter = axis_names[axis];
-    for (const std::string affix : {"", "grid", "coord", "coords", "coordinate", "coordinates"}) {
-      if (word == letter + affix || word == affix + letter) return axis;
-    }
-  }
-  return -1;
-}
-
 Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& input,
                       const std::string& source) {
   Frame frame;
-  std::array<Coordinate, 3> coordinates;
+  const std::array<Coordinate, 3> coordinates = find_coordinates(arrays, input, source);
+  std::array<const NamedArray*, 3> faces{};
   std::vector<const NamedArray*> candidates;
   for (const NamedArray& named : arrays) {
-    const int axis = coordinate_axis(named.name);
-    const std::optional<Coordinate> coordinate =
-        axis < 0 || coordinates[axis].source != nullptr ? std::nullopt : as_coordinate(named);
-    if (coordinate) {
-      coordinates[axis] = *coordinate;
+    const auto is_named = [&](const Coordinate& coordinate) { return coordinate.source == &named; };
+    const auto* coordinate = std::find_if(coordinates.begin(), coordinates.end(), is_named);
+    if (coordinate != coordinates.end()) {
+      frame.convention.coordinates.push_back(
+          {named.name, axis_names[coordinate - coordinates.begin()], named.unit,
+           axis_by_key(named.name, input) ? by_names : "a usual name of a coordinate"});
+    } else if (holds_faces(named, arrays)) {
+      faces[faces_axis(named.name)] = &named;
     } else if (n_long_extents(named.array.extents) > 0) {
       candidates.push_back(&named);
     } else if (to_lower(named.name) == "time" || named.name == "t") {
@@ -187,24 +295,24 @@ Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& inpu
   check_shape(frame.shape, source);
 
   for (int axis = 0; axis < 3; ++axis) {
-    const NamedArray* named = coordinates[axis].source;
-    if (named == nullptr) continue;
-    std::vector<double>& points = coordinates[axis].points;
-    const std::optional<Unit> unit =
-        named->unit.empty() ? interpret_compact(named->name).unit : stated_unit(*named);
-    for (double& point : points) point *= unit ? unit->to_si : 1;
-    if (unit) frame.length_to_si = 1;
-    const std::string where = fmt::format("{}: '{}'", source, named->name);
     try {
-      const Axis stored = axis_through(points, named->array.precision, where);
-      if (stored.size() != frame.shape[axis] && stored.size() != frame.shape[axis] + 1) {
-        throw InputError(fmt::format("{} has {} points, but the fields have {} along {}; check 'axis_order'",
-                                     where, stored.size(), frame.shape[axis], axis_names[axis]));
-      }
-      frame.axes[axis] = stored.size() == frame.shape[axis] ? stored : cell_centres(stored);
+      frame.axes[axis] = read_axis(axis, coordinates[axis], faces[axis], frame, source);
     } catch (const InputError& error) {
       frame.grid_problem = fmt::format("{}. The coordinates are unknown.", error.what());
     }
+  }
+  for (const Coordinate& coordinate : coordinates) {
+    if (!frame.length_to_si || coordinate.points.size() < 2 || stated_unit(*coordinate.source) ||
+        input["grid"])
+      continue;
+    const auto in_metres = [](const Coordinate& other) {
+      return other.source == nullptr || stated_unit(*other.source).value_or(Unit{}).to_si == 1;
+    };
+    if (std::all_of(coordinates.begin(), coordinates.end(), in_metres)) continue;
+    log::warning(
+        fmt::format("'{}' states no unit, so it is taken in metres, which the other coordinates are not in.",
+                    coordinate.source->name),
+        "Give it a unit in the file, or give the axis with 'grid' under 'input'.");
   }
   std::vector<std::string> others;
   for (const NamedArray* named : candidates) {

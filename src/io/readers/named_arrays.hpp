@@ -12,11 +12,9 @@ struct NamedArray {
   std::filesystem::path file;  ///< For its stamp. Empty if the file holds other snapshots too.
 };
 
-/// The axis that an array's name or path makes it the coordinate of, or -1.
-int coordinate_axis(const std::string& name);
-
-/// Sorts arrays into fields, coordinates (x, y, z) and the time (time, t). The order of the axes comes from
-/// the key `axis_order`, or from the coordinates if they leave no doubt. Throws InputError naming `source`.
+/// Sorts arrays into fields, coordinates (x, y, z), their faces and the time (time, t). The order of the axes
+/// comes from the key `axis_order`, or from the coordinates if they leave no doubt. Throws InputError naming
+/// `source`.
 Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& input, const std::string& source);
 
 }  // namespace flamebrush::io

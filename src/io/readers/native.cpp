@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "io/arrays/binary.hpp"
 #include "io/dataset/source.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
@@ -19,7 +21,7 @@ Frame read_frame(const fs::path& file, Index index) {
   const Grid grid = read_grid(root);
   const hdf5::Group snapshot = root.group(snapshot_path(index));
   Frame frame{grid.shape(), {grid[0], grid[1], grid[2]}};
-  frame.units = UnitSystem::si;
+  frame.convention = {Dialect::exact, UnitSystem::si};
   frame.length_to_si = 1;
   frame.order = x_fastest;
   frame.periodicity_known = root.group("grid").integer("periodicity_known") != 0;
@@ -36,10 +38,18 @@ Frame read_frame(const fs::path& file, Index index) {
     const auto stamp = [array, checksum = static_cast<std::uint64_t>(dataset.integer("checksum"))] {
       return fmt::format("checksum {:016x}, {}", checksum, sample_stamp(*array));
     };
-    const std::string unit = dataset.text("unit");
-    frame.fields.push_back({name, {name, try_unit(unit)}, array, stamp, unit});
+    const double rounding = dataset.has_attribute("rounding") ? dataset.number("rounding") : 0;
+    frame.fields.push_back({{name, dataset.text("unit")}, scaled_array(array, 1, 0, rounding), stamp});
   }
   return frame;
+}
+
+double read_time(const hdf5::Group& root, Index index) {
+  try {
+    return root.group(snapshot_path(index)).number("time");
+  } catch (const InputError&) {
+    return NAN;  // A damaged snapshot is reported when it is needed.
+  }
 }
 
 bool detect(const fs::path& path, std::string_view /*head*/) {
@@ -56,9 +66,14 @@ Source open_source(const fs::path& path, const Setting& /*input*/) {
   Source source{{},
                 [path](std::size_t index) { return read_frame(path, static_cast<Index>(index)); },
                 read_chemistry(root)};
+  std::vector<double> times;
   for (Index index = 0, count = n_snapshots(root); index < count; ++index) {
     source.labels.push_back(fmt::format("id{:03}", index));
+    times.push_back(read_time(root, index));
   }
+  source.time = [times](std::size_t index) { return times[index]; };
+  if (const hdf5::Group grid = root.group("grid"); grid.has_attribute("flow_dimensions"))
+    source.n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 1, 3));
   if (root.has_attribute("ambient_pressure")) source.ambient_pressure = root.number("ambient_pressure");
   return source;
 }

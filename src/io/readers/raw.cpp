@@ -118,16 +118,18 @@ Frame read_frame(const fs::path& file, const Setting& input) {
   }
   NumberType type =
       input.at("precision").choice({"float32", "float64", "single", "double"}) % 2 == 0 ? float32 : float64;
-  std::vector<std::string> names;
-  for (const Setting& name : input["variables"].items()) names.push_back(name.text());
-  if (names.empty()) names.push_back(file.stem());
+  std::vector<StoredName> names;
+  for (const Setting& name : input["variables"].items()) names.push_back({name.text()});
+  if (names.empty()) names.push_back({file.stem()});
 
   const bool both_faces = input["staggered"] && input["staggered"].choice({"lower", "upper", "both"}) == 2;
   std::vector<Index3> shapes;
   Index needed = 0;
-  for (const std::string& name : names) {
+  for (const Meaning& meaning : resolve_names(names, {}, input, file, false).meanings) {
     Index3& shape = shapes.emplace_back(frame.shape);
-    const std::string ours = input["names"][name] ? input["names"][name].text() : interpret(name).name;
+    // In a file of its own, v has no u beside it.
+    const std::string ours =
+        names.size() == 1 && meaning.reason != by_names ? meaning.spelling.name : meaning.name;
     for (int axis = 0; axis < 3; ++axis)
       shape[axis] += both_faces && shape[axis] > 1 && ours == std::string("u_") + axis_names[axis];
     needed = std::min(needed + Box::of_shape(shape).n_cells() * type.size, Index{1} << 60);
@@ -146,7 +148,7 @@ Frame read_frame(const fs::path& file, const Setting& input) {
   for (std::size_t i = 0; i < names.size(); ++i) {
     const ArrayPtr array =
         binary_array(bytes, Layout::packed(type, offset, shapes[i], frame.order), shapes[i]);
-    frame.fields.push_back(field_in_file(names[i], interpret(names[i]), array, file));
+    frame.fields.push_back(field_in_file(names[i], array, file));
     offset += Box::of_shape(shapes[i]).n_cells() * type.size;
   }
   return frame;
@@ -156,7 +158,8 @@ Frame read_frame(const fs::path& file, const Setting& input) {
 bool detect(const fs::path& /*path*/, std::string_view /*head*/) { return false; }
 
 Source open(const fs::path& path, const Setting& input) {
-  return {.frame = [=](std::size_t) { return read_frame(path, input); }};
+  return {.frame = [=](std::size_t) { return read_frame(path, input); },
+          .time = [](std::size_t) { return NAN; }};
 }
 
 }  // namespace

@@ -94,14 +94,16 @@ bool is_comment(std::string_view line) {
 /// Whether a row below the names holds their units.
 bool is_unit_row(const Cells& cells) {
   return std::all_of(cells.begin(), cells.end(), [](std::string_view cell) {
-    return cell.empty() || cell == "-" || cell[0] == '(' || cell[0] == '[' || try_unit(cell);
+    if (cell == "c" || cell == "f" || cell == "F")
+      return false;  // Likelier variables than temperature scales.
+    return cell.empty() || cell == "-" || cell[0] == '(' || cell[0] == '[' || loose_unit(cell);
   });
 }
 
 class TableParser {
  public:
-  TableParser(std::string_view text, const std::string& source)
-      : lines_(split(text, '\n')), source_(source) {}
+  TableParser(std::string_view text, const std::string& source, bool has_gaps)
+      : lines_(split(text, '\n')), source_(source), has_gaps_(has_gaps) {}
 
   TextTable parse() {
     const auto variables = std::find_if(lines_.begin(), lines_.end(), [](const std::string& line) {
@@ -129,8 +131,10 @@ class TableParser {
 
   double number(const std::string& cell, std::size_t line) {
     const std::optional<double> value = cell_number(cell);
+    if (has_gaps_ && (cell.empty() || (value && std::isnan(*value)))) return NAN;
     if (!value || !std::isfinite(*value)) {
-      fail(line, fmt::format("{} is not a finite number. Write it like 1.5e-3, or remove the row.",
+      fail(line, fmt::format("{} is not a finite number. Write it like 1.5e-3, or remove the row. For gaps, "
+                             "add the key 'fill: nan'.",
                              cell.empty() ? "an empty cell" : "'" + cell.substr(0, 60) + "'"));
     }
     if (const std::size_t at = cell.find_first_of(".,"); at != std::string::npos) {
@@ -233,7 +237,8 @@ class TableParser {
             count_numbers(cells) > 0)
           continue;
         for (std::size_t i = 0; i < units.size(); ++i) {
-          if (units[i].empty() || units[i] == "-" || interpret_compact(cells[i]).unit) continue;
+          const Spelling named = interpret_compact(cells[i]);
+          if (units[i].empty() || units[i] == "-" || named.unit || named.possible_unit) continue;
           cells[i] += units[i][0] == '(' || units[i][0] == '[' ? " " + units[i] : " [" + units[i] + "]";
         }
         return cells;
@@ -319,6 +324,7 @@ class TableParser {
 
   std::vector<std::string> lines_;
   const std::string& source_;
+  bool has_gaps_;
   TextTable table_;
   struct Mark {
     std::optional<std::size_t> line;  ///< Where a number first has it.
@@ -329,8 +335,8 @@ class TableParser {
 
 }  // namespace
 
-TextTable parse_text_table(std::string_view text, const std::string& source) {
-  return TableParser(text, source).parse();
+TextTable parse_text_table(std::string_view text, const std::string& source, bool has_gaps) {
+  return TableParser(text, source, has_gaps).parse();
 }
 
 }  // namespace flamebrush::io

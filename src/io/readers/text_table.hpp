@@ -15,7 +15,8 @@ struct TextTable {
 };
 
 /// Reads Tecplot ASCII, or columns between commas, semicolons, tabs, bars or blanks, with decimal points or
-/// commas, below any title rows. Throws InputError, naming `source` and the line.
-TextTable parse_text_table(std::string_view text, const std::string& source);
+/// commas, below any title rows. Throws InputError, naming `source` and the line. If it `has_gaps`, an empty
+/// cell or nan is NaN.
+TextTable parse_text_table(std::string_view text, const std::string& source, bool has_gaps = false);
 
 }  // namespace flamebrush::io

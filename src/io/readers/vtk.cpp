@@ -3,11 +3,14 @@
 
 #include <cmath>
 #include <map>
+#include <set>
 
 #include "core/boxes.hpp"
 #include "core/hash.hpp"
+#include "core/log.hpp"
 #include "core/markup.hpp"
 #include "core/text.hpp"
+#include "io/arrays/gaps.hpp"
 #include "io/dataset/source.hpp"
 #include "io/readers/vtk_piece.hpp"
 #include "io/wrappers/xml.hpp"
@@ -38,9 +41,17 @@ void Piece::set_line(int axis, const DataArray& line) {
   precision = std::max(precision, line.type.precision());
 }
 
-void Piece::note_time(const DataArray& array) {
-  if (to_lower(array.name) != "time" && array.name != "TimeValue") return;
-  time = read_values(*array.component(0, {1, 1, 1}), Box::of_shape({1, 1, 1}))[0];
+void Piece::note_field_data(const DataArray& array, Index n_tuples) {
+  const auto values = [&](Index n) {
+    check_shape({n, 1, 1}, file);
+    return read_values(*array.component(0, {n, 1, 1}), Box::of_shape({n, 1, 1}));
+  };
+  if (n_tuples == 0) return;
+  if (to_lower(array.name) == "time" || array.name == "TimeValue") time = values(1)[0];
+  if (array.name == "_FillValue") fill_value = values(1)[0];
+  for (int axis = 0; axis < 3; ++axis) {
+    if (array.name == faces_name(axis)) faces[axis] = values(n_tuples);
+  }
 }
 
 void Piece::set_points(const DataArray& positions) {
@@ -101,43 +112,107 @@ Axis join_coordinates(const std::vector<Piece>& pieces, const Box& whole, int ax
       point = own[i];
     }
   }
+  if (std::any_of(points.begin(), points.end(), [](double point) { return std::isnan(point); }))
+    Place{pieces[0].file}.fail("the pieces do not cover the grid. Is one missing?");
   const Axis joined = axis_through(std::move(points), pieces[0].precision, pieces[0].file);
   return pieces[0].spacing && joined.is_uniform()
              ? Axis::uniform(joined.size(), joined[0], (*pieces[0].spacing)[axis])
              : joined;
 }
 
-void add_fields(const std::vector<Piece>& pieces, const DataArray& first, const Box& whole, Frame& frame) {
-  const std::vector<std::string> suffixes =
-      first.n_components == 6 ? std::vector<std::string>{"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"}
-                              : component_suffixes(first.n_components);
-  std::vector<std::vector<MosaicPiece>> parts(suffixes.size());
-  std::vector<fs::path> files;
-  for (const Piece& piece : pieces) {
-    const Box box =
-        shift(first.at_cells ? cells_of(piece.points, whole) : piece.points, negated(corner_of(whole)));
-    if (box.empty()) continue;
-    const auto array = std::find_if(piece.arrays.begin(), piece.arrays.end(), [&](const DataArray& other) {
-      return other.name == first.name && other.at_cells == first.at_cells &&
-             other.n_components == first.n_components;
-    });
-    if (array == piece.arrays.end())
-      Place{piece.file}.fail(
-          fmt::format("this piece lacks the array '{}'. Is it of another run?", first.name));
-    for (Index c = 0; c < first.n_components; ++c)
-      parts[c].push_back({corner_of(box), array->component(c, box.shape())});
-    files.push_back(piece.file);
+/// The pieces of one snapshot, as places in its points or its cells.
+class Assembly {
+ public:
+  Assembly(const std::vector<Piece>& pieces, const Box& whole, bool at_cells)
+      : at_cells_(at_cells),
+        shape_((at_cells ? cells_of(whole, whole) : whole).shape()),
+        holes_{{Box::of_shape(shape_)}} {
+    std::vector<fs::path> files;
+    for (const Piece& piece : pieces) {
+      const Box box =
+          shift(at_cells ? cells_of(piece.points, whole) : piece.points, negated(corner_of(whole)));
+      if (box.empty()) continue;
+      parts_.emplace_back(&piece, box);
+      ghosts_.push_back(ghost_marks(piece, at_cells));
+      files.push_back(piece.file);
+      std::vector<Box> left;
+      for (const Box& hole : holes_.boxes) {
+        for (const Box& rest : subtract(hole, box)) left.push_back(rest);
+      }
+      holes_.boxes = std::move(left);
+    }
+    if (parts_.empty()) Place{pieces[0].file}.fail("the pieces do not cover the grid. Is one missing?");
+    holes_.warnings = {{Diagnostic::Kind::warning, pieces[0].file,
+                        "the pieces do not cover the grid, so the rest is left out.",
+                        "If one is missing, restore it."}};
+    stamp_ = [files = std::make_shared<const std::vector<fs::path>>(std::move(files))] {
+      std::string stamps;
+      for (const fs::path& file : *files) stamps += file_stamp(file);
+      return files->size() == 1
+                 ? stamps
+                 : fmt::format("{} pieces, sizes and times {:016x}", files->size(), stable_hash(stamps));
+    };
   }
-  const auto stamp = [files = std::make_shared<const std::vector<fs::path>>(std::move(files))] {
-    std::string stamps;
-    for (const fs::path& file : *files) stamps += file_stamp(file);
-    return files->size() == 1
-               ? stamps
-               : fmt::format("{} pieces, sizes and times {:016x}", files->size(), stable_hash(stamps));
-  };
-  for (std::size_t c = 0; c < suffixes.size(); ++c) {
-    frame.fields.push_back({first.name + suffixes[c], component_meaning(first.name, suffixes[c]),
-                            mosaic_array(frame.shape, std::move(parts[c])), stamp});
+
+  const Index3& shape() const { return shape_; }
+
+  void add_fields(const DataArray& first, Frame& frame) const {
+    const std::vector<std::string> suffixes =
+        first.n_components == 6 ? std::vector<std::string>{"_xx", "_yy", "_zz", "_xy", "_yz", "_xz"}
+                                : component_suffixes(first.n_components);
+    for (Index c = 0; c < first.n_components; ++c) {
+      std::vector<MosaicPiece> mosaic;
+      for (const auto& [piece, box] : parts_)
+        mosaic.push_back({corner_of(box), like(first, *piece).component(c, box.shape())});
+      ArrayPtr array = joined(std::move(mosaic));
+      if (const std::optional<double>& fill = parts_[0].first->fill_value)
+        array = filled_array(array, {*fill});
+      frame.fields.push_back({{first.name, "", suffixes[c]}, array, stamp_});
+    }
+  }
+
+  /// Adds the marks of what no piece has a real value for, if any piece has marks.
+  void add_ghosts(Frame& frame) const {
+    if (std::count(ghosts_.begin(), ghosts_.end(), nullptr) == std::ssize(ghosts_)) return;
+    std::vector<MosaicPiece> mosaic;
+    for (std::size_t i = 0; i < parts_.size(); ++i) {
+      const Box& box = parts_[i].second;
+      mosaic.push_back({corner_of(box), ghosts_[i] ? ghosts_[i] : constant_array(box.shape(), 0)});
+    }
+    frame.fields.push_back({{"vtkGhostType"}, joined(std::move(mosaic)), stamp_});
+  }
+
+ private:
+  const DataArray& like(const DataArray& first, const Piece& piece) const {
+    for (const DataArray& array : piece.arrays) {
+      if (array.name == first.name && array.at_cells == at_cells_ && array.n_components == first.n_components)
+        return array;
+    }
+    Place{piece.file}.fail(fmt::format("this piece lacks the array '{}'. Is it of another run?", first.name));
+  }
+
+  ArrayPtr joined(std::vector<MosaicPiece> mosaic) const {
+    const ArrayPtr array = ghosted_mosaic_array(shape_, std::move(mosaic), ghosts_);
+    return holes_.boxes.empty() ? array : holed_array(array, [holes = holes_] { return holes; });
+  }
+
+  bool at_cells_;
+  Index3 shape_;
+  Holes holes_;
+  std::vector<std::pair<const Piece*, Box>> parts_;
+  std::vector<ArrayPtr> ghosts_;  ///< Of each part.
+  std::function<std::string()> stamp_;
+};
+
+/// A series lists a time twice if a restart wrote it again. The later files then cover the earlier ones.
+void note_repeated_pieces(const std::vector<Piece>& pieces) {
+  std::set<std::pair<Index3, Index3>> seen;
+  for (const Piece& piece : pieces) {
+    if (seen.emplace(corner_of(piece.points), piece.points.shape()).second) continue;
+    log::warning(
+        "the series lists several files for the same time and the same cells. Only the last of them counts.",
+        "If a restart did not write them again, correct their times in the .pvd file; if it did, remove the "
+        "earlier ones.");
   }
 }
 
@@ -157,31 +232,27 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
   }
   check_shape(whole.shape(), source);
   std::array<std::vector<std::string>, 2> names;
-  std::erase_if(pieces[0].arrays, [](const DataArray& array) { return array.name.starts_with("vtkGhost"); });
-  for (const DataArray& array : pieces[0].arrays) names[array.at_cells].push_back(array.name);
+  if (files.size() > 1) note_repeated_pieces(pieces);
+  std::vector<DataArray> arrays = pieces[0].arrays;
+  std::erase_if(arrays, [](const DataArray& array) { return array.name.starts_with("vtkGhost"); });
+  for (const DataArray& array : arrays) names[array.at_cells].push_back(array.name);
   const bool at_cells = choose_cell_data(names[0], names[1], input);
+  const Assembly assembly(pieces, whole, at_cells);
 
-  std::vector<Box> gaps{at_cells ? cells_of(whole, whole) : whole};
-  Frame frame{gaps[0].shape()};
-  for (const Piece& piece : pieces) {
-    std::vector<Box> left;
-    for (const Box& gap : gaps) {
-      for (const Box& rest : subtract(gap, at_cells ? cells_of(piece.points, whole) : piece.points))
-        left.push_back(rest);
-    }
-    gaps = std::move(left);
-  }
-  if (!gaps.empty()) Place{source}.fail("the pieces do not cover the grid. Is one missing?");
-
+  Frame frame{assembly.shape()};
   frame.order = x_fastest;
   frame.time = pieces[0].time.value_or(NAN);
   for (int axis = 0; axis < 3; ++axis) {
     const Axis points = join_coordinates(pieces, whole, axis);
     frame.axes[axis] = at_cells ? cell_centres(points) : points;
+    if (const std::vector<double>& faces = pieces[0].faces[axis];
+        !at_cells && std::ssize(faces) == points.size() + 1)
+      frame.axes[axis] = at_place({source}, [&] { return axis_with_faces(points, faces); });
   }
-  for (const DataArray& array : pieces[0].arrays) {
-    if (array.at_cells == at_cells) add_fields(pieces, array, whole, frame);
+  for (const DataArray& array : arrays) {
+    if (array.at_cells == at_cells) assembly.add_fields(array, frame);
   }
+  assembly.add_ghosts(frame);
   return frame;
 }
 
@@ -204,7 +275,16 @@ Source open_series(const fs::path& file, const Setting& input) {
         if (has_times) frame.time = steps[index].first;
         return frame;
       }};
-  for (const auto& [time, files] : by_time) source.labels.push_back(relative_to(file, files[0]));
+  std::vector<double> times;
+  for (const auto& [time, files] : by_time) {
+    source.labels.push_back(relative_to(file, files[0]));
+    times.push_back(time);
+  }
+  if (has_times) source.time = [times](std::size_t index) { return times[index]; };
+  if (std::set(source.labels.begin(), source.labels.end()).size() < source.labels.size()) {
+    log::warning(fmt::format("{} lists one file for several times, so it counts for each.", file.string()),
+                 "If a restart overwrote it, remove its earlier entries.");
+  }
   return source;
 }
 

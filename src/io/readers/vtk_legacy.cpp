@@ -119,7 +119,9 @@ Piece read_legacy(const fs::path& file) {
     }
   }
   for (int i = 0; i < data->GetFieldData()->GetNumberOfArrays(); ++i) {
-    if (const auto array = loaded_array(data->GetFieldData()->GetArray(i), 1)) piece.note_time(*array);
+    vtkDataArray* stored = data->GetFieldData()->GetArray(i);
+    const Index n_tuples = stored != nullptr ? stored->GetNumberOfTuples() : 0;
+    if (const auto array = loaded_array(stored, n_tuples)) piece.note_field_data(*array, n_tuples);
   }
   return piece;
 }

@@ -29,16 +29,22 @@ struct Piece {
   double precision = float64.precision();          ///< Of the coordinates.
   std::vector<DataArray> arrays;
   std::optional<double> time;
+  std::optional<double> fill_value;
+  std::array<std::vector<double>, 3> faces;  ///< Of the whole grid, around its points, if they are stored.
 
   /// Sets the coordinates of image data.
   void set_image(const double* origin, const double* steps);
   /// Sets the coordinates along one axis of a rectilinear grid.
   void set_line(int axis, const DataArray& line);
-  /// Takes the time from an array of field data, if its name says so.
-  void note_time(const DataArray& array);
+  /// Takes the time, the fill value or faces from an array of field data, if its name says so.
+  void note_field_data(const DataArray& array, Index n_tuples);
   /// Sets the coordinates from those of every point, or refuses a curvilinear grid.
   void set_points(const DataArray& positions);
 };
+
+/// For a piece's points or cells: 1 where its ghost arrays mark a copy or something hidden, else 0. Null if
+/// it has none.
+ArrayPtr ghost_marks(const Piece& piece, bool at_cells);
 
 struct Contents {
   std::vector<Piece> pieces;

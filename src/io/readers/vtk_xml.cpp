@@ -243,7 +243,10 @@ class XmlReader {
       array.at_cells = true;
       piece.arrays.push_back(std::move(array));
     }
-    for (const DataArray& array : read_arrays(dataset, "FieldData", 1)) piece.note_time(array);
+    for (vtkXMLDataElement* field : children(dataset.FindNestedElementWithName("FieldData"), "DataArray")) {
+      const Index n_tuples = integer(*field, "NumberOfTuples", "1", 0, Index{1} << 40);
+      if (const auto array = read_array(*field, n_tuples)) piece.note_field_data(*array, n_tuples);
+    }
     return piece;
   }
 

@@ -49,6 +49,7 @@ class Document {
   }
 
   std::size_t n_steps() const { return steps_.size(); }
+  double time(std::size_t index) const { return steps_[index].time; }
 
   Frame frame(std::size_t index, const Setting& input) const {
     const Node grid = steps_[index].grid;
@@ -72,8 +73,7 @@ class Document {
       try {
         add_fields(attribute, frame);
       } catch (const InputError& error) {
-        frame.fields.push_back(
-            field_in_file(name, interpret(name), damaged_array(frame.shape, error.what()), file_));
+        frame.fields.push_back(field_in_file({name}, damaged_array(frame.shape, error.what()), file_));
       }
     }
     return frame;
@@ -313,7 +313,7 @@ class Document {
       Slice slice = Slice::whole(extents, dimensions);
       if (n_components > 1) slice.start[next] = component;
       const ArrayPtr array = stored.array.slice(slice);
-      fields.push_back(field_in_file(name, {}, array, stored.file));
+      fields.push_back(field_in_file({name}, array, stored.file));
       // A file without a step's number in its name may grow as steps are added.
       if (stored.file.stem().string().find_first_of("0123456789") == std::string::npos) {
         fields.back().stamp = [array] { return sample_stamp(*array); };
@@ -339,8 +339,7 @@ class Document {
             ? std::vector<std::string>{"_xx", "_xy", "_xz", "_yy", "_yz", "_zz"}
             : component_suffixes(std::ssize(fields));
     for (std::size_t i = 0; i < fields.size(); ++i) {
-      fields[i].stored_name += suffixes[i];
-      fields[i].meaning = component_meaning(name, suffixes[i]);
+      fields[i].stored.component = suffixes[i];
       frame.fields.push_back(std::move(fields[i]));
     }
   }
@@ -358,6 +357,7 @@ bool detect(const fs::path& path, std::string_view head) {
 Source open(const fs::path& path, const Setting& input) {
   const auto document = std::make_shared<const Document>(path);
   Source source{{}, [document, input](std::size_t index) { return document->frame(index, input); }};
+  source.time = [document](std::size_t index) { return document->time(index); };
   for (std::size_t index = 0; index < document->n_steps(); ++index)
     source.labels.push_back(fmt::format("id{:03}", index));
   return source;

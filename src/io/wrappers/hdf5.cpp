@@ -4,6 +4,7 @@
 #include <cassert>
 #include <cstring>
 
+#include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
@@ -144,6 +145,15 @@ bool Object::has_attribute(const std::string& name) const {
 double Object::number(const std::string& attribute) const {
   const auto held = lock();
   return only(attribute_contents(*handle_, attribute).numbers<double>(H5T_NATIVE_DOUBLE), *this, attribute);
+}
+
+std::vector<double> Object::attribute_numbers(const std::string& attribute) const {
+  const auto held = lock();
+  const Handle stored = handle_->own(H5Aopen(*handle_, attribute.c_str(), H5P_DEFAULT));
+  if (H5Tget_class(handle_->own(H5Aget_type(stored))) != H5T_STRING)
+    return attribute_contents(*handle_, attribute).numbers<double>(H5T_NATIVE_DOUBLE);
+  const std::optional<double> value = parse_number(text(attribute));
+  return value ? std::vector{*value} : std::vector<double>{};
 }
 
 std::int64_t Object::integer(const std::string& attribute) const {

@@ -23,6 +23,8 @@ class Object {
 
   bool has_attribute(const std::string& name) const;
   double number(const std::string& attribute) const;
+  /// All its values. Text counts if it spells a number.
+  std::vector<double> attribute_numbers(const std::string& attribute) const;
   std::int64_t integer(const std::string& attribute) const;
   std::string text(const std::string& attribute) const;
   std::vector<std::string> texts(const std::string& attribute) const;

@@ -7,8 +7,7 @@
 #include "core/boxes.hpp"
 #include "core/threads.hpp"
 #include "flamebrush/core/error.hpp"
-#include "io/arrays/binary.hpp"
-#include "io/wrappers/hdf5_handle.hpp"
+#include "io/wrappers/hdf5_gaps.hpp"
 
 namespace flamebrush::io::hdf5 {
 namespace {
@@ -131,13 +130,6 @@ class LibraryArray : public Array {
   Index3 chunk_;
 };
 
-/// The file that holds a dataset, which an external link can make another than the one opened.
-std::filesystem::path holding_file(const Handle& dataset) {
-  std::string name(dataset.check(H5Fget_name(dataset, nullptr, 0)), '\0');
-  dataset.check(H5Fget_name(dataset, name.data(), name.size() + 1));
-  return name;
-}
-
 /// Where the first chunk lies, if all follow it in order.
 std::optional<Index> chunk_row_offset(const Handle& dataset) {
   H5D_chunk_index_t index{};
@@ -177,28 +169,30 @@ std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index
   };
 }
 
-}  // namespace
-
-NdArray nd_array(const Dataset& dataset) {
-  const auto held = lock();
+/// The numbers as they are stored, with gaps where none are.
+NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle& creation) {
   const Handle& handle = dataset.handle();
   const std::string& source = dataset.where();
-  if (!dataset.is_numeric()) throw InputError(fmt::format("{} should hold numbers, but does not.", source));
   const std::vector<Index> extents = dataset.shape();
-  const Handle type = handle.own(H5Dget_type(handle));
   const auto item_size = static_cast<Index>(H5Tget_size(type));
   const std::vector<Index> strides = packed_strides(extents, item_size, source);
   const std::optional<NumberType> number = plain_type(type);
-  const Handle creation = handle.own(H5Dget_create_plist(handle));
   const BytesPtr bytes = file_bytes(holding_file(handle));
 
   std::vector<Index> chunk(extents.size(), 1);
   std::optional<Index> first_chunk;
+  bool is_whole = false;
   if (H5Pget_layout(creation) == H5D_CHUNKED) {
     std::vector<hsize_t> stored(extents.size());
     handle.check(H5Pget_chunk(creation, static_cast<int>(stored.size()), stored.data()));
     chunk.assign(stored.begin(), stored.end());
     if (number && H5Pget_nfilters(creation) == 0) first_chunk = chunk_row_offset(handle);
+    // Counting a few chunks now is quicker than opening the dataset again when it is needed.
+    constexpr Index few_chunks = 256;
+    is_whole =
+        !first_chunk &&
+        strides[0] * extents[0] / few_chunks <= packed_strides(chunk, item_size, source)[0] * chunk[0] &&
+        stored_share(handle, extents, chunk) >= 1;
   } else if (number && H5Pget_layout(creation) == H5D_CONTIGUOUS && H5Pget_external_count(creation) == 0 &&
              H5Dget_storage_size(handle) > 0) {
     return binary_nd_array(bytes, *number, static_cast<Index>(H5Dget_offset(handle)), extents, strides,
@@ -208,13 +202,21 @@ NdArray nd_array(const Dataset& dataset) {
   }
 
   const Storage storage{rounding_of(type)};
+  std::optional<NdArray> external;
+  if (number && H5Pget_external_count(creation) > 0)
+    external = binary_nd_array(external_bytes(handle, creation), *number, 0, extents, strides, source);
   const auto slice = [=, reopen = reopener(handle, chunk, item_size)](const Slice& part) -> ArrayPtr {
     check_shape(part.shape, source);
     const Slice whole = Slice::whole(extents, part.dimensions);
     const Index3 chunk_shape = along_axes(chunk, part);
     if (!first_chunk || part.start != whole.start || part.step != whole.step) {
-      return lazy_array(part.shape, storage,
-                        [=] { return std::make_shared<LibraryArray>(reopen(), part, chunk_shape); });
+      const auto open = [=] { return std::make_shared<LibraryArray>(reopen(), part, chunk_shape); };
+      const ArrayPtr array = external ? external->slice(part) : lazy_array(part.shape, storage, open);
+      if (is_whole) return array;
+      return holed_array(array, [=] {
+        const auto held = lock();
+        return find_holes(reopen(), part);
+      });
     }
     const std::vector<Index> within = packed_strides(chunk, item_size, source);
     std::vector<Index> n_chunks;
@@ -225,6 +227,27 @@ NdArray nd_array(const Dataset& dataset) {
                                            along_axes(between, part));
   };
   return {extents, slice, item_size <= 4 ? float32.precision() : float64.precision()};
+}
+
+}  // namespace
+
+NdArray nd_array(const Dataset& dataset) {
+  const auto held = lock();
+  if (!dataset.is_numeric())
+    throw InputError(fmt::format("{} should hold numbers, but does not.", dataset.where()));
+  const Handle& handle = dataset.handle();
+  const Handle type = handle.own(H5Dget_type(handle));
+  const Handle creation = handle.own(H5Dget_create_plist(handle));
+  NdArray array = stored_numbers(dataset, type, creation);
+  // NetCDF packs numbers into integers, whose error is half a step. They are taken to use 16 bits at most.
+  const double step = dataset.has_attribute("scale_factor") ? dataset.number("scale_factor") : 1;
+  const double offset = dataset.has_attribute("add_offset") ? dataset.number("add_offset") : 0;
+  const double n_steps = std::max(std::abs(offset / step), H5Tget_size(type) == 1 ? 0x1p7 : 0x1p15);
+  const double rounding = H5Tget_class(type) == H5T_INTEGER && step != 1 ? 0.5 / n_steps : 0;
+  array.slice = [=, slice = array.slice, fills = fill_values(dataset, creation)](const Slice& part) {
+    return scaled_array(filled_array(slice(part), fills), step, offset, rounding);
+  };
+  return array;
 }
 
 }  // namespace flamebrush::io::hdf5

@@ -16,6 +16,7 @@
 #include "flamebrush/core/error.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/arrays/gather.hpp"
+#include "io/dataset/source.hpp"
 #include "io/native.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
@@ -43,6 +44,14 @@ Index3 chunk_shape(const Index3& shape) {
 
 std::array<hsize_t, 3> slowest_first(const Index3& values) {
   return {static_cast<hsize_t>(values[2]), static_cast<hsize_t>(values[1]), static_cast<hsize_t>(values[0])};
+}
+
+/// Faces that lie where the points would put them anyway are not kept.
+bool is_stored_as(Grid grid, const Grid& stored) {
+  for (Axis& axis : grid.axes) {
+    if (axis.has_own_faces()) axis = stretched_axis(axis.points()).with_faces(faces_of(axis));
+  }
+  return grid == stored;
 }
 
 /// Lengthens a file by blocks that later writes are sure to get, where the file system can promise that.
@@ -143,7 +152,7 @@ class Appender {
   void lay_out() {
     {
       const hdf5::Group root = native::open(working_);
-      if (!(native::read_grid(root) == snapshot_.grid())) {
+      if (!is_stored_as(snapshot_.grid(), native::read_grid(root))) {
         throw InputError(
             fmt::format("{} holds snapshots on another grid. Choose another file.", file_.string()));
       }
@@ -184,6 +193,10 @@ class Appender {
     field.set_text("name", variable.name);
     field.set_text("unit", variable.unit);
     field.set_integer("checksum", 0);
+    const Storage storage = snapshot_.storage(variable.name);
+    if (storage.has_gaps) field.set_number("_FillValue", NAN);
+    if (storage.rounding > (options_.single_precision ? float32 : float64).rounding())
+      field.set_number("rounding", storage.rounding);
   }
 
   hdf5::Group open_group(const Handle& file) const {

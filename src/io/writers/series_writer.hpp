@@ -16,6 +16,7 @@ struct WriteOptions {
   // What a native file records of its source, when it is created:
   bool periodicity_known = true;
   std::optional<double> ambient_pressure;  ///< [Pa]
+  std::optional<int> n_flow_dimensions;
 };
 
 /// Writes a snapshot in the native HDF5 format, with an XDMF file beside it. The file is created, or the

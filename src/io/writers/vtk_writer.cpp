@@ -16,6 +16,7 @@
 #include "core/file.hpp"
 #include "core/markup.hpp"
 #include "io/arrays/gather.hpp"
+#include "io/dataset/source.hpp"
 #include "io/wrappers/vtk_support.hpp"
 #include "io/writers/series_writer.hpp"
 
@@ -100,6 +101,13 @@ std::string extent_text(const Box& box) {
   return fmt::format("{} {} {} {} {} {}", e[0], e[1], e[2], e[3], e[4], e[5]);
 }
 
+void add_field_data(vtkDataSet& data, const std::string& name, const std::vector<double>& values) {
+  const vtkNew<vtkDoubleArray> array;
+  array->SetName(name.c_str());
+  for (const double value : values) array->InsertNextValue(value);
+  data.GetFieldData()->AddArray(array);
+}
+
 class VtkSnapshotWriter {
  public:
   VtkSnapshotWriter(const Snapshot& snapshot, bool single_precision)
@@ -180,12 +188,14 @@ class VtkSnapshotWriter {
     const Index n_values = box.n_cells() * static_cast<Index>(snapshot_.variables().size());
     const Buffer memory(single_ ? divide_up(n_values, 2) : n_values);
     single_ ? add_arrays<vtkFloatArray>(data, box, memory) : add_arrays<vtkDoubleArray>(data, box, memory);
-    if (!std::isnan(snapshot_.time())) {
-      const vtkNew<vtkDoubleArray> time;
-      time->SetName("TimeValue");
-      time->InsertNextValue(snapshot_.time());
-      data.GetFieldData()->AddArray(time);
+    if (!std::isnan(snapshot_.time())) add_field_data(data, "TimeValue", {snapshot_.time()});
+    // VTK has no place for these, but our reader finds them here.
+    for (int axis = 0; axis < 3; ++axis) {
+      if (grid_[axis].has_own_faces()) add_field_data(data, faces_name(axis), faces_of(grid_[axis]));
     }
+    const auto has_gaps = [&](const Variable& variable) { return snapshot_.storage(variable.name).has_gaps; };
+    if (std::any_of(snapshot_.variables().begin(), snapshot_.variables().end(), has_gaps))
+      add_field_data(data, "_FillValue", {NAN});
     write_vtk_file(writer, data, file);
   }
 
