@@ -48,6 +48,7 @@ class Probe {
 }  // namespace
 
 void Graph::check_seam(NodeId id, int axis) {
+  if (is_pending(id)) return;
   const NodeId input = nodes_[id].inputs[0];
   const Axis& points = grid_[axis];
   if (!points.is_periodic() || !nodes_[input].of_coordinate[axis]) return;

@@ -81,7 +81,21 @@ std::optional<Value> Frame::resolve(const Expression& expression) {
 }
 
 Value Frame::lookup(const std::string& name, const Place& place) {
-  if (auto value = find(name, place)) return *value;
+  const auto renamed = in_catalogue_ ? setup().renamed.end() : setup().renamed.find(name);
+  if (auto value = find(name, place)) {
+    // A field that the files call z or t has had to give up that name.
+    if (renamed != setup().renamed.end() && renamed->second == name + "_stored" && !is_given(name) &&
+        !(parameters_ != nullptr && parameters_->contains(name))) {
+      log::warning(fmt::format("{0} in an expression is not the stored {0}, which is called {1}.", name,
+                               renamed->second),
+                   "Give the stored one a name of your own under `input.names`.");
+    }
+    return *value;
+  }
+  if (renamed != setup().renamed.end()) {
+    log::note(fmt::format("'{}' is read as '{}'.", name, renamed->second));
+    return lookup(renamed->second, place);
+  }
   // Short names are left out, since Z is not z.
   std::vector<std::string> other_cases = owner_->known_names();
   std::erase_if(other_cases,

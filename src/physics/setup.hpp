@@ -52,6 +52,7 @@ struct Setup {
   std::shared_ptr<const flamelet::Flamelet> flamelet;  ///< The pipeline's own. See laminar.hpp.
   mutable std::shared_ptr<LaminarCache> laminar;       ///< What has been computed from the flamelet so far.
   std::map<std::string, std::shared_ptr<Tabulated>> tables;  ///< By name. See tabulated.hpp.
+  std::map<std::string, std::string> renamed;  ///< The names of variables, by their spelling in the files.
 };
 
 }  // namespace flamebrush::physics

@@ -156,6 +156,11 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) 
   check_keys(pipeline);
   physics::Setup setup{data.grid, data.variables, data.ambient_pressure, data.storage,
                        data.n_flow_dimensions};
+  for (const io::NameDecision& decision : data.names) {
+    const auto is_it = [&](const Variable& variable) { return variable.name == decision.name; };
+    if (decision.stored != decision.name && std::any_of(data.variables.begin(), data.variables.end(), is_it))
+      setup.renamed.emplace(decision.stored, decision.name);
+  }
   setup.filter = parse_filter(pipeline["filter"]);
   setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);

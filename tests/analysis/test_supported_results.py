@@ -35,7 +35,16 @@ def warnings_of(run):
 def test_widths_that_the_grid_or_the_box_cannot_support_get_one_warning(tmp_path, keys, periodic, expected):
     axes, (x, y, _) = mesh((80, 40, 1), (2, 1, 1))
     analyses = {"s": {"type": "summary", "of": "bar(c)"}}
-    found = warnings_of(run_on(tmp_path, axes, {"c": x * y}, analyses, periodic=periodic, filter=keys))
+    found = warnings_of(
+        run_on(
+            tmp_path,
+            axes,
+            {"c": np.sin(np.pi * x) * np.sin(2 * np.pi * y)},
+            analyses,
+            periodic=periodic,
+            filter=keys,
+        )
+    )
     assert [expected in line for line in found] == [True] * bool(expected)
 
 

@@ -139,3 +139,25 @@ def test_the_library_shows_only_the_public_api():
     assert {name for name in names if not name.startswith(("flamebrush_", "flamebrush::Axis::"))} == {
         f"flamebrush::{name}" for name in ["add_analysis", "add_kernel", "add_reader", "command_line", "copy"]
     }
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_steps_that_lack_a_round_are_kept_if_an_earlier_version_saved_them(study, tmp_path, capfd, released):
+    """The bins' range takes a round of its own, and their statistics a second."""
+    study.write_text(STUDY.replace("range: [300, 1300], ", ""))
+    folder = tmp_path / "out/.checkpoint"
+    assert simulate(study, [0, 2]).finish() == 0
+    manifest = json.loads((folder / "manifest.json").read_text())
+    first_round = int(manifest["facts"]["what the analyses compute"].split()[1], 16)
+    for state in folder.glob("*.state"):
+        is_of_last_step = b'"position":2' in state.read_bytes()
+        if int(state.stem.split("-")[1], 16) != first_round and (released or is_of_last_step):
+            state.unlink()
+    if released:
+        del manifest["revision"]
+        (folder / "manifest.json").write_text(json.dumps(manifest))
+    capfd.readouterr()
+    assert simulate(study, [4]).finish() == 0
+    # Otherwise the host was killed between the rounds of step 2, which so does not count.
+    assert tables(tmp_path / "out")["all"]["count"][0] == (3 if released else 2) * np.prod(SHAPE)
+    assert ("from the later steps alone" in capfd.readouterr().err) == released

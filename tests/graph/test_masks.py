@@ -1,5 +1,6 @@
 """Cells that are not data: nothing leaks from them into statistics, stencils, filters or files."""
 
+import h5py
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -107,3 +108,37 @@ def test_a_nan_in_the_fluid_is_no_gap(tmp_path):
     run = Run(tmp_path, with_solid(tmp_path, SOLID, 0, {"c": spoilt}) | {"analyses": analyses})
     assert run["s"]["non_finite"] == 7
     assert "non-finite" in run.warnings()[-1]["message"]
+
+
+def with_gaps(folder, gaps, of):
+    """A plain HDF5 file whose variables have the fill value in these cells."""
+    folder.mkdir()
+    with h5py.File(folder / "data.h5", "w") as file:
+        for name, gap in gaps.items():
+            file[name] = np.where(gap, -999.0, FIELDS["c"])
+            file[name].attrs["_FillValue"] = -999.0
+    keys = {"path": str(folder / "data.h5"), "axis_order": "xyz", "grid": {"spacing": 1e-4}}
+    return Run(folder, {"input": keys, "analyses": {"s": {"type": "summary", "of": of}}})
+
+
+def test_gaps_are_masked_like_solid_cells_but_only_those_of_what_is_read(tmp_path):
+    gaps = {"a": SOLID, "b": SOLID, "rare": np.broadcast_to(C < 0.9, SHAPE)}
+    run = with_gaps(tmp_path / "same", gaps, ["a", "grad(b)_x"])
+    assert list(run["s"]["count"]) == [(~SOLID).sum()] * 2
+    assert run["s"]["mean"][0] == pytest.approx(C[~SOLID].mean())
+    assert not run["s"]["non_finite"].any() and not run.warnings()
+
+    run = with_gaps(tmp_path / "unlike", gaps, ["a", "rare"])
+    (warning,) = run.warnings()
+    assert warning["message"].startswith(f"{(SOLID ^ gaps['rare']).sum()} cells are left out of every result")
+
+
+def test_a_sharp_filter_and_a_spectrum_object_to_solid_cells(tmp_path):
+    analyses = {
+        "s": {"type": "summary", "of": "bar(c)"},
+        "k": {"type": "spectrum", "of": "u_y", "along": "y"},
+    }
+    keys = {"filter": {"widths": "4 cells", "kernel": "sharp"}, "analyses": analyses}
+    spectrum, sharp = Run(tmp_path, with_solid(tmp_path, SOLID, 0) | keys).warnings()
+    assert spectrum["place"] == "k"
+    assert "sharp filter" in sharp["message"]

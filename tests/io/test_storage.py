@@ -13,7 +13,7 @@ from support.studies import Run
 
 SHAPE = (6, 5, 4)
 T = np.random.default_rng(5).uniform(300, 2000, SHAPE).round(1)
-GRID = {"axis_order": "xyz", "grid": {"spacing": 1}}
+GRID = {"axis_order": "xyz", "grid": {"spacing": 1e-3}}
 
 
 def converted(path, **keys):
@@ -107,7 +107,8 @@ def test_a_whole_slice_of_an_unfinished_dataset_has_no_gaps(tmp_path):
         )
     (tmp_path / "a.xmf").write_text(
         """<Xdmf><Domain><Grid><Topology TopologyType="3DCoRectMesh" Dimensions="4 5 6"/>
-        <Geometry GeometryType="ORIGIN_DXDYDZ"><DataItem>0 0 0</DataItem><DataItem>1 1 1</DataItem></Geometry>
+        <Geometry GeometryType="ORIGIN_DXDYDZ"><DataItem>0 0 0</DataItem>
+        <DataItem>1e-3 1e-3 1e-3</DataItem></Geometry>
         <Attribute Name="T"><DataItem ItemType="HyperSlab"><DataItem>1 0 0 0 1 1 1 1 1 4 5 6</DataItem>
         <DataItem Format="HDF">a.hdf:/all</DataItem></DataItem></Attribute></Grid></Domain></Xdmf>"""
     )

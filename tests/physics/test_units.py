@@ -106,6 +106,18 @@ def test_empirical_formulas_take_the_unit_of_what_they_define(tmp_path):
     )
 
 
+def test_any_scalar_may_stand_in_for_c(tmp_path):
+    run = study(
+        tmp_path, ["n(c=T)_x", "curvature(c=T)", "shape_factor(c=u_x)", "a_t(c=T)", "per_G(c=T)"], "--strict"
+    )
+    assert list(run["s"]["unit"]) == ["1", "1/m", "1", "1/s", "m/K"]
+
+
+def test_a_width_must_be_a_length(tmp_path):
+    error = study(tmp_path, "bar(c)", "--set", "filter.widths=2 S_L", status=2).stderr
+    assert "S_L is in m/s, but a width needs a constant length" in error
+
+
 def test_a_number_that_must_hide_a_unit_or_a_wrong_declaration_is_warned_of(tmp_path):
     define = {"rho": "p / (287 * T)", "speed": {"formula": "x / T", "unit": "m/s"}}
     first, second = study(tmp_path, ["tilde(c)", "speed"], define=define).warnings()

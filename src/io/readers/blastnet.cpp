@@ -173,8 +173,7 @@ class Catalogue {
 
     const std::string source = info_file_.string();
     if (!absent.empty())
-      log::warning(fmt::format("{} lists variables that have no file: {}.", source, brief_list(absent)),
-                   "If you need them, complete the download.");
+      log::note(fmt::format("{} lists variables that have no file: {}.", source, brief_list(absent)));
     if (snapshots_.size() < info_.snapshots.size()) {
       log::warning(fmt::format("{} lists {} snapshots, but has files for {}.", source, info_.snapshots.size(),
                                snapshots_.size()),

@@ -15,8 +15,9 @@ Value per_gradient(Frame& frame) {
   if (const auto doubt =
           setup.flamelet ? unresolved_flame(setup.grid, setup.flamelet->thermal_thickness) : std::nullopt)
     log::warning("by the flamelet's delta_th, " + *doubt, unresolved_flame_remedy);
-  const graph::NodeId inverse = frame(fmt::format("where(G > {}, 1 / G, 0)", least_gradient)).node();
-  return scalar(unless_noise(frame.graph(), setup, frame("grad(c)"), frame("G").node(), inverse));
+  const Value inverse = frame(fmt::format("where(G > {}, 1 / G, 0)", least_gradient));
+  return {{unless_noise(frame.graph(), setup, frame("grad(c)"), frame("G").node(), inverse.node())},
+          inverse.dimension};
 }
 
 }  // namespace
