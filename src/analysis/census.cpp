@@ -42,10 +42,12 @@ void take_census(Study& study, const std::vector<std::string>& variables) {
   graph::Graph& graph = study.graph();
   if (!mask.is_active()) return;
   const NodeId is_left_out = graph.pointwise(Operation::logical_not, {mask.fluid()});
-  const graph::Sink sink{
+  const std::vector<std::string>& candidates = study.quantities().gapped();
+  graph::Sink sink{
       .columns = {graph.constant(1), is_left_out, partly_known(study, variables, is_left_out)},
-      .prototype = std::make_shared<statistics::Moments>(statistics::Binning(), 2),
+      .prototype = std::make_shared<statistics::Moments>(statistics::Binning(), 2 + candidates.size()),
       .takes_all_cells = true};
+  for (const std::string& name : candidates) sink.columns.push_back(graph.read(name));
   const auto gathered = study.capture(sink, "census");
   if (!gathered || !study.reports()) return;
   const auto& moments = static_cast<const statistics::Moments&>(**gathered);
@@ -55,7 +57,16 @@ void take_census(Study& study, const std::vector<std::string>& variables) {
   };
   if (count(0) == 0) return;
 
-  const std::string gapped = join(study.quantities().gapped(), " or ");
+  std::vector<std::string> with_gaps;
+  std::vector<std::string> tests;
+  for (std::size_t i = 0; i < candidates.size(); ++i) {
+    if (moments.n_non_finite(2 + i) == 0) continue;
+    with_gaps.push_back(candidates[i]);
+    tests.push_back(fmt::format(graph::is_identifier(candidates[i]) ? fmt::runtime("isfinite({})")
+                                                                    : fmt::runtime("isfinite(field(\"{}\"))"),
+                                candidates[i]));
+  }
+  const std::string gapped = join(with_gaps, " or ");
   study.note(fmt::format(
       "{} of {} cells are not data, and are left out{}: {}.", count(0), n_cells,
       study.n_snapshots() > 1 ? " over all snapshots" : "",
@@ -65,8 +76,9 @@ void take_census(Study& study, const std::vector<std::string>& variables) {
         fmt::format(
             "{} cells are left out of every result for a gap in {}, though other variables hold data there.",
             count(1), gapped),
-        "Analyse those variables in a pipeline of their own, or if the cells are no fluid, say so, as in "
-        "`define: {fluid_fraction: isfinite(T)}`.");
+        fmt::format("Analyse the others in a pipeline of their own. If the cells are no fluid, add "
+                    "`fluid_fraction: {}` under `define`.",
+                    join(tests, " and ")));
   }
   if (study.n_widths() > 0 && study.setup().filter.kernel == numerics::FilterKernel::sharp) {
     study.warn("the sharp filter rings around cells that are not data, and is no cut-off there.",

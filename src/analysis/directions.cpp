@@ -69,11 +69,13 @@ std::optional<bool> is_cut(Study& study) {
   return std::count(moves->begin(), moves->end(), true) > n_axes;
 }
 
-void warn_of_cut(const Study& study, const std::string& results) {
+void warn_of_cut(Study& study) {
+  if (!study.graph().lacks_derivatives() || is_cut(study) != true) return;
   const std::size_t n_axes = 3 - flat_axes(study.grid()).size();
-  study.warn(fmt::format("the data is {}{}, so {} lack the derivatives across it.",
+  study.warn(fmt::format("the data is {}{}, so curvatures, strain, dissipation, budgets and scores lack the "
+                         "derivatives across it.",
                          n_axes == 2 ? "a plane of a 3D flow" : "a line through a larger flow",
-                         study.setup().n_flow_dimensions ? "" : " (it has a velocity across it)", results),
+                         study.setup().n_flow_dimensions ? "" : " (it has a velocity across it)"),
              fmt::format("Use the whole flow. If nothing varies across the data, set `input.dimensions: {}`.",
                          n_axes));
 }

@@ -14,8 +14,8 @@ std::optional<std::array<bool, 3>> moving_axes(Study& study);
 /// told.
 std::optional<bool> is_cut(Study& study);
 
-/// Warns that the data is a cut, so that `results`, such as "epsilon and eta", lack derivatives.
-void warn_of_cut(const Study& study, const std::string& results);
+/// Warns if the data is a cut, and any expression so far has asked for a derivative across it.
+void warn_of_cut(Study& study);
 
 /// The axes of one point, such as "z" or "yz"; empty for 3D data.
 std::string flat_axes(const Grid& grid);

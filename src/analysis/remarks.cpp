@@ -44,11 +44,17 @@ std::vector<Diagnostic> Remarks::diagnostics() const {
     const auto is_first = [&, &shared = numbers[0]](const std::string& other) { return other == shared; };
     const bool all_equal = std::all_of(numbers.begin(), numbers.end(), is_first);
     if (!widths[0].empty()) merged.place += " at " + (all_equal ? join(widths) : widths[0]);
-    if (all_equal) continue;
     std::vector<std::string> others;
     for (std::size_t i = 1; i < widths.size(); ++i)
       others.push_back(fmt::format("{} ({})", widths[i], numbers[i]));
-    merged.message += fmt::format(" Likewise at {}.", join(others));
+    if (!all_equal) merged.message += fmt::format(" Likewise at {}.", join(others));
+    // Warnings of one place that have one remedy have one cause.
+    const auto same = std::find_if(all.begin(), all.end(), [&](const Diagnostic& other) {
+      return other.place == merged.place && other.remedy == merged.remedy;
+    });
+    if (!merged.is_warning() || &*same == &merged) continue;
+    same->message += " Also, " + merged.message;
+    all.pop_back();
   }
   return all;
 }

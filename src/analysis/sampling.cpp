@@ -289,7 +289,8 @@ void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) c
 void Sampling::report_non_finite(const std::string& quantity, std::int64_t count) const {
   if (count > 0)
     study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity),
-                "Keep to the cells in which it is defined, with `where`.");
+                "Choose the cells with `where`, or if some hold no data, mask them with `fluid_fraction` "
+                "under `define`.");
 }
 
 void add_conditional_rows(const Study& study, const Sampling& sampling, const std::vector<Named>& quantities,

@@ -97,7 +97,6 @@ Components counted_components(Study& study, const Agreement& agreement, const Pa
   }
   const std::optional<bool> cut = differentiates || (filters && exact.rank() > 0) ? is_cut(study) : false;
   if (!cut) return {};
-  if (*cut && differentiates) warn_of_cut(study, "the scores");
 
   const Components kept =
       *cut ? components_in_cut(study, exact) : components_of_flow(study, agreement, pairs, exact);

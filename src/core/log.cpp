@@ -63,6 +63,8 @@ thread_local int n_mutes = 0;
 MutedNotes::MutedNotes() { ++n_mutes; }
 MutedNotes::~MutedNotes() { --n_mutes; }
 
+bool MutedNotes::are_muted() { return n_mutes > 0; }
+
 void report(const Diagnostic& diagnostic) {
   if (!diagnostic.is_warning() && n_mutes > 0) return;
   const std::scoped_lock lock(state().mutex);

@@ -9,6 +9,8 @@ class MutedNotes {
   MutedNotes(const MutedNotes&) = delete;
   MutedNotes& operator=(const MutedNotes&) = delete;
   ~MutedNotes();
+
+  static bool are_muted();
 };
 
 }  // namespace flamebrush::log

@@ -135,6 +135,10 @@ class Graph {
   NodeId multiply(NodeId a, NodeId b) { return pointwise(Operation::multiply, {a, b}); }
   NodeId divide(NodeId a, NodeId b) { return pointwise(Operation::divide, {a, b}); }
 
+  /// Whether an expression of the user's has asked for a derivative along an axis of one point.
+  bool lacks_derivatives() const { return lacks_derivatives_; }
+  void mark_lacking_derivative() { lacks_derivatives_ = true; }
+
   void doubt(Doubt doubt) { doubts_.push_back(std::move(doubt)); }
   std::size_t n_doubts() const { return doubts_.size(); }
   /// Removes and returns all but the first `n_kept`.
@@ -155,6 +159,7 @@ class Graph {
   std::unordered_map<std::string, NodeId> ids_;
   std::vector<Doubt> doubts_;
   std::map<NodeId, Diagnostic> suspects_;
+  bool lacks_derivatives_ = false;
 };
 
 }  // namespace flamebrush::graph

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/log.hpp"
+#include "core/muted_notes.hpp"
 #include "flamebrush/core/error.hpp"
 
 namespace flamebrush::graph {
@@ -152,7 +153,8 @@ Value Algebra::trace(const Value& a) const {
 }
 
 Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
-  if (graph_->grid()[axis].size() == 1) {
+  if (graph_->grid()[axis].size() == 1 && !log::MutedNotes::are_muted()) {
+    graph_->mark_lacking_derivative();
     log::note(fmt::format(
         "the data has one point along {0}, so derivatives across it (along {0}) are taken as zero.",
         axis_names[axis]));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/muted_notes.hpp"
 #include "core/text.hpp"
 #include "guide/name_listing.hpp"
 #include "guide/sample_lines.hpp"
@@ -49,6 +50,7 @@ std::string describe_snapshots(const io::Dataset& dataset, const std::vector<Var
 }
 
 std::vector<std::string> derivable(physics::Quantities& quantities) {
+  const log::MutedNotes muted;  // They would be of quantities that nobody has asked for.
   std::vector<std::string> names;
   for (const auto& [name, entry] : physics::catalogue().all()) {
     if (!entry.parameters.empty() || entry.kind == physics::Definition::Kind::closure) continue;

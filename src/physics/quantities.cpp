@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/log.hpp"
+#include "core/muted_notes.hpp"
 #include "physics/catalogue.hpp"
 #include "physics/tabulated.hpp"
 
@@ -16,7 +17,8 @@ Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.gr
       species_.push_back(species.name);
   } else {
     for (const Variable& variable : setup_.variables) {
-      if (variable.name.starts_with("Y_") && variable.name != "Y_c") species_.push_back(variable.name.substr(2));
+      if (variable.name.starts_with("Y_") && variable.name != "Y_c")
+        species_.push_back(variable.name.substr(2));
     }
   }
   for (const auto& table : setup_.tables)
@@ -46,6 +48,7 @@ Quantity Quantities::lower(const graph::Expression& expression, const std::optio
   Value value = bindings.empty() ? graph::evaluate(expression, frame) : frame.of_user(expression, bindings);
   for (const graph::Doubt& doubt : graph_.take_doubts(0)) graph_.voice(doubt, "a formula of the catalogue");
   graph_.warn_of_suspects(value.components);
+  if (!in_catalogue && !log::MutedNotes::are_muted()) remark_on_hidden_entries();
   return {std::move(value), n_width_uses_ > n_uses_before};
 }
 
@@ -60,6 +63,18 @@ Quantity Quantities::lower_with(const graph::Expression& expression, const std::
 
 Quantity Quantities::lower_internal(std::string_view formula, const std::optional<FilterWidth>& width) {
   return lower(graph::parse_expression(formula, {}), width, true);
+}
+
+void Quantities::remark_on_hidden_entries() const {
+  for (const auto& [name, entry] : hidden_entries_) {
+    log::note(fmt::format("{} is the stored variable, not the catalogue's.", name));
+    if (!was_used(*entry) && !(name == "Delta" && n_width_uses_ > 0)) continue;
+    log::warning(
+        fmt::format("{0} has two meanings here: the stored variable in your expressions, and the catalogue's "
+                    "{0} in its formulas and inside resolved(...).",
+                    name),
+        fmt::format("Give the stored one another name, as in `names: {{{0}: my_{0}}}` under `input`.", name));
+  }
 }
 
 graph::Mask& Quantities::mask() {

@@ -61,6 +61,8 @@ class Quantities {
   Quantity lower(const graph::Expression& expression, const std::optional<FilterWidth>& width,
                  bool in_catalogue, const std::map<std::string, graph::Value>& bindings = {});
 
+  void remark_on_hidden_entries() const;
+
   Setup setup_;
   graph::Graph graph_;
   std::optional<graph::Mask> mask_;
@@ -71,6 +73,8 @@ class Quantities {
   std::map<std::string, std::function<graph::Value(Frame&)>, std::less<>> provided_;
   std::map<std::optional<std::array<double, 3>>, std::unique_ptr<Layer>> roots_;  ///< By width.
   std::set<const Definition*> used_;
+  std::map<std::string, const Definition*>
+      hidden_entries_;  ///< Of the catalogue, by the stored variables used instead.
   std::size_t n_width_uses_ = 0;
   std::size_t n_steps_ = 0;
   int depth_ = 0;

@@ -174,6 +174,12 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
     formulas.in_catalogue_ = true;  // It is part of u, and so must be a velocity.
     return formulas.given(name);
   }
+  const Definition* entry = meaning.entry.definition;
+  // Of the inputs, these are the ones whose letter users also give to other things.
+  const bool replaces_model = in_catalogue_ && name == "D" && setup().model;
+  if (meaning.defined.definition != nullptr && replaces_model)
+    log::note(meaning.defined.definition->place,
+              "D is taken as the diffusivity of c, in place of the chemistry's.");
   if (meaning.defined.definition != nullptr)
     return admit(expand(name, meaning, {}, place), name, meaning.defined.definition->place);
   if (const auto provided = owner_->provided_.find(name);
@@ -182,6 +188,10 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
   }
   if (meaning.data_visible) {
     auto value = from_data(name);
+    if (value && replaces_model)
+      log::note("the stored D is taken as the diffusivity of c, in place of the chemistry's.");
+    if (value && entry != nullptr && !entry->replaceable() && name != defining_)
+      owner_->hidden_entries_.emplace(name, entry);
     if (value && unresolved_layer_ == nullptr) return admit(*value, name, {});
     if (value) {
       log::note(fmt::format("inside resolved(...), the stored {0} stands for tilde({0}).", name));

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "analysis/census.hpp"
+#include "analysis/directions.hpp"
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -104,8 +105,10 @@ void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
     }
     ++group;
   }
-  analysis::Study census("", quantities_, ledger_, widths_, 0, group);
-  analysis::take_census(census, variables_);
+  analysis::Study whole("", quantities_, ledger_, widths_, 0, group);
+  analysis::take_census(whole, variables_);
+  // Its survey waits for the second round, so that the first stays that of earlier versions' checkpoints.
+  if (!ledger_.finished.empty() || ledger_.findings != nullptr) analysis::warn_of_cut(whole);
 }
 
 std::optional<Round> Evaluation::next_round() {

@@ -269,4 +269,4 @@ def test_the_intensity_counts_the_directions_in_which_the_flow_moves(tmp_path, a
     path = write_native(tmp_path / "vortex.h5", axes, [{**fields, "rho": 1, "mu": 0.01}], "xyz")
     run = Run(tmp_path, {"input": {"path": str(path)}, "analyses": {"s": {"type": "turbulence"}}})
     assert run["s"]["u_prime"] ** 2 == pytest.approx(square)
-    assert ("epsilon and eta lack" in run.stderr) == (across == "moving")
+    assert ("lack the derivatives" in run.stderr) == (across == "moving")

@@ -103,3 +103,30 @@ def test_an_les_takes_its_diffusion_from_faces_a_filter_width_apart(tmp_path, n_
     np.testing.assert_allclose(
         found["resolved(diffusion(1 + c, c))"], expected, 0, tolerance * abs(expected).max()
     )
+
+
+@pytest.mark.parametrize(
+    ("of", "warned"),
+    [
+        (["G"], None),
+        (["G", "curvature"], "G"),
+        (["bar(G)", "resolved(G)"], "G"),
+        (["Delta * bar(c)"], "Delta"),
+    ],
+)
+def test_a_stored_name_that_hides_the_catalogues_is_warned_of_if_both_are_meant(tmp_path, of, warned):
+    path = write_native(
+        tmp_path / "own.h5", AXES, [FIELDS | {"G": X + 0 * Y, "Delta": 1e-4 + 0 * X * Y}], "y"
+    )
+    run = study(tmp_path, {"type": "summary", "of": of}, input={"path": str(path)})
+    assert "is the stored variable, not the catalogue's" in run.stderr
+    assert [entry["message"].split(" has two meanings")[0] for entry in run.warnings()] == [warned] * bool(
+        warned
+    )
+
+
+@pytest.mark.parametrize(("of", "warned"), [("div(u)", True), ("curvature", True), ("bar(u_x)", False)])
+def test_any_derivative_on_a_plane_of_a_3d_flow_is_warned_of(tmp_path, of, warned):
+    path = write_native(tmp_path / "plane.h5", AXES, [FIELDS | {"u_z": WAVE + 0 * X}], "y")
+    run = study(tmp_path, {"type": "summary", "of": of}, input={"path": str(path)})
+    assert ["plane of a 3D flow" in entry["message"] for entry in run.warnings()] == [True] * warned

@@ -84,7 +84,6 @@ void run(const Setting& settings, Study& study) {
   const auto moves = moving_axes(study);
   if (!moves) return;
 
-  if (is_cut(study) == true) warn_of_cut(study, "epsilon and eta");
   const auto n_components = static_cast<double>(std::count(moves->begin(), moves->end(), true));
   if (moments->n_non_finite(2) > 0)
     study.warn(fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)),
