@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/boxes.hpp"
 #include "core/text.hpp"
@@ -63,6 +64,36 @@ graph::Selection parse_selection(const Setting& settings, const Study& study) {
     }
   }
   return selection;
+}
+
+void check_strides(const Study& study, const graph::Selection& selection) {
+  constexpr double negligible = 0.01;
+  const Grid coarse = selection.grid(study.grid());
+  const Grid fine = graph::Selection{selection.region}.grid(study.grid());
+  std::vector<std::string> ragged;
+  double growth = 1;
+  bool loses_period = false;
+  Index common = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (coarse[axis].size() == 1) continue;
+    common = std::gcd(common, fine[axis].size());
+    if (fine[axis].size() % selection.stride[axis] == 0) continue;
+    ragged.push_back(fmt::format("{} ({} points, stride {})", axis_names[axis], fine[axis].size(),
+                                 selection.stride[axis]));
+    growth *= coarse[axis].length() / fine[axis].length();
+    loses_period |= fine[axis].is_periodic();
+  }
+  if (!loses_period && std::abs(growth - 1) < negligible) return;
+  std::vector<std::string> strides;
+  for (Index stride = 2; stride < common; ++stride) {
+    if (common % stride == 0) strides.push_back(std::to_string(stride));
+  }
+  study.warn(fmt::format("`coarsen` does not tile {}, so the written box has {:.3g} times the volume{}, and "
+                         "integrals over it are off.",
+                         join(ragged), growth, loses_period ? " and is not periodic there" : ""),
+             strides.empty()
+                 ? "No stride tiles every axis. Cut each to a multiple of its stride with `region`."
+                 : fmt::format("Give `coarsen` a stride that tiles every axis: {}.", join(strides)));
 }
 
 }  // namespace flamebrush::analysis

@@ -1,3 +1,6 @@
+#include <fmt/core.h>
+
+#include "analysis/cross_section.hpp"
 #include "analysis/flame_resolution.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
@@ -5,24 +8,43 @@
 namespace flamebrush::analysis {
 namespace {
 
-/// A_0 [m^2]: as given, or the domain's cross-section.
-double reference_area(const Setting& settings, const Grid& grid) {
+/// The axis on which the flame advances; none if `area` is given instead.
+std::optional<int> axis_of(const Setting& settings, const Grid& grid) {
   if (static_cast<bool>(settings["area"]) == static_cast<bool>(settings["along"]))
     settings.fail(
         "give either `along`, the axis on which the flame advances, or `area`, that of the flat flame.");
-  if (settings["along"]) {
-    const auto axis = static_cast<int>(settings["along"].choice({"x", "y", "z"}));
-    if (grid[axis].size() == 1)
-      settings["along"].fail("the data has one point along this axis. Choose another.");
-    return grid[(axis + 1) % 3].length() * grid[(axis + 2) % 3].length();
+  if (settings["area"]) {
+    if (settings["area"].quantity("m^2") <= 0)
+      settings["area"].fail("an area must be above zero. Correct it.");
+    return std::nullopt;
   }
-  const double area = settings["area"].quantity("m^2");
-  if (area <= 0) settings["area"].fail("an area must be above zero. Correct it.");
-  return area;
+  const auto axis = static_cast<int>(settings["along"].choice({"x", "y", "z"}));
+  if (grid[axis].size() == 1)
+    settings["along"].fail("the data has one point along this axis. Choose another.");
+  return axis;
+}
+
+/// Warns if the flame is not one that fills the cross-section once.
+void check_section(const Study& study, int axis, double area_ratio) {
+  constexpr double clearly_under_one = 0.9;
+  if (study.grid()[axis].is_periodic()) {
+    study.warn(
+        fmt::format("{} is periodic, so no single flame advances along it, and its cross-section is not the "
+                    "area of the flat flame.",
+                    axis_names[axis]),
+        "Choose another axis, or give `area` instead of `along`: twice the cross-section for two flames.");
+  } else if (area_ratio < clearly_under_one) {
+    study.warn(
+        fmt::format("the area ratio is under that of a flat flame, so the flame does not fill the section "
+                    "across {}, or c does not rise by 1 within the samples.",
+                    axis_names[axis]),
+        "Check `along`, `where` and the ends of `progress`, mark any walls, or give `area` instead of "
+        "`along`.");
+  }
 }
 
 void run(const Setting& settings, Study& study) {
-  const double flat_area = reference_area(settings, study.grid());
+  const std::optional<int> axis = axis_of(settings, study.grid());
   const Sampling sampling(settings, study);
   std::vector<Named> densities;
   bool filtered = sampling.filtered();
@@ -33,7 +55,10 @@ void run(const Setting& settings, Study& study) {
   if (!study.covers(filtered)) return;
   const auto* moments =
       study.gather(sampling.columns(densities, false), statistics::Moments({}, densities.size()));
-  if (moments == nullptr) return;
+  const std::optional<double> flat_area =
+      axis ? cross_section(study, sampling, *axis, densities[1], moments != nullptr)
+           : settings["area"].quantity("m^2");
+  if (moments == nullptr || !flat_area) return;
 
   sampling.report_rejected(*moments);
   sampling.report_non_finite("omega_c", moments->n_non_finite(0));
@@ -41,8 +66,9 @@ void run(const Setting& settings, Study& study) {
   check_resolution(study, 1 / moments->summary(0, 1).max);
   const auto per_area = [&](std::size_t column) {
     const statistics::Summary summary = moments->summary(0, column);
-    return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / flat_area;
+    return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / *flat_area;
   };
+  if (axis) check_section(study, *axis, per_area(1));
   study.plot(
       {.caption = "Consumption speed", .x = {"width"}, .y = {"consumption_speed", "consumption speed"}});
   study.plot({.caption = "Area ratio and stretch factor",

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analysis/directions.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/selection.hpp"
 #include "analysis/series.hpp"
@@ -39,6 +40,15 @@ class CapturedSnapshot : public Snapshot {
   double time_;
 };
 
+/// Of the flow, if a written grid is flat and so does not tell.
+std::optional<int> flow_dimensions(const Study& study, const Grid& written) {
+  const std::size_t n_flat = flat_axes(written).size();
+  const std::size_t n_flat_before = flat_axes(study.grid()).size();
+  if (n_flat == 0) return std::nullopt;
+  if (study.setup().n_flow_dimensions || n_flat == n_flat_before) return study.setup().n_flow_dimensions;
+  return static_cast<int>(3 - n_flat_before);
+}
+
 void run(const Setting& settings, Study& study) {
   const std::vector<Named> quantities = study.lower_all(settings.at("of"));
   const bool as_vtk = !settings["format"] || settings["format"].choice({"vtk", "hdf5"}) == 0;
@@ -66,6 +76,8 @@ void run(const Setting& settings, Study& study) {
     sink.columns.push_back(mask.fluid());
   }
 
+  check_strides(study, sink.selection);
+  const std::optional<int> n_flow_dimensions = flow_dimensions(study, sink.selection.grid(study.grid()));
   const Series series(study);
   const ChemistrySource chemistry =
       study.setup().model ? study.setup().model->description().source : ChemistrySource{};
@@ -73,7 +85,8 @@ void run(const Setting& settings, Study& study) {
   sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* slices) {
     static_cast<Slices*>(slices)->take(captured, series.time());
     const CapturedSnapshot snapshot(captured, variables, series.time());
-    const io::WriteOptions options{single_precision, captured.work_bytes};
+    io::WriteOptions options{single_precision, captured.work_bytes};
+    options.n_flow_dimensions = n_flow_dimensions;
     const fs::path stem = series.clear_stem(captured.partition.comm);
     if (as_vtk) {
       io::write_vtk(stem, snapshot, captured.partition, options);

@@ -1,7 +1,10 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "analysis/flame_resolution.hpp"
+#include "analysis/level_areas.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 
@@ -27,7 +30,17 @@ double length_above(const Moments& planes, const Axis& axis, double level) {
   return length;
 }
 
-void add_marker(const Named& marker, const Sampling& sampling, int axis, double threshold, Study& study) {
+/// Warns if the plane averages do not show a brush that lies across the axis.
+void check_brush(const Study& study, const Named& marker, int axis, double brush) {
+  if (brush > 0 && brush < (1 - 1e-9) * study.grid()[axis].length()) return;
+  study.warn(fmt::format(
+                 "the average of {} exceeds the threshold in {} plane across {}, so `brush` is no thickness.",
+                 marker.text, brush > 0 ? "every" : "no", axis_names[axis]),
+             "Check that the flame advances along that axis and lies within the box, or change `threshold`.");
+}
+
+void add_marker(const Setting& settings, const Named& marker, const Sampling& sampling, int axis,
+                double threshold, Study& study) {
   const auto binning = sampling.binning();
   if (!binning) return;
   const auto* conditional = study.survey(sampling.columns({marker}, false), Moments(*binning, 1));
@@ -49,12 +62,22 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
   const graph::NodeId weight = sampling.columns({}, false)[0];
   const graph::NodeId inside =
       graph.pointwise(graph::Operation::less, {graph.constant(threshold * peak), marker.node()});
+  const auto* all_slopes = study.survey(sampling.columns({{{slope}}}, false), Moments(*binning, 1));
   const auto* slopes = study.gather(sampling.columns({{{slope}}}, false), Moments(*binning, 1));
   const auto* layer = study.gather({weight, inside}, Moments({}, 1));
   const auto* planes = study.gather(
       {weight, graph.index(axis), marker.node()},
       Moments(statistics::Binning({statistics::Bins::of_indices(study.grid()[axis].size())}), 1));
-  if (slopes == nullptr || layer == nullptr || planes == nullptr || !study.reports()) return;
+  if (all_slopes == nullptr || slopes == nullptr || layer == nullptr || planes == nullptr) return;
+  const statistics::Bins& bins = binning->conditions()[0];
+  double thickness = layer->summary(0, 0).mean * layer->summary(0, 0).weight / binned_area(*slopes, peak_bin);
+  if (peak > 0 && needs_crossings(settings, *all_slopes)) {
+    const auto areas = crossed_areas(study, sampling, bins);
+    const auto volume = volume_above(study, sampling, marker.node(), threshold * peak);
+    if (!areas || !volume) return;
+    thickness = *volume / (*areas)[peak_bin];
+  }
+  if (!study.reports()) return;
 
   sampling.report_rejected(*conditional);
   sampling.report_non_finite(marker.text, layer->n_non_finite(0));
@@ -62,10 +85,8 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
   if (peak == 0)
     study.warn(marker.text + " is positive in no bin, so it marks no layer.",
                "Change its sign or the marker.");
-  const auto integral = [](const statistics::Summary& summary) { return summary.mean * summary.weight; };
-  const statistics::Bins& bins = binning->conditions()[0];
-  const double area =
-      integral(slopes->summary(peak_bin, 0)) / bins.width(static_cast<std::int32_t>(peak_bin));
+  const double brush = length_above(*planes, study.grid()[axis], threshold * peak);
+  if (peak > 0) check_brush(study, marker, axis, brush);
   const auto if_marked = [&](double value) { return peak > 0 ? value : NAN; };
   study.plot({.kind = Plot::Kind::bars,
               .caption = "Thickness of the brush and of the layer",
@@ -75,8 +96,8 @@ void add_marker(const Named& marker, const Sampling& sampling, int axis, double 
   study.add_row({{"quantity", marker.text},
                  {"peak", if_marked(peak), marker.unit()},
                  {"peak_at", if_marked(bins.centre(static_cast<std::int32_t>(peak_bin))), progress.unit()},
-                 {"brush", if_marked(length_above(*planes, study.grid()[axis], threshold * peak)), "m"},
-                 {"layer", if_marked(integral(layer->summary(0, 0)) / area), "m"},
+                 {"brush", if_marked(brush), "m"},
+                 {"layer", if_marked(std::isfinite(thickness) ? thickness : NAN), "m"},
                  {"unit", marker.unit()}});
 }
 
@@ -90,7 +111,7 @@ void run(const Setting& settings, Study& study) {
   const Sampling sampling(settings, study, parse_conditions(settings.at("given"), study, 1, 1));
   for (const Named& marker : study.lower_all(settings.at("of"))) {
     if (study.covers(marker.filtered || sampling.filtered()))
-      add_marker(marker, sampling, axis, threshold, study);
+      add_marker(settings, marker, sampling, axis, threshold, study);
   }
 }
 

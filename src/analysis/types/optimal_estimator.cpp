@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
+#include "analysis/directions.hpp"
 #include "analysis/models.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/trials.hpp"
+#include "core/muted_notes.hpp"
 #include "core/text.hpp"
+#include "flamebrush/core/error.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -60,6 +64,72 @@ void add_curve(const Study& study, const Trial& trial, const HeldOutError& error
   }
 }
 
+/// Whether a model is more than a pointwise function of the parameters.
+bool reads_more(const graph::Graph& graph, const Model& model, const std::vector<Condition>& parameters) {
+  std::set<NodeId> known;
+  for (const Condition& parameter : parameters) known.insert(parameter.quantity.node());
+  for (const NodeId id : graph.ancestry({model.value.node()})) {
+    const graph::Node& node = graph[id];
+    const bool is_local = node.as<graph::nodes::Constant>() || node.as<graph::nodes::Pointwise>() ||
+                          node.as<graph::nodes::Kernel>() || node.as<graph::nodes::Output>();
+    if (is_local && std::all_of(node.inputs.begin(), node.inputs.end(),
+                                [&](NodeId input) { return known.contains(input); }))
+      known.insert(id);
+  }
+  return !known.contains(model.value.node());
+}
+
+/// Tells if a model's error, `total`, does not split into the irreducible one and the rest.
+void check_split(const Study& study, const Trial& trial, const HeldOutError::Part& estimate,
+                 const Model& model, double total) {
+  // The estimate is an upper one, so a good model may lie a little under it.
+  const std::size_t n = trial.bins().size();
+  const double variance = estimate.samples.product(n, n) / estimate.samples.weight();
+  const double irreducible = mean_square(estimate);
+  const bool beats_it = variance > 0 && irreducible - total > std::max(0.2 * irreducible, 0.005 * variance);
+  const bool has_more = reads_more(study.graph(), model, trial.sampling().conditions());
+  if (beats_it && has_more) {
+    study.warn(fmt::format("the model {} reads more than `given` and beats the irreducible error, so its "
+                           "functional error is negative and means nothing.",
+                           model.name),
+               "Put all that the model reads under `given`, or score it with `compare`.");
+  } else if (beats_it) {
+    study.warn(fmt::format("the model {} beats the irreducible error, so that is overestimated.", model.name),
+               "Give the parameters more `bins`, raise `blocks`, or add snapshots.");
+  } else if (has_more) {
+    study.note(
+        fmt::format("the model {} is not written in terms of `given` alone. If it knows more, its "
+                    "functional error is understated.",
+                    model.name));
+  }
+}
+
+/// Whether the target is named as a component, such as flux_sgs_z, that a cut does not hold.
+bool points_across(const Study& study, const Named& target) {
+  const std::size_t end = target.text.rfind('_');
+  if (end == std::string::npos || target.text.find_first_not_of("xyz", end + 1) != std::string::npos)
+    return false;
+  try {
+    const log::MutedNotes muted;
+    const Named whole = study.lower(target.text.substr(0, end), {});
+    const std::vector<std::size_t> held = components_in_cut(study, whole);
+    const auto is_target = [&](std::size_t i) { return whole.suffix(i) == target.text.substr(end + 1); };
+    return whole.rank() > 0 && std::none_of(held.begin(), held.end(), is_target);
+  } catch (const InputError&) {
+    return false;  // The ending is part of a name.
+  }
+}
+
+void check_direction(Study& study, const Named& target) {
+  if (!target.filtered || flat_axes(study.grid()).empty() || !points_across(study, target) ||
+      is_cut(study) != true)
+    return;
+  study.warn(fmt::format("the data is cut from a larger flow, and {} is a component that its filters and "
+                         "derivatives cannot give.",
+                         target.text),
+             "Choose a component within the data, or use the whole flow.");
+}
+
 /// The irreducible error of the given parameters, and what each model's form adds to it.
 void report_given(Study& study, Trial given, const Named& target, const std::vector<Model>& models,
                   std::optional<Index> blocks) {
@@ -79,6 +149,7 @@ void report_given(Study& study, Trial given, const Named& target, const std::vec
                             ? nullptr
                             : study.gather(trial.columns(squares),
                                            statistics::Moments(statistics::Binning(bins), models.size()));
+  if (settled) check_direction(study, target);
   if (!settled || !study.reports()) return;
 
   const HeldOutError error = trial.error();
@@ -113,6 +184,7 @@ void report_given(Study& study, Trial given, const Named& target, const std::vec
       sum += summary.count > 0 ? summary.mean * summary.weight : 0;
       weight += summary.weight;
     }
+    check_split(study, trial, error.total, models[index], sum / weight);
     study.add_row({{"model", name},
                    {"total", sum / weight, unit},
                    {"irreducible", mean_square(error.total), unit},
@@ -172,6 +244,7 @@ void run(const Setting& settings, Study& study) {
       trials.emplace_back(settings, study, target, chosen);
     }
     if (!Trial::settle(trials, blocks)) return;
+    check_direction(study, target);
     if (study.reports()) report_ranking(study, target, trials);
     if (chosen.size() == most) return;
     std::vector<double> errors;

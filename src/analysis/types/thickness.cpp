@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "analysis/flame_resolution.hpp"
+#include "analysis/level_areas.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 
@@ -23,9 +24,14 @@ void run(const Setting& settings, Study& study) {
   const graph::Value weighted_log = algebra.pointwise(
       Operation::where,
       {slope, algebra.multiply(slope, algebra.pointwise(Operation::log, {slope})), algebra.number(0)});
-  const auto* moments = study.gather(sampling.columns({{{slope}}, {{square}}, {{weighted_log}}}, false),
-                                     statistics::Moments(*binning, 3));
-  if (moments == nullptr || !study.reports()) return;
+  const std::vector<graph::NodeId> columns =
+      sampling.columns({{{slope}}, {{square}}, {{weighted_log}}}, false);
+  const auto* overall = study.survey(columns, statistics::Moments(*binning, 3));
+  const auto* moments = study.gather(columns, statistics::Moments(*binning, 3));
+  if (overall == nullptr || moments == nullptr) return;
+  std::optional<std::vector<double>> areas;
+  if (needs_crossings(settings, *overall)) areas = crossed_areas(study, sampling, binning->conditions()[0]);
+  if (!study.reports()) return;
 
   sampling.report_rejected(*moments);
   sampling.report_non_finite("the gradient of " + field.text, moments->n_non_finite(0));
@@ -40,10 +46,8 @@ void run(const Setting& settings, Study& study) {
   for (std::size_t bin = 0; bin < binning->n_bins(); ++bin) {
     const statistics::Summary by_volume = moments->summary(bin, 0);
     const double mean = by_volume.mean > 0 ? by_volume.mean : NAN;
-    const double area = by_volume.count > 0
-                            ? by_volume.mean * by_volume.weight / static_cast<double>(study.n_snapshots()) /
-                                  binning->conditions()[0].width(static_cast<std::int32_t>(bin))
-                            : 0;
+    const double area =
+        areas ? (*areas)[bin] : binned_area(*moments, bin) / static_cast<double>(study.n_snapshots());
     study.add_row(sampling.centres(*binning, bin, "given") +
                   std::vector<Entry>{{"count", by_volume.count},
                                      {"area", area, "m^2"},

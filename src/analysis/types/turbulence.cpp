@@ -23,6 +23,60 @@ std::vector<int> axes_of(const Setting& settings, const Fluctuations& fluctuatio
   return axes;
 }
 
+/// A velocity below this share of the whole fluctuation is rounding.
+constexpr double rounding = 1e-9;
+
+/// The axes over which a flow of fewer dimensions is only repeated: it neither moves nor varies along them.
+/// Only thin axes are worth the further pass. None until that is done.
+std::optional<std::array<bool, 3>> extruded_axes(Study& study, const Fluctuations& fluctuations,
+                                                 const Named& velocity, double mean_square) {
+  constexpr Index most_cells = 8;
+  graph::Graph& graph = study.graph();
+  std::array<bool, 3> extruded{};
+  bool complete = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = study.grid()[axis];
+    if (points.size() == 1 || points.size() > most_cells) continue;
+    graph::NodeId change = graph.constant(0);
+    for (const graph::NodeId component : velocity.components) {
+      const graph::NodeId slope = graph.stencil({axis, numerics::StencilKind::first, 2}, component);
+      change = graph.add(change, graph.pointwise(graph::Operation::abs, {slope}));
+    }
+    const auto* found =
+        study.gather({fluctuations.weight(), velocity.components[axis], change}, statistics::Moments({}, 2));
+    complete = complete && found != nullptr;
+    if (found == nullptr) continue;
+    const double size =
+        std::max(found->summary(0, 0).deviation, found->summary(0, 1).mean * points.spacing());
+    extruded[axis] = size < rounding * std::sqrt(mean_square);
+    if (extruded[axis])
+      study.note(
+          fmt::format("the flow neither moves nor varies along {}, so u' and L_11 leave that axis out.",
+                      axis_names[axis]));
+  }
+  return complete ? std::optional(extruded) : std::nullopt;
+}
+
+/// L_11 [m]: the mean over the axes whose velocity fluctuates.
+double mean_length(const Study& study, const std::map<int, Curve>& covariances,
+                   const std::array<bool, 3>& extruded, double mean_square) {
+  double sum = 0;
+  int count = 0;
+  for (const auto& [axis, curve] : covariances) {
+    if (!(curve.values[0] <= rounding * rounding * mean_square)) {
+      sum += integral_length(curve);
+      ++count;
+    } else if (!extruded[axis] || covariances.size() == 1) {
+      study.warn(
+          fmt::format("u_{0} does not fluctuate, so {0} gives no integral length{1}.", axis_names[axis],
+                      extruded[axis] ? "" : ", though u' counts it as a component"),
+          "Choose other axes with `along`. If the flow is only repeated along this one, keep one plane with "
+          "`input.region` and set `input.dimensions`.");
+    }
+  }
+  return count > 0 ? sum / count : NAN;
+}
+
 /// S_L or delta_th; NaN if the pipeline has none.
 double flame_constant(const Study& study, const char* name) {
   const physics::Setup& setup = study.setup();
@@ -75,21 +129,25 @@ void run(const Setting& settings, Study& study) {
   }
   const auto* moments = study.gather({fluctuations.weight(), square, viscosity.node(), dissipation.node()},
                                      statistics::Moments({}, 3));
-  double length = 0;
+  std::map<int, Curve> covariances;
   for (const int axis : axes) {
-    if (const auto curve = fluctuations.covariance(velocity.components[axis], axis, "u"))
-      length += integral_length(*curve) / static_cast<double>(axes.size());
+    if (auto curve = fluctuations.covariance(velocity.components[axis], axis, "u"))
+      covariances[axis] = std::move(*curve);
   }
   if (moments == nullptr) return;
+  const double mean_square = moments->summary(0, 0).mean;
+  const auto extruded = extruded_axes(study, fluctuations, velocity, mean_square);
   const auto moves = moving_axes(study);
-  if (!moves) return;
+  if (!moves || !extruded) return;
+  const double length = mean_length(study, covariances, *extruded, mean_square);
 
   if (is_cut(study) == true) warn_of_cut(study, "epsilon and eta");
-  const auto n_components = static_cast<double>(std::count(moves->begin(), moves->end(), true));
+  const auto n_components = static_cast<double>(std::count(moves->begin(), moves->end(), true) -
+                                                std::count(extruded->begin(), extruded->end(), true));
   if (moments->n_non_finite(2) > 0)
     study.warn(fmt::format("{} non-finite values of the dissipation are left out.", moments->n_non_finite(2)),
                "Check the velocity and the viscosity.");
-  const double u_prime = std::sqrt(moments->summary(0, 0).mean / n_components);
+  const double u_prime = std::sqrt(mean_square / n_components);
   const double nu = moments->summary(0, 1).mean;
   const double epsilon = moments->summary(0, 2).mean;
   study.plot({.caption = "Turbulence intensity", .x = {"width"}, .y = {"u_prime", "u′"}});
