@@ -267,7 +267,7 @@ def test_spectra_and_scales_of_a_taylor_green_vortex(tmp_path):
     for name in ("pairs", "part"):
         np.testing.assert_allclose(run[name]["correlation"], np.cos(2 * run[name]["separation"]), atol=1e-12)
     assert run["pairs.lengths"]["integral_length"][0] == pytest.approx(0.5, rel=0.005)
-    u, epsilon = np.sqrt(1.5), 0.01 * 36
+    u, epsilon = 3 / 2, 0.01 * 36  # The flow is 2D, so it has two components.
     exact = {"u_prime": u, "L_11": 0.5, "epsilon": epsilon, "eta": (1e-6 / epsilon) ** 0.25, "Re": u * 50}
     exact |= {"Da": 2.5 / u, "Ka": (2 * u) ** 1.5 * 0.2**0.5}
     np.testing.assert_allclose([run["scales"][name][0] for name in exact], list(exact.values()), rtol=0.005)
