@@ -19,6 +19,7 @@ struct NamedUnit {
 constexpr Dimension mass{{1, 0, 0, 0, 0}};
 constexpr Dimension length{{0, 1, 0, 0, 0}};
 constexpr Dimension duration{{0, 0, 1, 0, 0}};
+constexpr Dimension frequency{{0, 0, -1, 0, 0}};
 constexpr Dimension amount{{0, 0, 0, 0, 1}};
 constexpr Dimension force{{1, 1, -2, 0, 0}};
 constexpr Dimension pressure{{1, -1, -2, 0, 0}};
@@ -58,6 +59,8 @@ constexpr NamedUnit named_units[] = {{"kg", {1, mass}},
                                      {"hPa", {1e2, pressure}},
                                      {"kPa", {1e3, pressure}},
                                      {"MPa", {1e6, pressure}},
+                                     {"GPa", {1e9, pressure}},
+                                     {"mbar", {1e2, pressure}},
                                      {"bar", {1e5, pressure}},
                                      {"atm", {101325, pressure}},
                                      {"torr", {101325.0 / 760, pressure}},
@@ -69,7 +72,10 @@ constexpr NamedUnit named_units[] = {{"kg", {1, mass}},
                                      {"erg", {1e-7, energy}},
                                      {"eV", {1.602176634e-19, energy}},
                                      {"W", {1, power}},
-                                     {"kW", {1e3, power}}};
+                                     {"kW", {1e3, power}},
+                                     {"GW", {1e9, power}},
+                                     {"Hz", {1, frequency}},
+                                     {"kHz", {1e3, frequency}}};
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
@@ -129,7 +135,10 @@ class UnitParser {
       if (!take(")")) fail("");
       return unit;
     }
-    if (take("1")) return {};
+    if (take("1")) {
+      if (!rest_.empty() && is_digit(rest_[0])) fail("");  // "10 mm" is not 1^0 mm.
+      return {};
+    }
     const std::string_view name = take_span(rest_.find_first_of(" */^()-0123456789"));
     if (const NamedUnit* known = find_unit(name)) return known->unit;
     std::vector<std::string> names;

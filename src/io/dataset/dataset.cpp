@@ -270,7 +270,18 @@ Source open_path(const Format& format, const fs::path& path, const Setting& inpu
   }
 }
 
-void add_entries(const PathMatch& match, Source opened, std::vector<Entry>& entries) {
+void scale_times(Source& source, double to_si) {
+  source.frame = [stored = source.frame, to_si](std::size_t index) {
+    Frame frame = stored(index);
+    frame.time *= to_si;
+    return frame;
+  };
+  if (source.time)
+    source.time = [stored = source.time, to_si](std::size_t index) { return stored(index) * to_si; };
+}
+
+void add_entries(const PathMatch& match, Source opened, const Setting& input, std::vector<Entry>& entries) {
+  if (const Setting& unit = time_key(input)) scale_times(opened, read_unit(unit, "s").to_si);
   const auto source = std::make_shared<const Source>(std::move(opened));
   for (std::size_t index = 0; index < source->labels.size(); ++index) {
     const std::string& own = source->labels[index];
@@ -282,8 +293,8 @@ void add_entries(const PathMatch& match, Source opened, std::vector<Entry>& entr
 }
 
 std::vector<std::string> common_keys() {
-  return {"path",   "format",    "mechanism", "periodic",   "names", "units",     "grid",
-          "region", "snapshots", "staggered", "axis_order", "fill",  "dimensions"};
+  return {"path",   "format",    "mechanism", "periodic",   "names", "units",      "grid",
+          "region", "snapshots", "staggered", "axis_order", "fill",  "dimensions", "fractions"};
 }
 
 std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info, const Setting& input) {
@@ -325,7 +336,7 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input) {
   std::vector<Entry> all;
   for (auto match = matches.begin(); match != matches.end();) {
     if (match->variable.empty()) {
-      add_entries(*match, open_path(format, match->path, input, matches.size() == 1), all);
+      add_entries(*match, open_path(format, match->path, input, matches.size() == 1), input, all);
       ++match;
       continue;
     }
@@ -333,7 +344,7 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input) {
     add_entries(
         *match,
         {.frame = [&format, files, input](std::size_t) { return merge_variables(format, files, input); }},
-        all);
+        input, all);
     match += std::ssize(files);
   }
   return select_entries(std::move(all), std::move(info), input);
@@ -343,7 +354,7 @@ std::unique_ptr<Dataset> open_source(const std::string& name, const Source& sour
   input.allow_only(common_keys());
   DatasetInfo info{name, name};
   std::vector<Entry> all;
-  add_entries({name}, source, all);
+  add_entries({name}, source, input, all);
   return select_entries(std::move(all), std::move(info), input);
 }
 

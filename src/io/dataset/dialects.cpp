@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -75,7 +76,11 @@ bool means(const Naming& naming, const std::string& name) {
 }
 
 Spelling spelling_of(const StoredName& stored, Dialect dialect) {
-  if (dialect == Dialect::exact) return {stored.name, try_unit(stored.unit), stored.name, stored.unit};
+  if (dialect == Dialect::exact) {
+    const bool is_known = !stored.unit.empty() && !standard_unit(stored.name).empty();
+    return {stored.name, try_unit(stored.unit), stored.name, stored.unit,
+            is_known ? loose_unit(stored.unit) : std::nullopt};
+  }
   if (dialect == Dialect::compact) return interpret_compact(stored.name);
   if (stored.unit.empty()) return interpret(stored.name);
   if (stored.unit == "-" || try_unit(stored.unit)) return interpret(stored.name + " [" + stored.unit + "]");
@@ -185,7 +190,16 @@ void apply_pele_name(const std::string& stored, bool has_density, Meaning& meani
   }
 }
 
-void name_flame_columns(Dialect dialect, Naming& naming) {
+bool is_profile(Dialect dialect) {
+  return dialect == Dialect::columns || dialect == Dialect::cantera || dialect == Dialect::pele_flame;
+}
+
+void name_flame_columns(const Stored& stored, Dialect dialect, Naming& naming) {
+  if (stored.size() >= 3 && naming.meanings[0].name == "T" && naming.meanings[1].spelling.stem == "V" &&
+      naming.meanings[1].name == "u_y" && naming.meanings[2].name == "rho" && !means(naming, "u_x")) {
+    naming.meanings[1].name = "u_x";
+    naming.meanings[1].reason = "PREMIX's name";
+  }
   for (Meaning& meaning : naming.meanings) {
     const std::string lower = to_lower(meaning.spelling.stem);
     if (lower == "velocity") meaning.name = "u_x";
@@ -205,7 +219,22 @@ std::string bare_name(const Meaning& meaning) {
   return is_share ? spelling.stem : meaning.name;
 }
 
-/// Names the columns that bear only a species' name. Nothing in them tells mass from mole fractions.
+/// Points to the key `fractions` if several fields bear a species' name, and none is a fraction yet.
+void hint_at_fractions(const Setting& keys, const std::string& source, Naming& naming) {
+  std::vector<std::string> formulas;
+  for (const Meaning& meaning : naming.meanings) {
+    if (!species_of(meaning.name).empty() && standard_unit(meaning.name) == "1") return;
+    const std::string name = bare_name(meaning);
+    if (name.size() > 1 && is_formula(name) && !keys["names"][name]) formulas.push_back(name);
+  }
+  if (formulas.size() < 2 || keys["names"]["<k>"]) return;
+  naming.note(
+      fmt::format("{}: {} are named like species. If they are fractions, add 'fractions: mass' or "
+                  "'fractions: mole' under 'input'.",
+                  source, brief_list(formulas)));
+}
+
+/// Names the variables that bear only a species' name. Nothing in them tells mass from mole fractions.
 void name_bare_species(const Stored& stored, const Convention& convention, const Setting& keys,
                        const std::string& source, Naming& naming) {
   const auto molecule =
@@ -218,8 +247,9 @@ void name_bare_species(const Stored& stored, const Convention& convention, const
   if (keys["fractions"])
     fractions = keys["fractions"].choice({"mass", "mole"}) == 0 ? Fractions::mass : Fractions::mole;
   if (fractions == Fractions::unknown) {
+    if (!is_profile(convention.dialect)) return hint_at_fractions(keys, source, naming);
     const std::string& name = stored[molecule - naming.meanings.begin()].name;
-    if (keys["names"][name]) return;
+    if (keys["names"][name] || keys["names"]["<k>"]) return;
     Place{source}.fail(
         fmt::format("the column '{}' may hold mass or mole fractions. Add the key 'fractions: mass' or "
                     "'fractions: mole'.",
@@ -236,13 +266,15 @@ void name_bare_species(const Stored& stored, const Convention& convention, const
     small = small || name == to_lower(name);
   }
   const bool has_carbon = means(naming, "ch");
+  const bool has_methylidyne = means(naming, "CH");
   for (Meaning& meaning : naming.meanings) {
     const std::string name = bare_name(meaning);
     const bool in_style = species_name(name) == name || (name == to_lower(name) ? small : respelt && !small);
     const bool species = convention.dialect == Dialect::pele_flame
                              ? !name.empty()
                              : is_formula(name) && in_style && (name != "c" || has_carbon);
-    if (!species) continue;
+    // Among fields, C is more often a progress variable.
+    if (!species || (name == "C" && !is_profile(convention.dialect) && !has_methylidyne)) continue;
     meaning.name = (fractions == Fractions::mass ? "Y_" : "X_") + species_name(name);
     meaning.reason = fmt::format("a {} fraction, by {}", fractions == Fractions::mass ? "mass" : "mole",
                                  keys["fractions"] ? "the key 'fractions'" : "the file's density or layout");
@@ -255,20 +287,23 @@ Naming read_dialect(const Stored& stored, const Convention& convention, const Se
                     const std::string& source) {
   const Dialect dialect = convention.dialect;
   Naming naming{.units = convention.units};
-  if (const Setting& units = keys["units"]; units && !units.is_map())
+  if (const Setting& units = system_key(keys))
     naming.units = units.choice({"SI", "CGS"}) == 0 ? UnitSystem::si : UnitSystem::cgs;
   for (const StoredName& name : stored) naming.meanings.push_back(first_reading(name, dialect));
-  if (dialect == Dialect::exact) return naming;
+  if (dialect == Dialect::exact) {
+    if (keys["fractions"]) name_bare_species(stored, convention, keys, source, naming);
+    return naming;
+  }
   keep_small_letters(naming);
   if (dialect == Dialect::plotfile) {
     if (naming.units == UnitSystem::unstated) naming.units = plotfile_units(stored, naming);
     for (std::size_t i = 0; i < stored.size(); ++i)
       apply_pele_name(stored[i].name, holds(stored, {"density"}), naming.meanings[i], naming);
-  } else if (dialect == Dialect::columns || dialect == Dialect::cantera || dialect == Dialect::pele_flame) {
-    name_flame_columns(dialect, naming);
-    name_bare_species(stored, convention, keys, source, naming);
+  } else if (is_profile(dialect)) {
+    name_flame_columns(stored, dialect, naming);
   }
   name_senga_species(stored, naming);
+  name_bare_species(stored, convention, keys, source, naming);
   return naming;
 }
 

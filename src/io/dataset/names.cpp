@@ -70,7 +70,8 @@ std::string standard_name(std::string_view name, const std::optional<Unit>& unit
   for (std::size_t at = 1; at < name.size(); ++at) {
     const bool bracketed = name[at] == '(' && name.ends_with(')');
     if (name[at] != '_' && name[at] != ' ' && !bracketed) continue;
-    const std::string_view species = name.substr(at + 1, name.size() - at - (bracketed ? 2 : 1));
+    std::string_view species = name.substr(at + 1, name.size() - at - (bracketed ? 2 : 1));
+    if (unit && species.ends_with('_')) species.remove_suffix(1);  // Chemkin's blank before the unit.
     for (const Standard& standard : species_quantities) {
       if (!has_alias(standard, name.substr(0, at)) || !fits(unit, standard.unit)) continue;
       // Such as Chemkin's "Mole_fraction_SO2 ()".
@@ -103,19 +104,6 @@ std::optional<Unit> compact_unit(std::string_view text, bool any_case) {
   }
   // A product of two metres would be a misread millimetre.
   return spelled.starts_with("m m ") ? try_unit("mm") : try_unit(spelled);
-}
-
-/// With the brackets, blanks and powers of other keyboards and of word processors in ASCII.
-std::string plainly_typed(std::string_view typed) {
-  constexpr std::pair<std::string_view, std::string_view> look_alikes[] = {
-      {"（", "("},     {"）", ")"}, {"［", "["}, {"］", "]"},
-      {"\u00a0", " "}, {"²", "2"},  {"³", "3"},  {"·", "*"}};
-  std::string name(typed);
-  for (const auto& [other, plain] : look_alikes) {
-    for (std::size_t at = 0; (at = name.find(other, at)) != std::string::npos;)
-      name.replace(at, other.size(), plain);
-  }
-  return std::string(trim(name));
 }
 
 /// Splits off the last bracket, which may hold further ones: "Y_CH2(S) (1)" or "cp (J/(kg K))".

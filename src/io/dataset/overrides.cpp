@@ -147,6 +147,23 @@ void drop_misfits(Frame& frame, const std::string& source) {
                "For velocity on faces, add 'staggered: both'.");
 }
 
+/// Of fields that are in SI.
+void divide_partial_densities(Frame& frame, const std::string& source) {
+  const auto density = std::find_if(frame.fields.begin(), frame.fields.end(),
+                                    [](const StoredField& field) { return field.meaning.name == "rho"; });
+  for (StoredField& field : frame.fields) {
+    if (!field.meaning.is_partial_density) continue;
+    if (density == frame.fields.end() || density->array->shape() != field.array->shape()) {
+      Place{source}.fail(
+          fmt::format("'{}' is a partial density, but there is no rho on its grid. Check 'names' "
+                      "and 'units' under 'input'.",
+                      field.stored.text()));
+    }
+    field.array = quotient_array(field.array, density->array);
+    field.stamp = [own = field.stamp, other = density->stamp] { return own() + "; over " + other(); };
+  }
+}
+
 }  // namespace
 
 void resolve_variables(Frame& frame, const Setting& input, const std::string& source, bool strict) {
@@ -167,6 +184,7 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
     if (const auto& unit = field.meaning.unit)
       field.array = scaled_array(field.array, unit->to_si, unit->offset);
   }
+  divide_partial_densities(frame, source);
   if (naming.assumes_si || (naming.units == UnitSystem::unstated && !frame.length_to_si && !input["grid"])) {
     log::note(fmt::format(
         "{}: numbers without a stated unit are taken as SI. If they are not, set 'units' under 'input'.",

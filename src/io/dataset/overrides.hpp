@@ -13,8 +13,8 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
 /// every field has the frame's shape. Returns the axes that only the user's word makes periodic.
 std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::string& source);
 
-/// The cells to analyse: those of `region`, less the last plane of each `suspect` axis if it repeats the
-/// first.
+/// The cells to analyse: those of `region`, less the planes that repeat others at the ends of each `suspect`
+/// axis.
 struct Selection {
   Box box;
   Grid grid;

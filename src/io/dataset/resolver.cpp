@@ -7,6 +7,8 @@
 
 #include "core/text.hpp"
 #include "io/dataset/dialects.hpp"
+#include "io/dataset/name_endings.hpp"
+#include "io/dataset/paths.hpp"
 #include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
@@ -19,6 +21,23 @@ bool is_coordinate(const std::string& name) {
 bool converts(const Unit& unit, const std::string& to) { return unit.dimension == parse_unit(to).dimension; }
 
 bool is_word(const std::string& name) { return name.find_first_of(" [(") == std::string::npos; }
+
+/// What <k> stands for, if the name fits the pattern.
+std::optional<std::string> species_in(const std::string& pattern, const std::string& name) {
+  const std::size_t at = pattern.find("<k>");
+  if (at == std::string::npos || name.size() + 3 <= pattern.size() ||
+      !name.starts_with(pattern.substr(0, at)) || !name.ends_with(pattern.substr(at + 3)))
+    return std::nullopt;
+  const std::string species = name.substr(at, name.size() + 3 - pattern.size());
+  // As in Y_H2, but not in omega_x.
+  return is_formula(species) && species.size() > 1 ? species
+         : species_of("Y_" + species).empty()      ? std::optional<std::string>()
+                                                   : species;
+}
+
+bool is_molar_rate(const std::string& name, const Unit& unit) {
+  return name.starts_with("omega_") && !species_of(name).empty() && converts(unit, "mol/m^3/s");
+}
 
 /// How firmly a stored name claims its meaning.
 enum class Claim { letter, letter_with_siblings, alias, stem, whole_name, user };
@@ -33,21 +52,13 @@ class Resolver {
         source_(source),
         strict_(strict),
         naming_(read_dialect(stored, convention, keys, source)),
-        meanings_(naming_.meanings) {}
+        meanings_(naming_.meanings),
+        endings_(stored.size()) {}
 
   Naming resolve() {
     rename_by_key();
-    // A unit that the user gives a stored name helps to tell what it is. Others go by the final names.
-    std::vector<Setting> by_final_name;
-    for (const Setting& entry : keys_["units"].is_map() ? keys_["units"].entries() : std::vector<Setting>{}) {
-      const auto named = [&](const StoredName& name) { return name.text() == entry.key(); };
-      const std::size_t i = std::find_if(stored_.begin(), stored_.end(), named) - stored_.begin();
-      if (i < stored_.size()) {
-        set_unit(meanings_[i], entry, claim(i) >= Claim::stem);
-      } else {
-        by_final_name.push_back(entry);
-      }
-    }
+    for (std::size_t i = 0; i < stored_.size(); ++i) read_ending(i);
+    const std::vector<Setting> by_final_name = apply_units_key();
     doubt_velocity_letters();
     for (std::size_t i = 0; i < stored_.size(); ++i) check_unit(i);
     settle_rivals();
@@ -55,7 +66,9 @@ class Resolver {
     for (const Setting& entry : by_final_name) {
       if (Meaning* meaning = find(entry)) set_unit(*meaning, entry, true);
     }
+    for (std::size_t i = 0; i < stored_.size(); ++i) report_ending(i);
     complete();
+    hint_at_mask();
     return std::move(naming_);
   }
 
@@ -84,7 +97,12 @@ class Resolver {
         if (found != nullptr) return found;
       }
     }
-    if (!strict_) return nullptr;
+    refuse_unmatched(entry);
+    return nullptr;
+  }
+
+  void refuse_unmatched(const Setting& entry) const {
+    if (!strict_) return;
     std::vector<std::string> names;
     for (const StoredName& name : stored_) names.push_back(name.text());
     entry.key_place().fail(fmt::format("the data has no variable '{}'.{} It holds: {}.", entry.key(),
@@ -98,6 +116,17 @@ class Resolver {
         return axis.name == entry.text() && axis.reason == by_names;
       };
       if (std::any_of(convention_.coordinates.begin(), convention_.coordinates.end(), chosen)) continue;
+      if (const std::size_t at = entry.text().find("<k>"); at != std::string::npos) {
+        const std::size_t n_before = new_names.size();
+        for (std::size_t i = 0; i < stored_.size(); ++i) {
+          auto species = species_in(entry.key(), stored_[i].text());
+          if (!species) species = species_in(entry.key(), meanings_[i].name);
+          if (species)
+            new_names.emplace_back(&meanings_[i], std::string(entry.text()).replace(at, 3, *species));
+        }
+        if (new_names.size() == n_before) refuse_unmatched(entry);
+        continue;
+      }
       Meaning* meaning = find(entry);
       if (meaning == nullptr) continue;
       if (is_coordinate(entry.text())) {
@@ -117,9 +146,135 @@ class Resolver {
     }
   }
 
-  static void set_unit(Meaning& meaning, const Setting& entry, bool is_certain) {
-    meaning.unit = read_unit(entry, is_certain ? standard_unit(meaning.name) : "");
+  bool is_taken(const std::string& name) const {
+    return std::any_of(meanings_.begin(), meanings_.end(),
+                       [&](const Meaning& other) { return other.name == name; });
+  }
+
+  bool has_unit_entry(const std::string& name) const {
+    return keys_["units"].is_map() && keys_["units"][name];
+  }
+
+  /// An ending such as _cms is a unit once the user says what the variable is, or if no other is that
+  /// quantity.
+  void read_ending(std::size_t i) {
+    Meaning& meaning = meanings_[i];
+    const std::string& stored = stored_[i].name;
+    const bool renamed = meaning.reason == by_names;
+    if (meaning.unit || meaning.spelling.possible_unit || !stored_[i].unit.empty()) return;
+    if (!renamed && (is_exact() || meaning.name != stored)) return;
+    if (renamed && meaning.spelling.name != stored && !standard_unit(meaning.spelling.name).empty()) return;
+    const std::optional<Ending> ending = find_ending(stored, renamed ? meaning.name : "");
+    if (!ending || (!renamed && is_taken(ending->quantity))) return;
+    const bool has_entry = has_unit_entry(stored);
+    const bool is_answered = ending->in_brackets &&
+                             (has_entry || has_unit_entry(ending->stem) || has_unit_entry(ending->quantity));
+    if (!renamed && (is_answered || (ending->unit && !has_entry))) {
+      meaning.name = ending->quantity;
+      meaning.spelling.stem = ending->stem;
+    }
+    if (has_entry) return;
+    endings_[i] = ending;
+    meaning.unit = ending->unit;
+    if (ending->unit) meaning.unit_text = meaning.spelling.unit_text = ending->text;
+  }
+
+  /// Says what became of an ending that the key `units` has not overruled.
+  void report_ending(std::size_t i) {
+    if (!endings_[i]) return;
+    const Ending& ending = *endings_[i];
+    const Meaning& meaning = meanings_[i];
+    const std::string& stored = stored_[i].name;
+    const std::string expected = input_unit(ending.quantity);
+    const bool is_used = meaning.name == ending.quantity;
+    if (ending.unit) {
+      naming_.note(about(
+          fmt::format("'{}' is taken as {} in {}. Use 'names' and 'units' under 'input' to change that.",
+                      stored, meaning.name, ending.text)));
+    } else if (ending.in_brackets) {
+      naming_.warn(about(fmt::format("cannot read '{}' in '{}' as a unit, so it is {}.", ending.text, stored,
+                                     is_used ? "taken as " + ending.quantity + " without conversion"
+                                             : "not taken as " + ending.quantity)),
+                   fmt::format("Give its unit under 'input', such as 'units: {{{}: {}}}'{}.", ending.quantity,
+                               expected, is_used ? "" : ", or another name with 'names'"));
+    } else if (!is_used) {
+      naming_.note(
+          about(fmt::format("'{0}' is not taken as {1}, since '{2}' need not be its unit. If it is {1}, add "
+                            "'names: {{{0}: {1}}}' "
+                            "and its unit with 'units' under 'input'.",
+                            stored, ending.quantity, ending.text)));
+    } else if (!system_key(keys_)) {
+      naming_.warn(about(fmt::format("'{}' may be in {}, but is taken as {} without conversion.", stored,
+                                     ending.text, ending.quantity)),
+                   fmt::format("Give its unit under 'input', such as 'units: {{{}: {}}}'.", ending.quantity,
+                               loose_unit(ending.text) ? ending.text : expected));
+    }
+  }
+
+  /// A unit that the user gives a stored name, or a name of their own choice, helps to tell what it is.
+  /// Returns the other entries, which go by the final names. An entry for one variable overrules a pattern.
+  std::vector<Setting> apply_units_key() {
+    std::vector<Setting> by_final_name;
+    if (!keys_["units"].is_map()) return by_final_name;
+    std::vector<const Setting*> chosen(stored_.size());
+    for (const Setting& entry : keys_["units"].entries()) {
+      const std::string& key = entry.key();
+      std::size_t named = 0;
+      while (named < stored_.size() && stored_[named].text() != key) ++named;
+      for (std::size_t i = 0; i < stored_.size() && named == stored_.size(); ++i) {
+        if (claim(i) == Claim::user && meanings_[i].name == key) named = i;
+      }
+      if (&entry == &system_key(keys_)) continue;
+      if (named < stored_.size()) {
+        chosen[named] = &entry;
+      } else if (key.find_first_of("*?<") != std::string::npos && !is_taken(key)) {
+        const auto fits = [&](const std::string& name) {
+          return glob_matches(key, name) || species_in(key, name);
+        };
+        bool is_matched = false;
+        for (std::size_t i = 0; i < stored_.size(); ++i) {
+          if (!fits(stored_[i].text()) && !fits(meanings_[i].name)) continue;
+          is_matched = true;
+          if (chosen[i] == nullptr && !has_unit_entry(meanings_[i].name)) chosen[i] = &entry;
+        }
+        if (!is_matched) refuse_unmatched(entry);
+      } else if (&entry != &time_key(keys_)) {
+        by_final_name.push_back(entry);
+      }
+    }
+    for (std::size_t i = 0; i < stored_.size(); ++i) {
+      if (chosen[i] == nullptr) continue;
+      set_unit(meanings_[i], *chosen[i], claim(i) >= Claim::stem || !species_of(meanings_[i].name).empty());
+    }
+    return by_final_name;
+  }
+
+  void set_unit(Meaning& meaning, const Setting& entry, bool is_certain) {
+    const StoredUnit unit = read_unit(entry, "");
+    if (is_molar_rate(meaning.name, unit)) {
+      entry.fail(fmt::format(
+          "{} is a rate of mass, so '{}' needs the molar mass. Under 'input', write 'names: {{omega_<k>: "
+          "molar_<k>}}' and 'units: {{molar_<k>: {}}}'. Then add 'define: {{omega_<k>: molar_<k> * W_<k>}}' "
+          "to "
+          "the pipeline.",
+          meaning.name, entry.text(), entry.text()));
+    }
+    meaning.is_partial_density =
+        meaning.name.starts_with("Y_") && !species_of(meaning.name).empty() && converts(unit, "kg/m^3");
+    if (meaning.is_partial_density) {
+      if (!is_taken("rho")) {
+        entry.fail(
+            fmt::format("{} in {} must be divided by the density, but the data holds no rho. Say which "
+                        "variable it is with 'names'.",
+                        meaning.name, entry.text()));
+      }
+      meaning.unit = StoredUnit{{unit.to_si}};
+      meaning.times_density = false;
+    } else {
+      meaning.unit = read_unit(entry, is_certain ? standard_unit(meaning.name) : "");
+    }
     meaning.unit_text = entry.text();
+    endings_[&meaning - meanings_.data()].reset();
   }
 
   /// Whether a scalar is stored under this letter, and is still taken for a velocity.
@@ -166,19 +321,19 @@ class Resolver {
     }
     for (const std::size_t i : doubted) {
       Meaning& meaning = meanings_[i];
+      const bool along_profile =
+          convention_.dialect == Dialect::columns && doubted.size() == 1 && !is_taken("u_x");
       naming_.note(about(
           fmt::format("'{0}' is not taken for a velocity, since the others are not spelt like it. If it "
                       "is one, add 'names: {{{0}: {1}}}' under 'input'.",
-                      stored_[i].name, meaning.name)));
+                      stored_[i].name, along_profile ? "u_x" : meaning.name)));
       meaning.name = meaning.spelling.stem;
       meaning.reason = "no velocity is spelt like it";
     }
   }
 
   bool is_free(const std::string& name) const {
-    return !is_coordinate(name) && name != "u" && input_unit(name).empty() &&
-           std::none_of(meanings_.begin(), meanings_.end(),
-                        [&](const Meaning& other) { return other.name == name; });
+    return !is_coordinate(name) && name != "u" && input_unit(name).empty() && !is_taken(name);
   }
 
   /// Gives a variable that cannot have its first meaning a name that means nothing else.
@@ -198,7 +353,11 @@ class Resolver {
     const std::string expected = input_unit(name);
     if (const std::optional<StoredUnit>& possible = meaning.spelling.possible_unit;
         possible && !meaning.unit) {
-      if (!expected.empty() || (possible->to_si == 1 && possible->offset == 0)) meaning.unit = possible;
+      // An attribute is surely a unit, and the user's new name no longer shows one.
+      const bool is_sure =
+          (!stored_[i].unit.empty() || claim(i) == Claim::user) && !(possible->dimension == Dimension{});
+      if (!expected.empty() || ((possible->to_si == 1 || is_sure) && possible->offset == 0))
+        meaning.unit = possible;
     }
     if (!meaning.unit || expected.empty() || converts(*meaning.unit, expected)) return;
     const std::string found = fmt::format("'{}' is in {}, but {} needs {}", stored_[i].text(),
@@ -206,7 +365,11 @@ class Resolver {
     const Claim firmness = claim(i);
     if (firmness == Claim::user)
       keys_["names"].fail(found + ". Choose another name, or correct it under 'units'.");
-    const char* remedy = "Under 'input', give it another name with 'names', or another unit with 'units'.";
+    const char* remedy =
+        is_molar_rate(name, *meaning.unit)
+            ? "Add 'names: {omega_<k>: molar_<k>}' under 'input', and 'define: {omega_<k>: molar_<k> * "
+              "W_<k>}' to the pipeline."
+            : "Under 'input', give it another name with 'names', or another unit with 'units'.";
     if (is_exact()) return naming_.warn(about(found + "."), remedy);
     set_aside(i, "its unit contradicts the name's usual meaning");
     if (firmness >= Claim::stem)
@@ -260,6 +423,23 @@ class Resolver {
     }
   }
 
+  /// No convention says whether 1 marks the fluid or the solid, so only the user can apply such a field.
+  void hint_at_mask() {
+    if (is_taken("fluid_fraction")) return;
+    constexpr std::string_view words =
+        " solid issolid solidmask mask ibm ibmask ibmmask blank blanking obstacle fluid isfluid fluidmask ";
+    for (const Meaning& meaning : meanings_) {
+      std::string word = to_lower(meaning.name);
+      std::erase(word, '_');
+      if (words.find(" " + word + " ") == std::string_view::npos) continue;
+      return naming_.note(about(
+          fmt::format("'{0}' masks no cell by itself. If it is 1 in solids, 'define: {{fluid_fraction: 1 - "
+                      "{0}}}' leaves them "
+                      "out of the statistics; if it is 1 in the fluid, 'define: {{fluid_fraction: {0}}}'.",
+                      meaning.name)));
+    }
+  }
+
   /// Sets the units that follow from the names, and the reasons that are plain.
   void complete() {
     const bool cgs = naming_.units == UnitSystem::cgs;
@@ -271,8 +451,9 @@ class Resolver {
                          : claim(i) >= Claim::stem        ? "the standard name"
                                                           : "a usual spelling";
       }
+      if (meaning.is_partial_density) meaning.reason += ", divided by the density";
       if (meaning.unit) continue;
-      if (!stored_[i].unit.empty() && !is_exact()) {
+      if (!stored_[i].unit.empty() && (!is_exact() || !standard_unit(meaning.name).empty())) {
         naming_.warn(fmt::format("cannot read the unit '{}' of {}.", stored_[i].unit, stored_[i].name),
                      "Give it under 'input.units'.");
       }
@@ -289,8 +470,9 @@ class Resolver {
     }
     if (cgs && !unconverted.empty()) {
       naming_.note(
-          about(fmt::format("left in CGS, since their units are unknown: {}. Give them under 'input.units'.",
-                            brief_list(unconverted))));
+          about(fmt::format("left in CGS, since their units are unknown: {}. Give them under 'input', as in "
+                            "'units: {{system: CGS, {}: ...}}'.",
+                            brief_list(unconverted), unconverted[0])));
     }
   }
 
@@ -301,6 +483,7 @@ class Resolver {
   bool strict_;
   Naming naming_;
   std::vector<Meaning>& meanings_;
+  std::vector<std::optional<Ending>> endings_;  ///< Those of which the user is yet to be told.
 };
 
 }  // namespace
@@ -319,18 +502,6 @@ std::string Meaning::si_unit() const {
 Naming resolve_names(const std::vector<StoredName>& stored, const Convention& convention, const Setting& keys,
                      const std::string& source, bool strict) {
   return Resolver(stored, convention, keys, source, strict).resolve();
-}
-
-StoredUnit read_unit(const Setting& setting, const std::string& expected) {
-  const std::string& text = setting.text();
-  const std::optional<StoredUnit> loose = try_unit(text) || text.empty() ? std::nullopt : loose_unit(text);
-  const StoredUnit unit =
-      loose ? *loose : StoredUnit{at_place(setting.place(), [&] { return parse_unit(text); })};
-  if (!expected.empty() && !converts(unit, expected)) {
-    setting.fail(fmt::format("'{}' cannot be converted to {}. Check the unit, or rename the variable.", text,
-                             expected));
-  }
-  return unit;
 }
 
 }  // namespace flamebrush::io

@@ -3,6 +3,7 @@
 #include "core/diagnostic.hpp"
 #include "io/dataset/dataset.hpp"
 #include "io/dataset/names.hpp"
+#include "io/dataset/unit_keys.hpp"
 
 /// The one place that decides what the names of a snapshot mean. Readers only report how they are stored.
 namespace flamebrush::io {
@@ -48,6 +49,8 @@ struct Meaning {
   std::string reason;
   bool times_density = false;  ///< The stored numbers are the density times our variable.
   Spelling spelling;
+  /// By the user's word, `unit` leads to kg/m^3, and division by rho in SI to our mass fraction.
+  bool is_partial_density = false;
 
   /// The unit after conversion; empty if unknown. A stored SI unit keeps its spelling.
   std::string si_unit() const;
@@ -70,9 +73,5 @@ struct Naming {
 /// the keys that match no variable.
 Naming resolve_names(const std::vector<StoredName>& stored, const Convention& convention, const Setting& keys,
                      const std::string& source, bool strict);
-
-/// The key `units` or an option `unit`. Refuses one that does not convert to `expected`, unless that is
-/// empty.
-StoredUnit read_unit(const Setting& setting, const std::string& expected);
 
 }  // namespace flamebrush::io

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -11,45 +12,93 @@
 namespace flamebrush::io {
 namespace {
 
-/// Whether the last plane along an axis is a copy of the first, judged on a patch of a few fields.
-/// A field that is mirror-symmetric has equal end planes too, so it is no evidence.
-bool repeats_first_plane(const Frame& frame, int axis) {
-  constexpr Index half_patch = 8;
+/// The planes of one field at both ends of an axis, on a central patch.
+class EndPlanes {
+ public:
+  EndPlanes(const Array& array, int axis, Index depth) : n_(array.shape()[axis]), depth_(depth), axis_(axis) {
+    constexpr Index half_patch = 8;
+    for (int other = 0; other < 3; ++other) {
+      const Index size = array.shape()[other];
+      patch_[other] = {std::max<Index>(size / 2 - half_patch, 0), std::min(size / 2 + half_patch, size)};
+    }
+    values_ = {read_values(array, slab(false)), read_values(array, slab(true))};
+  }
+
+  /// Whether the last `count` planes are copies of the first. Empty if the field is no evidence: one that is
+  /// mirror-symmetric has equal end planes too, and one of several periods has equal blocks.
+  std::optional<bool> repeat(Index count) const {
+    double mismatch = 0;
+    double contrast = count == 1 ? distance(1, n_ - 2) : 0;
+    for (Index i = 0; i < count; ++i) {
+      mismatch += distance(i, n_ - count + i);
+      if (i > 0) contrast += distance(i, i - 1);
+    }
+    const double noise = 1e-6 * (magnitude(0) + magnitude(1)) * static_cast<double>(count);
+    if (contrast <= noise && mismatch <= noise) return std::nullopt;
+    if (!(mismatch <= 1e-4 * contrast)) return false;
+    if (count > 1 && distance(0, count) + distance(1, count + 1) <= 1e-4 * contrast) return std::nullopt;
+    return true;
+  }
+
+ private:
+  Box slab(bool last) const { return patch_.with(axis_, last ? Range{n_ - depth_, n_} : Range{0, depth_}); }
+
+  std::vector<double> plane(Index at) const {
+    const bool last = at >= depth_;
+    const ConstView view(values_[last].data(), slab(last));
+    std::vector<double> values;
+    for_each_cell(patch_.with(axis_, {at, at + 1}),
+                  [&](Index i, Index j, Index k) { values.push_back(view(i, j, k)); });
+    return values;
+  }
+
+  double magnitude(Index at) const {
+    double sum = 0;
+    for (const double value : plane(at)) sum += std::abs(value);
+    return sum;
+  }
+
+  double distance(Index first, Index second) const {
+    const std::vector<double> a = plane(first);
+    const std::vector<double> b = plane(second);
+    double sum = 0;
+    for (std::size_t cell = 0; cell < a.size(); ++cell) sum += std::abs(a[cell] - b[cell]);
+    return sum;
+  }
+
+  Index n_;
+  Index depth_;
+  int axis_;
+  Box patch_;
+  std::array<std::vector<double>, 2> values_;
+};
+
+/// How many of the last planes along an axis are copies of the first, judged on a few fields.
+Index count_repeated_planes(const Frame& frame, int axis) {
+  constexpr Index max_planes = 17;  // A halo of eight on each side, and a repeated end.
   constexpr std::size_t max_fields = 8;
   const Index n = frame.shape[axis];
-  if (n < 4) return false;
-  Box patch;
-  for (int other = 0; other < 3; ++other) {
-    const Index size = frame.shape[other];
-    patch[other] = {std::max<Index>(size / 2 - half_patch, 0), std::min(size / 2 + half_patch, size)};
-  }
-  bool repeats = false;
-  for (std::size_t f = 0; f < std::min(frame.fields.size(), max_fields); ++f) {
-    const auto plane = [&](Index i) {
-      return read_values(*frame.fields[f].array, patch.with(axis, {i, i + 1}));
-    };
-    double size = 0;
-    const auto distance = [&](Index i, Index j) {
-      const std::vector<double> a = plane(i);
-      const std::vector<double> b = plane(j);
-      double sum = 0;
-      for (std::size_t cell = 0; cell < a.size(); ++cell) {
-        sum += std::abs(a[cell] - b[cell]);
-        size += std::abs(a[cell]);
-      }
-      return sum;
-    };
+  if (n < 4) return 0;
+  const Index most = std::min(max_planes, (n - 1) / 2);
+  std::vector<Index> possible(most);
+  std::iota(possible.begin(), possible.end(), 1);
+  std::vector<bool> is_shown(most + 1);
+  for (std::size_t f = 0; f < std::min(frame.fields.size(), max_fields) && !possible.empty(); ++f) {
     try {
-      const double ends = distance(0, n - 1);
-      const double neighbours = distance(1, n - 2);
-      if (neighbours <= 1e-6 * size && ends <= 1e-6 * size) continue;
-      if (!(ends <= 1e-4 * neighbours)) return false;
-      repeats = true;
+      const EndPlanes planes(*frame.fields[f].array, axis, most + 2);
+      std::erase_if(possible, [&](Index count) {
+        const std::optional<bool> repeats = planes.repeat(count);
+        if (repeats.value_or(false)) is_shown[count] = true;
+        return !repeats.value_or(true);
+      });
     } catch (const InputError&) {
       continue;  // A damaged field is reported when it is needed.
     }
   }
-  return repeats;
+  for (const Index count : possible) {
+    if (is_shown[count]) return count;
+  }
+  return 0;
 }
 
 std::size_t snapshot_position(const Setting& setting, const std::vector<std::string>& labels) {
@@ -71,15 +120,23 @@ Selection select_cells(const Frame& frame, const std::array<bool, 3>& suspect, c
   Selection selection;
   for (int axis = 0; axis < 3; ++axis) {
     Axis whole = *frame.axes[axis];
-    if (suspect[axis] && repeats_first_plane(frame, axis)) {
-      whole = Axis::uniform(whole.size() - 1, whole[0], whole.spacing(), true);
+    const Index n_repeated = suspect[axis] ? count_repeated_planes(frame, axis) : 0;
+    const Index halo = n_repeated / 2;
+    if (n_repeated > 0) {
+      whole = Axis::uniform(whole.size() - n_repeated, whole[halo], whole.spacing(), true);
       log::note(
-          fmt::format("the last plane along {} repeats the first, so it is left out: the period is {} cells.",
-                      axis_names[axis], whole.size()));
+          n_repeated == 1
+              ? fmt::format(
+                    "the last plane along {} repeats the first, so it is left out: the period is {} cells.",
+                    axis_names[axis], whole.size())
+              : fmt::format("the last {} planes along {} repeat the first, as a halo does, so {} at the "
+                            "start and {} at the "
+                            "end are left out: the period is {} cells.",
+                            n_repeated, axis_names[axis], halo, n_repeated - halo, whole.size()));
     }
     const Setting& bounds = region[axis_names[axis]];
     const Range range = bounds ? read_range(bounds, whole) : Range{0, whole.size()};
-    selection.box[axis] = range;
+    selection.box[axis] = {range.begin + halo, range.end + halo};
     selection.grid.axes[axis] = range.size() == whole.size() ? whole : whole.subset(range);
     if (whole.is_periodic() && !selection.grid[axis].is_periodic()) {
       log::note(fmt::format("the region is part of the period along {}, so that axis is not periodic.",

@@ -47,6 +47,14 @@ std::string symbol_of(const std::string& word) {
                                                                  {" joule ", "J"},
                                                                  {" watt ", "W"},
                                                                  {" atmosphere ", "atm"},
+                                                                 {" microsecond usec ", "us"},
+                                                                 {" nanosecond nsec ", "ns"},
+                                                                 {" minute ", "min"},
+                                                                 {" hour ", "hr"},
+                                                                 {" millibar ", "mbar"},
+                                                                 {" liter litre ", "L"},
+                                                                 {" poise ", "P"},
+                                                                 {" centipoise ", "cP"},
                                                                  {" per ", "/"}};
   std::string singular = to_lower(word);
   if (singular.ends_with('s')) singular.pop_back();
@@ -56,7 +64,65 @@ std::string symbol_of(const std::string& word) {
   return word;
 }
 
+/// A symbol that only files may use: in a pipeline it could be a name, or differ from another by case alone.
+struct FileSymbol {
+  std::string_view spellings;  ///< Between spaces.
+  double factor;
+  const char* unit;
+};
+
+constexpr FileSymbol file_symbols[] = {{" MW ", 1e6, "W"},
+                                       {" mW ", 1e-3, "W"},
+                                       {" GJ ", 1e9, "J"},
+                                       {" mJ ", 1e-3, "J"},
+                                       {" mPa ", 1e-3, "Pa"},
+                                       {" uPa µPa μPa ", 1e-6, "Pa"},
+                                       {" psi psia PSI ", 6894.757293168361, "Pa"},
+                                       {" mmHg ", 133.322387415, "Pa"},
+                                       {" bara ", 1, "bar"},
+                                       {" Ba ", 0.1, "Pa"},
+                                       {" L l ", 1e-3, "m^3"},
+                                       {" mL ml cc ", 1, "cm^3"},
+                                       {" dm ", 0.1, "m"},
+                                       {" mg ", 1e-3, "g"},
+                                       {" mmol ", 1e-3, "mol"},
+                                       {" ps ", 1e-12, "s"},
+                                       {" h ", 1, "hr"},
+                                       {" MHz ", 1e6, "Hz"},
+                                       {" P ", 0.1, "Pa*s"},
+                                       {" cP ", 1e-3, "Pa*s"},
+                                       {" St ", 1, "cm^2/s"},
+                                       {" cSt ", 1, "mm^2/s"}};
+
+/// `text` has an "s" at the position of each of `symbols`. A "K" in its place reveals the symbol's power.
+std::optional<StoredUnit> with_symbols(
+    const std::string& text, const std::vector<std::pair<std::size_t, const FileSymbol*>>& symbols) {
+  const std::optional<Unit> plain = try_unit(text);
+  if (!plain) return std::nullopt;
+  StoredUnit unit{*plain};
+  for (const auto& [at, symbol] : symbols) {
+    const double power =
+        (parse_unit(trim(std::string(text).replace(at, 1, "K"))).dimension / plain->dimension).powers[3];
+    const Unit base = parse_unit(symbol->unit);
+    unit.to_si *= std::pow(symbol->factor * base.to_si, power);
+    unit.dimension = unit.dimension * (base.dimension / parse_unit("s").dimension).pow(power);
+  }
+  return unit;
+}
+
 }  // namespace
+
+std::string plainly_typed(std::string_view typed) {
+  constexpr std::pair<std::string_view, std::string_view> look_alikes[] = {
+      {"（", "("}, {"）", ")"}, {"［", "["}, {"］", "]"}, {"\u00a0", " "},
+      {"²", "2"},  {"³", "3"},  {"·", "*"},  {"⁻", "-"},  {"¹", "1"}};
+  std::string name(typed);
+  for (const auto& [other, plain] : look_alikes) {
+    for (std::size_t at = 0; (at = name.find(other, at)) != std::string::npos;)
+      name.replace(at, other.size(), plain);
+  }
+  return std::string(trim(name));
+}
 
 std::optional<Unit> try_unit(std::string_view text) {
   if (trim(text).empty()) return std::nullopt;
@@ -67,21 +133,31 @@ std::optional<Unit> try_unit(std::string_view text) {
   }
 }
 
-std::optional<StoredUnit> loose_unit(std::string_view text) {
+std::optional<StoredUnit> loose_unit(std::string_view typed) {
+  const std::string text = plainly_typed(typed);
   const std::string lower = to_lower(trim(text));
   if (lower.empty() || is_among(lower, " - dimensionless unitless ")) return StoredUnit{};
   if (is_among(lower, " % percent ")) return StoredUnit{{1e-2}};
-  if (lower == "ppm") return StoredUnit{{1e-6}};
+  if (is_among(lower, " ppm ppmv ")) return StoredUnit{{1e-6}};
+  if (lower == "ppb") return StoredUnit{{1e-9}};
   if (const auto scale = temperature_scale(text)) return scale;
   const auto is_letter = [&](std::size_t at) {
-    return at < text.size() && std::isalpha(static_cast<unsigned char>(text[at])) != 0;
+    return at < text.size() &&
+           (std::isalpha(static_cast<unsigned char>(text[at])) != 0 || (text[at] & 0x80) != 0);
   };
   std::string symbols;
+  std::vector<std::pair<std::size_t, const FileSymbol*>> own_symbols;
   for (std::size_t at = 0; at < text.size();) {
     std::string word;
     while (is_letter(at)) word += text[at++];
     if (!word.empty()) {
-      symbols += symbol_of(word);
+      word = symbol_of(word);
+      for (const FileSymbol& own : file_symbols) {
+        if (!is_among(word, own.spellings)) continue;
+        own_symbols.emplace_back(symbols.size(), &own);
+        word = "s";
+      }
+      symbols += word;
       continue;
     }
     // "Pa.s" is a product, and so is all that follows the stroke in "g/cm-sec".
@@ -91,8 +167,7 @@ std::optional<StoredUnit> loose_unit(std::string_view text) {
         !joins ? sign
                : (symbols.find('/') < symbols.size() && symbols.find('(') == std::string::npos ? '/' : '*');
   }
-  const std::optional<Unit> unit = try_unit(symbols);
-  return unit ? std::optional(StoredUnit{*unit}) : std::nullopt;
+  return with_symbols(symbols, own_symbols);
 }
 
 Unit cgs_unit(const Dimension& dimension) {

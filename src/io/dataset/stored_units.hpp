@@ -16,8 +16,12 @@ struct StoredUnit : Unit {
 
 /// The unit that `text` spells as a pipeline would, if any.
 std::optional<Unit> try_unit(std::string_view text);
-/// Also "°C", "degF", "%", "ppm", "meter/second" and Chemkin's "erg/cm3-sec". Empty text is the unit 1.
+/// Also "°C", "degF", "%", "ppm", "MW/m³", "g/L", "meter/second" and Chemkin's "erg/cm3-sec". Empty text is
+/// the unit 1.
 std::optional<StoredUnit> loose_unit(std::string_view text);
+
+/// With the brackets, blanks and powers of other keyboards and of word processors in ASCII.
+std::string plainly_typed(std::string_view typed);
 
 /// The unit of this dimension in centimetres, grams and seconds.
 Unit cgs_unit(const Dimension& dimension);

@@ -25,28 +25,38 @@ bool is_derived(const Snapshot& snapshot, const std::string& name) {
          std::none_of(held.begin(), held.end(), [&](const Variable& one) { return one.name == name; });
 }
 
-/// For each snapshot, those that its derivative comes from. They are the nearest in time. Where times repeat,
-/// as after a restart, they are of its own run: a stretch of the series in which time goes on.
-std::vector<std::vector<std::size_t>> find_neighbours(const std::vector<double>& times) {
-  std::vector<std::size_t> listed(times.size());
-  std::iota(listed.begin(), listed.end(), 0);
-  std::vector<std::vector<std::size_t>> runs{listed};
-  std::vector<std::size_t> sorted = listed;
-  std::erase_if(sorted, [&](std::size_t i) { return std::isnan(times[i]); });
-  std::stable_sort(sorted.begin(), sorted.end(),
-                   [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
-  const auto same = [&](std::size_t a, std::size_t b) { return is_same_time(times[a], times[b]); };
-  if (std::adjacent_find(sorted.begin(), sorted.end(), same) != sorted.end()) {
-    runs = {{0}};
-    for (std::size_t i = 1; i < times.size(); ++i) {
-      if (times[i] < times[i - 1] || same(i, i - 1)) runs.emplace_back();
-      runs.back().push_back(i);
-    }
-  } else if (sorted.size() == times.size()) {
-    runs = {sorted};
+/// The snapshots that follow each other in one flow, each list in the order of time.
+struct Runs {
+  std::vector<std::vector<std::size_t>> members;
+  bool is_guess = false;  ///< The series is in no order, and was sorted into one run.
+};
+
+/// A run is a stretch of the series in which time goes on: where it does not, a restart or another flow
+/// begins. If that leaves a snapshot alone though all times differ, the series is rather out of order.
+Runs find_runs(const std::vector<double>& times) {
+  Runs runs;
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    if (i == 0 || times[i] < times[i - 1] || is_same_time(times[i], times[i - 1]))
+      runs.members.emplace_back();
+    runs.members.back().push_back(i);
   }
-  std::vector<std::vector<std::size_t>> neighbours(times.size());
-  for (const std::vector<std::size_t>& run : runs) {
+  const auto is_alone = [](const std::vector<std::size_t>& run) { return run.size() == 1; };
+  if (std::none_of(runs.members.begin(), runs.members.end(), is_alone) ||
+      std::any_of(times.begin(), times.end(), [](double time) { return std::isnan(time); }))
+    return runs;
+  std::vector<std::size_t> sorted(times.size());
+  std::iota(sorted.begin(), sorted.end(), 0);
+  std::sort(sorted.begin(), sorted.end(), [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
+  const auto same = [&](std::size_t a, std::size_t b) { return is_same_time(times[a], times[b]); };
+  if (std::adjacent_find(sorted.begin(), sorted.end(), same) != sorted.end()) return runs;
+  const bool is_reversed = runs.members.size() == times.size();
+  return {{sorted}, !is_reversed};
+}
+
+/// For each snapshot, those that its derivative comes from: the nearest of its run.
+std::vector<std::vector<std::size_t>> find_neighbours(const Runs& runs, std::size_t n_snapshots) {
+  std::vector<std::vector<std::size_t>> neighbours(n_snapshots);
+  for (const std::vector<std::size_t>& run : runs.members) {
     for (std::size_t i = 0; i < run.size() && run.size() > 1; ++i) {
       neighbours[run[i]] = run.size() == 2 ? std::vector{run[1 - i]}
                            : i == 0        ? std::vector{run[1], run[2]}
@@ -56,35 +66,68 @@ std::vector<std::vector<std::size_t>> find_neighbours(const std::vector<double>&
   return neighbours;
 }
 
-/// Whether a variable changes by over a quarter of its range, judged on the lines through the grid's middle.
-/// A front that moves so far gives a derivative that is wrong by about a tenth.
-bool changes_much(const Snapshot& now, const Snapshot& then, const std::string& name) {
-  const Box whole = now.grid().box();
+/// A variable on the lines through the grid's middle.
+std::vector<double> middle_lines(const Snapshot& snapshot, const std::string& name) {
+  const Box whole = snapshot.grid().box();
   Box middle;
   for (int axis = 0; axis < 3; ++axis) middle[axis] = {whole[axis].size() / 2, whole[axis].size() / 2 + 1};
+  std::vector<double> values;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Box line = middle.with(axis, whole[axis]);
+    const std::size_t start = values.size();
+    values.resize(start + line.n_cells());
+    snapshot.read(name, View(values.data() + start, line));
+  }
+  return values;
+}
+
+/// Warns if a variable's changes to two neighbours, which may be the same, cannot give its derivative.
+void check_changes(const Snapshot& now, const Snapshot& first, const Snapshot& second,
+                   const std::string& name) {
+  const std::vector<double> own = middle_lines(now, name);
+  const std::vector<double> a = middle_lines(first, name);
+  const std::vector<double> b = middle_lines(second, name);
+  const double gap_a = first.time() - now.time();
+  const double gap_b = second.time() - now.time();
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
   double change = 0;
-  for (int axis = 0; axis < 3; ++axis) {
-    const Box line = middle.with(axis, whole[axis]);
-    std::vector<double> own(line.n_cells());
-    std::vector<double> other(line.n_cells());
-    now.read(name, View(own.data(), line));
-    then.read(name, View(other.data(), line));
-    for (std::size_t i = 0; i < own.size(); ++i) {
-      low = std::min(low, own[i]);
-      high = std::max(high, own[i]);
-      change = std::max(change, std::abs(other[i] - own[i]));
-    }
+  double steepest = 0;
+  double disagreement = 0;
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    low = std::min(low, own[i]);
+    high = std::max(high, own[i]);
+    change = std::max(change, std::abs(a[i] - own[i]));
+    const double slope_a = (a[i] - own[i]) / gap_a;
+    const double slope_b = (b[i] - own[i]) / gap_b;
+    steepest = std::max({steepest, std::abs(slope_a), std::abs(slope_b)});
+    disagreement = std::max(disagreement, std::abs(slope_a - slope_b));
   }
-  const bool is_uniform = !(high - low > 1e-5 * std::max(high, -low));
-  return !is_uniform && change > (high - low) / 4;
+  const double range = high - low;
+  if (!(range > 1e-5 * std::max(high, -low))) return;
+  // A front that moves so far gives a derivative that is wrong by about a tenth. Short of that, its two
+  // slopes differ by under 0.4 of the steepest. The last condition passes over noise and smooth turning
+  // points.
+  if (change > range / 4) {
+    log::warning(
+        "a field changes by over a quarter of its range between some neighbouring snapshots, so time "
+        "derivatives there, and budgets' left sides and residuals, are unreliable.",
+        "Store ddt_<name>, or closer snapshots.");
+  } else if (disagreement > 0.75 * steepest &&
+             disagreement * std::min(std::abs(gap_a), std::abs(gap_b)) > 0.05 * range) {
+    log::warning(
+        "a field jumps between some neighbouring snapshots, as if they were of different runs or had wrong "
+        "times, so time derivatives there are unreliable.",
+        "Analyse each run apart, with 'path' or 'snapshots' under 'input', or store ddt_<name>.");
+  }
 }
 
 class SnapshotWithRates final : public Snapshot {
  public:
-  SnapshotWithRates(const Dataset& series, std::size_t index, const std::vector<std::size_t>& others)
+  SnapshotWithRates(const Dataset& series, const Runs& runs, std::size_t index,
+                    const std::vector<std::size_t>& others)
       : series_(series),
+        runs_(runs),
         index_(index),
         others_(others),
         own_(series.snapshot(index)),
@@ -115,12 +158,18 @@ class SnapshotWithRates final : public Snapshot {
     own_->verify(name);
     for (const Neighbour& neighbour : neighbours()) neighbour.snapshot->verify(name);
     log::note("time derivatives that are not stored come from neighbouring snapshots.");
-    if (changes_much(*own_, *neighbours().front().snapshot, name)) {
+    if (runs_.is_guess) {
       log::warning(
-          "a field changes by over a quarter of its range between some neighbouring snapshots, so time "
-          "derivatives there, and budgets' left sides and residuals, are unreliable.",
-          "Store ddt_<name>, or closer snapshots.");
+          "the snapshots are not listed in the order of their times. Time derivatives take them for one run, "
+          "and are wrong if they are of several.",
+          "List each run in the order of time, with 'path' or 'snapshots' under 'input'.");
+    } else if (runs_.members.size() > 1) {
+      log::note(fmt::format(
+          "time starts anew at the snapshot {}, so the series is taken as {} runs, and time derivatives stay "
+          "within each.",
+          series_.info().labels[runs_.members[1][0]], runs_.members.size()));
     }
+    check_changes(*own_, *neighbours().front().snapshot, *neighbours().back().snapshot, name);
   }
 
   void read(const std::string& variable, View out) const override {
@@ -167,6 +216,7 @@ class SnapshotWithRates final : public Snapshot {
   }
 
   const Dataset& series_;
+  const Runs& runs_;
   std::size_t index_;
   const std::vector<std::size_t>& others_;
   std::unique_ptr<Snapshot> own_;
@@ -178,11 +228,13 @@ class SnapshotWithRates final : public Snapshot {
 class DatasetWithRates final : public Dataset {
  public:
   explicit DatasetWithRates(std::unique_ptr<Dataset> series)
-      : series_(std::move(series)), neighbours_(find_neighbours(series_->info().times)) {}
+      : series_(std::move(series)),
+        runs_(find_runs(series_->info().times)),
+        neighbours_(find_neighbours(runs_, series_->info().times.size())) {}
 
   const DatasetInfo& info() const override { return series_->info(); }
   std::unique_ptr<Snapshot> snapshot(std::size_t index) const override {
-    return std::make_unique<SnapshotWithRates>(*series_, index, neighbours_.at(index));
+    return std::make_unique<SnapshotWithRates>(*series_, runs_, index, neighbours_.at(index));
   }
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
     const auto opened = [&](std::size_t at) {
@@ -199,6 +251,7 @@ class DatasetWithRates final : public Dataset {
 
  private:
   std::unique_ptr<Dataset> series_;
+  Runs runs_;
   std::vector<std::vector<std::size_t>> neighbours_;
   RecentSnapshots<Snapshot> recent_;
 };

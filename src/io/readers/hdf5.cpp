@@ -9,6 +9,7 @@
 #include "io/arrays/binary.hpp"
 #include "io/dataset/coordinates.hpp"
 #include "io/dataset/paths.hpp"
+#include "io/readers/axis_units.hpp"
 #include "io/readers/named_arrays.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
@@ -50,9 +51,31 @@ std::string unit_of(const hdf5::Dataset& dataset) {
   return "";
 }
 
-double time_attribute(const hdf5::Group& holder) {
-  for (const char* name : {"time", "Time", "t"}) {
-    if (holder.has_attribute(name)) return holder.number(name);
+/// From an attribute such as time_units, of a snapshot's group or else of the file.
+std::string unit_beside(const std::string& name, const hdf5::Group& holder, const hdf5::Group& root) {
+  for (const hdf5::Group* group : {&holder, &root}) {
+    for (const char* suffix : {"_units", "_unit", "_Units", "_Unit", "Units", "Unit", " units", " unit"}) {
+      if (!group->has_attribute(name + suffix)) continue;
+      try {
+        return std::string(trim(group->text(name + suffix)));
+      } catch (const InputError&) {
+        // A bare factor does not say to which unit it leads.
+        const double factor = group->number(name + suffix);
+        return factor == 1 ? "" : fmt::format("{}", factor);
+      }
+    }
+  }
+  return "";
+}
+
+/// [s]
+double time_attribute(const hdf5::Group& holder, const hdf5::Group& root, const Setting& input) {
+  for (const char* name : {"time", "Time", "t", "time_s", "time_ms", "time_us", "time_ns"}) {
+    if (!holder.has_attribute(name)) continue;
+    std::string unit = unit_beside(name, holder, root);
+    if (unit.empty() && std::string_view(name).find('_') == std::string_view::npos)
+      unit = unit_beside("time", holder, root);
+    return holder.number(name) * time_to_si(name, unit, input);
   }
   return NAN;
 }
@@ -62,6 +85,7 @@ double time_attribute(const hdf5::Group& holder) {
 Frame read_frame(const fs::path& file, const std::string& group, const std::vector<std::string>& paths,
                  const Setting& input) {
   const hdf5::Group root = hdf5::open_file(file);
+  const hdf5::Group holder = group.empty() ? root : root.group(group);
   std::map<std::string, int> n_named;
   for (const std::string& path : paths) ++n_named[fs::path(path).filename()];
   std::vector<NamedArray> arrays;
@@ -79,19 +103,24 @@ Frame read_frame(const fs::path& file, const std::string& group, const std::vect
     // Such as Y/H2.
     const std::string qualified = fs::path(path).parent_path().filename().string() + "_" + name;
     if (is_formula(name) && !standard_unit(interpret(qualified).name).empty()) name = qualified;
-    arrays.push_back({name, unit_of(dataset), hdf5::nd_array(dataset), group.empty() ? file : ""});
+    std::string unit = unit_of(dataset);
+    if (unit.empty()) unit = unit_beside(name, holder, root);
+    if (unit.empty() && name == "t" && shape.size() <= 1) unit = unit_beside("time", holder, root);
+    if (unit.empty() && (name == "x" || name == "y" || name == "z"))
+      unit = unit_beside("length", holder, root);
+    arrays.push_back({name, unit, hdf5::nd_array(dataset), group.empty() ? file : ""});
   }
   Frame frame = frame_of_arrays(arrays, input, file);
-  if (std::isnan(frame.time)) frame.time = time_attribute(group.empty() ? root : root.group(group));
+  if (std::isnan(frame.time)) frame.time = time_attribute(holder, root, input);
   return frame;
 }
 
 /// Adds the quick way to a snapshot's time: its attribute, unless a dataset beside the fields overrides that.
-Source with_times(Source source, const fs::path& file) {
-  source.time = [file, labels = source.labels, frame = source.frame](std::size_t index) {
+Source with_times(Source source, const fs::path& file, const Setting& input) {
+  source.time = [file, input, labels = source.labels, frame = source.frame](std::size_t index) {
     const hdf5::Group root = hdf5::open_file(file);
     const hdf5::Group holder = labels[index].empty() ? root : root.group(labels[index]);
-    const double time = time_attribute(holder);
+    const double time = time_attribute(holder, root, input);
     return std::isnan(time) || holder.has("time") || holder.has("Time") || holder.has("t") ? frame(index).time
                                                                                            : time;
   };
@@ -109,7 +138,7 @@ Source open(const fs::path& path, const Setting& input) {
                            [=](std::size_t) {
                              return read_frame(path, "", Contents(hdf5::open_file(path)).datasets, input);
                            }},
-                      path);
+                      path, input);
   }
   const Contents contents(hdf5::open_file(path));
   const std::string wanted = fs::path(pattern.text()).relative_path();
@@ -145,7 +174,7 @@ Source open(const fs::path& path, const Setting& input) {
                          paths.insert(paths.end(), shared.begin(), shared.end());
                        return read_frame(path, labels[index], paths, input);
                      }},
-                    path);
+                    path, input);
 }
 
 }  // namespace

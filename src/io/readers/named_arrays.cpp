@@ -8,6 +8,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/dataset/coordinates.hpp"
+#include "io/readers/axis_units.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -23,13 +24,15 @@ Index n_long_extents(const std::vector<Index>& extents) {
   return std::count_if(extents.begin(), extents.end(), [](Index n) { return n > 1; });
 }
 
-/// Of a coordinate or a time, from its attribute or its name.
-std::optional<Unit> stated_unit(const NamedArray& named) {
-  if (named.unit.empty()) return interpret_compact(named.name).unit;
-  if (const auto unit = loose_unit(named.unit)) return *unit;
-  log::warning(fmt::format("cannot read the unit '{}' of {}.", named.unit, named.name),
-               "Spell it like m or s in the file, or give a length's as 'grid.unit' under 'input'.");
-  return std::nullopt;
+std::optional<Unit> stated_unit(const NamedArray& named, const Setting& input) {
+  return length_unit(named.name, named.unit, input);
+}
+
+bool is_time(const std::string& name) {
+  const std::string stem = interpret_compact(name).stem;
+  const std::string lower = to_lower(name);
+  return to_lower(stem) == "time" || name == "t" || lower == "time_ms" || lower == "time_us" ||
+         lower == "time_ns";
 }
 
 bool increases(const std::vector<double>& values) {
@@ -138,7 +141,7 @@ std::vector<double> read_faces(const NdArray& array, Index n_cells) {
 
 /// From its centres, its faces or both; none if neither is stored. Throws InputError if they do not fit.
 std::optional<Axis> read_axis(int axis, Coordinate centres, const NamedArray* stored_faces, Frame& frame,
-                              const std::string& source) {
+                              const Setting& input, const std::string& source) {
   const Index n = frame.shape[axis];
   std::vector<double> faces =
       stored_faces != nullptr ? read_faces(stored_faces->array, n) : std::vector<double>{};
@@ -151,7 +154,7 @@ std::optional<Axis> read_axis(int axis, Coordinate centres, const NamedArray* st
   }
   const NamedArray& named = *centres.source;
   const std::string where = fmt::format("{}: '{}'", source, named.name);
-  const std::optional<Unit> unit = stated_unit(named);
+  const std::optional<Unit> unit = stated_unit(named, input);
   const double to_si = unit.value_or(Unit{}).to_si;
   for (double& point : centres.points) point *= to_si;
   if (unit) frame.length_to_si = 1;
@@ -162,7 +165,7 @@ std::optional<Axis> read_axis(int axis, Coordinate centres, const NamedArray* st
   }
   if (stored.size() > n) return cell_centres(stored);
   if (faces.empty()) return stored;
-  const double faces_to_si = stated_unit(*stored_faces).value_or(Unit{to_si}).to_si;
+  const double faces_to_si = stated_unit(*stored_faces, input).value_or(Unit{to_si}).to_si;
   for (double& face : faces) face *= faces_to_si;
   frame.convention.coordinates.push_back(
       {stored_faces->name, faces_name(axis), stored_faces->unit, "the cells' faces"});
@@ -285,8 +288,8 @@ Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& inpu
       faces[faces_axis(named.name)] = &named;
     } else if (n_long_extents(named.array.extents) > 0) {
       candidates.push_back(&named);
-    } else if (to_lower(named.name) == "time" || named.name == "t") {
-      frame.time = named.array.values()[0] * stated_unit(named).value_or(Unit{}).to_si;
+    } else if (is_time(named.name)) {
+      frame.time = named.array.values()[0] * time_to_si(named.name, named.unit, input);
     }
   }
   const std::vector<Index> grid = grid_extents(candidates, input, source);
@@ -296,17 +299,17 @@ Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& inpu
 
   for (int axis = 0; axis < 3; ++axis) {
     try {
-      frame.axes[axis] = read_axis(axis, coordinates[axis], faces[axis], frame, source);
+      frame.axes[axis] = read_axis(axis, coordinates[axis], faces[axis], frame, input, source);
     } catch (const InputError& error) {
       frame.grid_problem = fmt::format("{}. The coordinates are unknown.", error.what());
     }
   }
   for (const Coordinate& coordinate : coordinates) {
-    if (!frame.length_to_si || coordinate.points.size() < 2 || stated_unit(*coordinate.source) ||
+    if (!frame.length_to_si || coordinate.points.size() < 2 || stated_unit(*coordinate.source, input) ||
         input["grid"])
       continue;
-    const auto in_metres = [](const Coordinate& other) {
-      return other.source == nullptr || stated_unit(*other.source).value_or(Unit{}).to_si == 1;
+    const auto in_metres = [&](const Coordinate& other) {
+      return other.source == nullptr || stated_unit(*other.source, input).value_or(Unit{}).to_si == 1;
     };
     if (std::all_of(coordinates.begin(), coordinates.end(), in_metres)) continue;
     log::warning(

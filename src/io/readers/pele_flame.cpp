@@ -91,7 +91,7 @@ Convention pele_flame_convention(const TextTable& table, const Setting& keys, co
     log::note(fmt::format("{} has the columns of a Pele flame, so it is read in CGS.", source));
   Convention convention{Dialect::pele_flame, UnitSystem::cgs, fractions_by_density(table)};
   if (keys["fractions"]) return convention;
-  const bool in_si = keys["units"].is_scalar() && keys["units"].choice({"SI", "CGS"}) == 0;
+  const bool in_si = system_key(keys) && system_key(keys).choice({"SI", "CGS"}) == 0;
   if (convention.fractions != Fractions::unknown) {
     log::note(fmt::format("{} holds {} fractions, as its density shows.", source,
                           convention.fractions == Fractions::mass ? "mass" : "mole"));

@@ -25,7 +25,7 @@ UnitSystem units_of_job(std::string_view job_info, const Setting& input) {
   const std::string_view title = job_info.substr(0, title_size);
   if (title.find("PeleLM") != std::string_view::npos) return UnitSystem::si;
   if (title.find("PeleC Job") == std::string_view::npos) return UnitSystem::unstated;
-  if (!input["units"].is_scalar())
+  if (!system_key(input))
     log::note(
         "job_info names PeleC, so the plotfile is converted from CGS. If it is in SI, add 'units: SI' under "
         "'input'.");

@@ -115,7 +115,7 @@ Source open(const std::filesystem::path& path, const Setting& input) {
 Format profile_format() {
   return {"profile",
           "a 1D profile: Cantera CSV, Tecplot ASCII or plain columns",
-          {"columns", "fractions"},
+          {"columns"},
           profile::detect,
           profile::open};
 }

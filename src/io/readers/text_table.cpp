@@ -93,6 +93,10 @@ bool is_comment(std::string_view line) {
 
 /// Whether a row below the names holds their units.
 bool is_unit_row(const Cells& cells) {
+  // Letters alone are names, unless they are SI's own symbols.
+  if (std::all_of(cells.begin(), cells.end(), [](const std::string& cell) { return cell.size() <= 1; }) &&
+      join(cells).find_first_of("LlPh") != std::string::npos)
+    return false;
   return std::all_of(cells.begin(), cells.end(), [](std::string_view cell) {
     if (cell == "c" || cell == "f" || cell == "F")
       return false;  // Likelier variables than temperature scales.

@@ -6,6 +6,7 @@
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/source.hpp"
+#include "io/readers/axis_units.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 #include "io/wrappers/xml.hpp"
 
@@ -29,6 +30,16 @@ std::string property(Node node, std::initializer_list<std::string_view> names,
   return fallback;
 }
 
+/// From an attribute Units, or an Information of that name. Empty if there is none.
+std::string unit_of(Node node) {
+  for (const char* name : {"Units", "Unit", "units", "unit"}) {
+    if (node.attribute(name)) return std::string(trim(node.attribute(name).value()));
+    if (const Node information = node.find_child_by_attribute("Information", "Name", name))
+      return std::string(trim(information.attribute("Value").as_string(information.child_value())));
+  }
+  return "";
+}
+
 /// Numbers, and the file that holds them.
 struct Item {
   NdArray array;
@@ -49,14 +60,20 @@ class Document {
   }
 
   std::size_t n_steps() const { return steps_.size(); }
-  double time(std::size_t index) const { return steps_[index].time; }
+  double time(std::size_t index, const Setting& input) const {
+    const Node grid = steps_[index].grid;
+    const Node stated = (grid.child("Time") ? grid : grid.parent()).child("Time");
+    return steps_[index].time * time_to_si("Time", unit_of(stated), input);
+  }
 
   Frame frame(std::size_t index, const Setting& input) const {
     const Node grid = steps_[index].grid;
     Frame frame;
-    frame.time = steps_[index].time;
+    frame.time = time(index, input);
     frame.order = x_fastest;
     read_mesh(grid, frame);
+    if (const auto unit = length_unit("Geometry", unit_of(resolved(grid.child("Geometry"))), input))
+      frame.length_to_si = unit->to_si;
     std::array<std::vector<std::string>, 2> names;
     for (const Node attribute : grid.children("Attribute")) {
       const std::string centre = property(attribute, {"center"}, "node");
@@ -339,6 +356,7 @@ class Document {
             ? std::vector<std::string>{"_xx", "_xy", "_xz", "_yy", "_yz", "_zz"}
             : component_suffixes(std::ssize(fields));
     for (std::size_t i = 0; i < fields.size(); ++i) {
+      fields[i].stored.unit = unit_of(resolved(attribute));
       fields[i].stored.component = suffixes[i];
       frame.fields.push_back(std::move(fields[i]));
     }
@@ -357,7 +375,7 @@ bool detect(const fs::path& path, std::string_view head) {
 Source open(const fs::path& path, const Setting& input) {
   const auto document = std::make_shared<const Document>(path);
   Source source{{}, [document, input](std::size_t index) { return document->frame(index, input); }};
-  source.time = [document](std::size_t index) { return document->time(index); };
+  source.time = [document, input](std::size_t index) { return document->time(index, input); };
   for (std::size_t index = 0; index < document->n_steps(); ++index)
     source.labels.push_back(fmt::format("id{:03}", index));
   return source;
