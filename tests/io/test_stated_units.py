@@ -68,6 +68,12 @@ def test_an_unreadable_unit_is_reported_until_it_is_given(tmp_path):
     )
 
 
+def test_a_pipeline_may_convert_a_column_by_itself(tmp_path):
+    write_columns(tmp_path, ["u_cms"])
+    run = Run(tmp_path, "{input: {path: a.csv}, analyses: {s: {type: summary, of: [u_cms / 100, u_x]}}}")
+    assert_allclose(run["s"]["mean"], [0.02, 0.02])
+
+
 def test_units_of_xdmf(tmp_path):
     (tmp_path / "a.xmf").write_text("""<Xdmf><Domain><Grid><Time Value="3" Units="ms"/>
         <Topology TopologyType="2DCoRectMesh" Dimensions="2 2"/>
@@ -128,3 +134,9 @@ def test_bare_species_and_masks_among_fields(tmp_path):
     assert "'fractions: mass' or" in messages
     assert "fluid_fraction: 1 - solid" in messages
     assert set(convert(file, fractions="mole").units) == {"X_H2", "X_N2", "C", "solid"}
+
+
+def test_the_terms_of_c_have_the_units_of_the_catalogue(tmp_path):
+    flame = convert(write_fields(tmp_path, {"c": 0.5, "D": 1e-5, "omega_c": 3}))
+    assert flame.units == {"c": "1", "D": "m^2/s", "omega_c": "kg/m^3/s"}
+    assert not convert(write_fields(tmp_path, {"c": 340, "D": 2})).units.get("D")

@@ -177,13 +177,19 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
   Naming naming = resolve_names(stored, frame.convention, input, source, strict);
   for (const Diagnostic& remark : naming.remarks) log::report(remark);
   frame.convention.units = naming.units;
+  std::vector<StoredField> unconverted;
   for (std::size_t i = 0; i < stored.size(); ++i) {
     StoredField& field = frame.fields[i];
     field.meaning = std::move(naming.meanings[i]);
+    if (field.meaning.stays_as_stored && field.meaning.name != field.stored.text()) {
+      unconverted.push_back(
+          {field.stored, field.array, field.stamp, {.name = field.stored.text(), .reason = "its own name"}});
+    }
     if (field.meaning.times_density) field.array = quotient_array(field.array, density);
     if (const auto& unit = field.meaning.unit)
       field.array = scaled_array(field.array, unit->to_si, unit->offset);
   }
+  frame.fields.insert(frame.fields.end(), unconverted.begin(), unconverted.end());
   divide_partial_densities(frame, source);
   if (naming.assumes_si || (naming.units == UnitSystem::unstated && !frame.length_to_si && !input["grid"])) {
     log::note(fmt::format(

@@ -172,6 +172,7 @@ class Resolver {
     if (!renamed && (is_answered || (ending->unit && !has_entry))) {
       meaning.name = ending->quantity;
       meaning.spelling.stem = ending->stem;
+      meaning.stays_as_stored = !ending->in_brackets && species_of(stored).empty();
     }
     if (has_entry) return;
     endings_[i] = ending;
@@ -185,7 +186,6 @@ class Resolver {
     const Ending& ending = *endings_[i];
     const Meaning& meaning = meanings_[i];
     const std::string& stored = stored_[i].name;
-    const std::string expected = input_unit(ending.quantity);
     const bool is_used = meaning.name == ending.quantity;
     if (ending.unit) {
       naming_.note(about(
@@ -195,8 +195,8 @@ class Resolver {
       naming_.warn(about(fmt::format("cannot read '{}' in '{}' as a unit, so it is {}.", ending.text, stored,
                                      is_used ? "taken as " + ending.quantity + " without conversion"
                                              : "not taken as " + ending.quantity)),
-                   fmt::format("Give its unit under 'input', such as 'units: {{{}: {}}}'{}.", ending.quantity,
-                               expected, is_used ? "" : ", or another name with 'names'"));
+                   fmt::format("Give its unit under 'input' with 'units: {{{}: ...}}'{}.", ending.quantity,
+                               is_used ? "" : ", or another name with 'names'"));
     } else if (!is_used) {
       naming_.note(
           about(fmt::format("'{0}' is not taken as {1}, since '{2}' need not be its unit. If it is {1}, add "
@@ -207,7 +207,7 @@ class Resolver {
       naming_.warn(about(fmt::format("'{}' may be in {}, but is taken as {} without conversion.", stored,
                                      ending.text, ending.quantity)),
                    fmt::format("Give its unit under 'input', such as 'units: {{{}: {}}}'.", ending.quantity,
-                               loose_unit(ending.text) ? ending.text : expected));
+                               loose_unit(ending.text) ? ending.text : "..."));
     }
   }
 
@@ -440,6 +440,14 @@ class Resolver {
     }
   }
 
+  /// Files give c and D to other things too, but hardly beside the terms of c's equation.
+  bool is_surely_ours(std::size_t i) const {
+    const std::string& name = meanings_[i].name;
+    const bool is_of_c = name == "c" || name == "D" || name == "omega_c" || name == "diffusion_c";
+    return claim(i) == Claim::user ||
+           (!is_exact() && is_of_c && (is_taken("omega_c") || is_taken("diffusion_c")));
+  }
+
   /// Sets the units that follow from the names, and the reasons that are plain.
   void complete() {
     const bool cgs = naming_.units == UnitSystem::cgs;
@@ -457,7 +465,8 @@ class Resolver {
         naming_.warn(fmt::format("cannot read the unit '{}' of {}.", stored_[i].unit, stored_[i].name),
                      "Give it under 'input.units'.");
       }
-      const std::string unit = cgs ? input_unit(meaning.name) : standard_unit(meaning.name);
+      const std::string unit =
+          cgs || is_surely_ours(i) ? input_unit(meaning.name) : standard_unit(meaning.name);
       if (unit.empty()) {
         if (!is_exact()) meaning.unit_text.clear();
         unconverted.push_back(meaning.name);

@@ -51,6 +51,8 @@ struct Meaning {
   Spelling spelling;
   /// By the user's word, `unit` leads to kg/m^3, and division by rho in SI to our mass fraction.
   bool is_partial_density = false;
+  /// The stored name keeps the stored numbers too, since a pipeline may convert u_cms by itself.
+  bool stays_as_stored = false;
 
   /// The unit after conversion; empty if unknown. A stored SI unit keeps its spelling.
   std::string si_unit() const;
