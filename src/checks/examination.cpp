@@ -32,6 +32,12 @@ Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>&
   }
   for (const char* name : {"W", "bilger", "element_fraction"})
     concerns.gas = concerns.gas || study.was_used(physics::catalogue().all().at(name));
+  for (const auto& [name, definition] : study.setup().definitions.all()) {
+    if (study.was_used(definition)) concerns.definitions.insert(name);
+  }
+  for (const auto& [name, entry] : physics::catalogue().all()) {
+    if (study.was_used(entry)) concerns.entries.push_back(&entry);
+  }
   return concerns;
 }
 
@@ -68,7 +74,12 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   fluid_ = inquiry_->watch(inquiry_->lower("fluid_fraction"));
   check_composition(*inquiry_);
   check_state(*inquiry_);
+  check_spacing(*inquiry_);
+  check_progress(*inquiry_);
   check_single_step(*inquiry_);
+  check_rates(*inquiry_);
+  check_properties(*inquiry_);
+  check_laminar_flame(*inquiry_);
   check_manifolds(*inquiry_);
   check_layout(*inquiry_);
   numbers_ = numbers_check(*inquiry_);

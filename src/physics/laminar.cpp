@@ -9,6 +9,7 @@
 #include "core/muted_notes.hpp"
 #include "flamelet/flamelet.hpp"
 #include "graph/executor.hpp"
+#include "physics/mentions.hpp"
 #include "physics/progress_law.hpp"
 
 namespace flamebrush::physics {
@@ -114,6 +115,17 @@ bool describes_the_data(const std::string& name, const chemistry::Model& model) 
          (name == "c" && model.description().single_step);
 }
 
+/// So does one that converts a stored rate or property, such as `heat_release: -heat_release`.
+bool converts_stored(const Definition& definition, const Setup& outer) {
+  std::vector<std::string> names{definition.name};
+  for (std::size_t k = 0; outer.model && k < outer.model->description().species.size(); ++k)
+    names.push_back(with_species(definition.name, outer.model->description().species[k].name));
+  return mentions(definition, definition.name) &&
+         std::any_of(outer.variables.begin(), outer.variables.end(), [&](const Variable& variable) {
+           return std::count(names.begin(), names.end(), variable.name) > 0;
+         });
+}
+
 /// Whether `progress` makes c another function of the state than a single-step model's own.
 bool reshapes_progress(const Setup& setup, const Progress& progress) {
   const log::MutedNotes muted;
@@ -143,7 +155,8 @@ Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<do
   setup.filter = outer.filter;
   setup.tables = outer.tables;
   for (const auto& [name, definition] : outer.definitions.all()) {
-    if (!describes_the_data(name, *model)) setup.definitions.add(definition);
+    if (!describes_the_data(name, *model) && !converts_stored(definition, outer))
+      setup.definitions.add(definition);
   }
   if (outer.progress && (!model->description().single_step || reshapes_progress(setup, *outer.progress)))
     setup.progress = outer.progress;

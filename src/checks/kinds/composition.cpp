@@ -67,6 +67,15 @@ void check_foreign_species(Inquiry& inquiry, const Fractions& own, const std::ve
   });
 }
 
+std::string remedy_for_sum(const std::string& prefix, double low, double high) {
+  if (low > 90 && high < 110)
+    return fmt::format("If they are per cent, add `{0}<k>: {0}<k> / 100` under `define`.", prefix);
+  return std::string("If a species is missing, give the data's own mechanism.") +
+         (prefix == "Y_"
+              ? " If they are partial densities, add `Y_<k>: Y_<k> * 1 kg/m^3 / rho` under `define`."
+              : " If they are in another unit, give it with `units` under `input`.");
+}
+
 void check_sum(Inquiry& inquiry, const Fractions& fractions, NodeId sum) {
   inquiry.watch(sum);
   inquiry.add([fractions, sum](Evidence& evidence, Findings& findings) {
@@ -80,8 +89,7 @@ void check_sum(Inquiry& inquiry, const Fractions& fractions, NodeId sum) {
            fmt::format("the {} {} fractions sum to between {:.5g} and {:.5g}, not to 1.",
                        fractions.names.size(), kind, low, high),
            high == 0 || low != 0
-               ? "Is a species missing, or are they per cent or partial densities? Give the data's own "
-                 "mechanism, or convert them under `define`."
+               ? remedy_for_sum(fractions.prefix, low, high)
                : fmt::format(
                      "If the cells without gas are solid, add `fluid_fraction: sum_species({}<k>) > 0` "
                      "under `define`.",

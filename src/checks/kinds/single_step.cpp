@@ -32,6 +32,15 @@ void check_temperature(const Gas& gas, const Values& temperature, const Values& 
         "gas burns from {:.4g} to {:.4g} K.",
         span.low, span.high, progress.low, progress.high, gas.unburnt_temperature, gas.burnt_temperature);
     found.remedy = remedy;
+    // The ranges alone may agree, while T and Y_burnt are not in step.
+    for (const int side : {0, 1}) {
+      if (!misses(ratios[side])) continue;
+      found.message +=
+          fmt::format(" Where Y_burnt is {}, T is {:.3g} to {:.3g} times the model's.",
+                      side == 0 ? "below 0.1" : "above 0.5", ratios[side].low, ratios[side].high);
+      found.remedy += " If those are right, set `c` under `define` to the reduced temperature.";
+      break;
+    }
   }
   findings.push_back(found);
 }
@@ -50,7 +59,8 @@ void check_single_step(Inquiry& inquiry) {
                                              : std::nullopt;
   inquiry.add([=, gas = *model->description().single_step](Evidence& evidence, Findings& findings) {
     if (has_fault(findings, "units") || has_fault(findings, "pressure")) return;
-    if (burnt) check_temperature(gas, evidence[*temperature], evidence[*burnt], findings);
+    if (burnt && !has_fault(findings, "progress"))
+      check_temperature(gas, evidence[*temperature], evidence[*burnt], findings);
     if (!pressure || has_fault(findings, "gas law")) return;
     if (const double implied = median_of(evidence[*pressure]);
         std::abs(implied / gas.pressure - 1) > tolerance) {

@@ -1,6 +1,8 @@
 // Whether the state is that of an ideal gas in SI units.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "checks/inquiry.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
@@ -8,14 +10,17 @@
 namespace flamebrush::checks {
 namespace {
 
-constexpr double least_temperature = 50;  // [K]
-constexpr double air_molar_mass = 0.029;  // [kg/mol]
+constexpr double least_temperature = 50;          // Of any gas that burns [K].
+constexpr double least_fitted_temperature = 170;  // Mechanisms' fits begin at 200 or 300 K.
+constexpr double air_molar_mass = 0.029;          // [kg/mol]
 constexpr double gas_law_tolerance = 0.02;
 
 struct State {
   std::optional<NodeId> temperature, density, pressure, molar_mass;
   std::map<std::string, NodeId> velocity;
   std::optional<double> ambient;  ///< [Pa]
+  /// The ends of a reduced temperature [K]: a single-step model's, or else an example.
+  double unburnt = 300, burnt = 2100;
 };
 
 template <class Value>
@@ -51,17 +56,6 @@ std::vector<std::string> signs_of_cgs(const State& state, const Evidence& eviden
           fmt::format("{} reaches {:.3g} m/s, over three times the speed of sound", name, fastest));
   }
   return signs;
-}
-
-void check_spacing(const Grid& grid, Findings& findings) {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (grid[axis].size() == 1 || grid[axis].spacing() < 2e-3) continue;
-    findings.push_back({"spacing",
-                        fmt::format("a spacing of {:.3g} m along {} is too coarse to resolve a flame.",
-                                    grid[axis].spacing(), axis_names[axis]),
-                        "If the grid is in cm or mm, say so with `grid.unit` under `input`."});
-    return;
-  }
 }
 
 /// By cell, the pressure [Pa] that rho and T imply, with air's molar mass if need be.
@@ -116,20 +110,58 @@ void check_gas_law(const State& state, const Evidence& evidence, Findings& findi
   }
 }
 
+Finding dimensionless_temperature(const State& state, const Span& span) {
+  const std::string scaled =
+      span.low < 0.5 && span.high < 2
+          ? fmt::format("{:.6g} + {:.6g} * T", state.unburnt, state.burnt - state.unburnt)
+          : fmt::format("{:.6g} * T", state.unburnt);
+  return {"units", fmt::format("T reaches only {:.3g} K, so rates and properties would be wrong.", span.high),
+          fmt::format("If the data is dimensionless, scale it under `define`, as in `T: {}`.{}", scaled,
+                      span.low > 5 ? " If it is in Celsius, set `units: {T: degC}` under `input`." : "")};
+}
+
+/// Cryogenic gas is told from a wrong unit by its density, where that is stored beside the pressure.
+std::optional<Finding> cold_gas(const State& state, const Evidence& evidence, bool needs_fits) {
+  const Values& temperature = evidence[*state.temperature];
+  const double limit = needs_fits ? least_fitted_temperature : least_temperature;
+  const bool has_law = state.density && state.pressure;
+  const Values implied = has_law ? implied_pressure(state, evidence) : Values{};
+  Values cold;
+  std::size_t n_known = 0;
+  for (std::size_t cell = 0; cell < temperature.size(); ++cell) {
+    n_known += std::isnan(temperature[cell]) ? 0 : 1;
+    if (temperature[cell] < limit && !(has_law && implied[cell] > 0.7 * evidence[*state.pressure][cell]))
+      cold.push_back(temperature[cell]);
+  }
+  if (100 * cold.size() <= n_known) return std::nullopt;
+  const double typical = median_of(cold);
+  return Finding{
+      "units",
+      fmt::format("T is about {:.4g} K in the coldest gas, which is {}.", typical,
+                  typical < least_temperature ? "too cold for a gas" : "below the range of a mechanism"),
+      typical < 1 ? fmt::format("If T is a rise or a reduced temperature, add the fresh gas's under "
+                                "`define`, as in `T: {:.6g} + {:.6g} * T` for one from 0 to 1.",
+                                state.unburnt, state.burnt - state.unburnt)
+                  : "If it is in Celsius, set `units: {T: degC}` under `input`. If only some files "
+                    "are, first `flamebrush convert` those with that key."};
+}
+
 }  // namespace
 
 void check_state(Inquiry& inquiry) {
   const Concerns& concerns = inquiry.concerns();
   const physics::Setup& setup = inquiry.setup();
   State state{.ambient = setup.ambient_pressure};
-  if (setup.model && setup.model->description().single_step)
-    state.ambient = setup.model->description().single_step->pressure;
+  const auto step = setup.model ? setup.model->description().single_step : std::nullopt;
+  if (step)
+    state = {
+        .ambient = step->pressure, .unburnt = step->unburnt_temperature, .burnt = step->burnt_temperature};
   for (const char* name : {"u_x", "u_y", "u_z"}) {
     if (const auto node = concerns.reads(name) ? inquiry.watch_given(name) : std::nullopt)
       state.velocity[name] = *node;
   }
   const bool needs_mass = concerns.gas || concerns.reads("rho") || concerns.reads("p");
-  if (!needs_mass && state.velocity.empty() && !(concerns.lengths && concerns.reads("T"))) return;
+  if (!needs_mass && state.velocity.empty() && !concerns.reads("T")) return;
   state.temperature = inquiry.watch_given("T");
   if (needs_mass) {
     state.density = inquiry.watch_given("rho");
@@ -140,15 +172,18 @@ void check_state(Inquiry& inquiry) {
   const bool needs_pressure = concerns.gas && state.pressure && inquiry.touches(*state.pressure) &&
                               (state.temperature || !concerns.is_general());
 
-  inquiry.add([state, needs_pressure, &concerns, &grid = setup.grid](Evidence& evidence, Findings& findings) {
-    const double hottest = state.temperature ? span_of(evidence[*state.temperature]).high : NAN;
+  const bool needs_temperature = state.temperature && (concerns.gas || inquiry.touches(*state.temperature));
+  const bool needs_fits = concerns.gas && setup.model && !step;
+
+  inquiry.add([=, &concerns](Evidence& evidence, Findings& findings) {
+    const Span heat = state.temperature ? span_of(evidence[*state.temperature]) : Span{};
+    const double hottest = heat.high;
     if (hottest < least_temperature) {
-      if (concerns.gas) {
-        findings.push_back(
-            {"units",
-             fmt::format("T reaches only {:.3g} K, so rates and properties would be wrong.", hottest),
-             "If the data is dimensionless, scale it under `define`, as in `T: 300 * T`."});
-      }
+      if (concerns.gas) findings.push_back(dimensionless_temperature(state, heat));
+      return;
+    }
+    if (const auto cold = needs_temperature ? cold_gas(state, evidence, needs_fits) : std::nullopt) {
+      findings.push_back(*cold);
       return;
     }
     if (const auto signs = hottest > 0 ? signs_of_cgs(state, evidence, hottest) : std::vector<std::string>{};
@@ -157,7 +192,6 @@ void check_state(Inquiry& inquiry) {
                           "If it is, set `units` under `input`."});
       return;
     }
-    if (hottest > 1000 && concerns.lengths) check_spacing(grid, findings);
     if (!concerns.gas) return;
     if (state.pressure && is_dynamic(state, evidence)) {
       if (needs_pressure) findings.push_back(dynamic_pressure(state, evidence));

@@ -27,6 +27,8 @@ Value progress_variable(Frame& frame) {
   if (step && frame.for_species(1).is_given("Y_<k>")) return frame.for_species(1)("Y_<k>");
   if (!step || !frame.is_given("T") || step->burnt_temperature == step->unburnt_temperature)
     throw InputError(no_progress);
+  log::note(fmt::format("c is not stored, so it comes from T, between the model's {:.6g} and {:.6g} K.",
+                        step->unburnt_temperature, step->burnt_temperature));
   return scalar(frame(fmt::format("(T - {}) / {}", step->unburnt_temperature,
                                   step->burnt_temperature - step->unburnt_temperature))
                     .node());

@@ -1,0 +1,110 @@
+// Whether c runs from 0 in the fresh gas to 1 in the burnt gas.
+#include <fmt/core.h>
+
+#include "checks/inquiry.hpp"
+#include "core/log.hpp"
+#include "physics/laminar.hpp"
+
+namespace flamebrush::checks {
+namespace {
+
+// Cold walls and differential diffusion take a sound c some tenths beyond its ends.
+constexpr double least_progress = -0.5;
+constexpr double most_progress = 1.75;
+
+/// Returns whether it has warned.
+bool check_ends_on_flamelet(const physics::Setup& setup) {
+  physics::Profile c;
+  try {
+    c = physics::LaminarFlame::of(setup).profile("c");
+  } catch (const InputError&) {
+    return false;  // It is made of variables that only the data holds.
+  }
+  if (!(std::abs(c.front()) > 0.1 || c.back() > 1.15 || c.back() < 0.7)) return false;
+  const physics::Progress& progress = *setup.progress;
+  log::warning(
+      progress.of.place,
+      fmt::format("c runs from {:.3g} to {:.3g} across the flamelet, not from 0 to 1.", c.front(), c.back()),
+      fmt::format("Leave out `unburnt` and `burnt` to take the flamelet's, {:.6g} and {:.6g}.",
+                  std::lerp(progress.unburnt, progress.burnt, c.front()),
+                  std::lerp(progress.unburnt, progress.burnt, c.back())));
+  return true;
+}
+
+double correlation(const Values& first, const Values& second) {
+  double n = 0;
+  std::array<double, 2> sums{};
+  std::array<double, 3> products{};
+  for (std::size_t cell = 0; cell < first.size(); ++cell) {
+    const double a = first[cell];
+    const double b = second[cell];
+    if (!std::isfinite(a + b)) continue;
+    ++n;
+    sums = {sums[0] + a, sums[1] + b};
+    products = {products[0] + a * a, products[1] + b * b, products[2] + a * b};
+  }
+  return (n * products[2] - sums[0] * sums[1]) /
+         std::sqrt((n * products[0] - sums[0] * sums[0]) * (n * products[1] - sums[1] * sums[1]));
+}
+
+struct ProgressCheck {
+  NodeId progress;
+  std::optional<NodeId> temperature;
+  const physics::Progress* ends;  ///< Null if c is stored or defined.
+  bool is_normalised;             ///< Whether c must be. Iso-surfaces alone take any scalar.
+
+  void operator()(Evidence& evidence, Findings& findings) const {
+    if (has_fault(findings, "units") || has_fault(findings, "sum")) return;
+    const Span c = span_of(evidence[progress]);
+    const Span heat = temperature ? span_of(evidence[*temperature]) : Span{};
+    const double with_heat =
+        heat.high - heat.low > 500 ? correlation(evidence[progress], evidence[*temperature]) : 0;
+    const bool is_of_flame = std::abs(with_heat) > 0.9;
+    const bool is_reversed = with_heat < -0.9 && c.high - c.low > 0.5;
+    const bool is_beyond =
+        (is_normalised || is_of_flame) && (c.low < least_progress || c.high > most_progress);
+    const bool is_short = is_of_flame && heat.high > std::max(1500.0, 4 * heat.low) && c.high - c.low < 0.35;
+    const bool starts_too_cold =
+        ends != nullptr && ends->of.text == "T" && ends->unburnt < 150 && heat.low > ends->unburnt + 200;
+    if (!is_reversed && !is_beyond && !is_short && !starts_too_cold) return;
+
+    const auto [first, last] = with_heat < -0.9 ? std::pair{c.high, c.low} : std::pair{c.low, c.high};
+    findings.push_back(
+        {"progress",
+         fmt::format(
+             "c runs from {:.3g} to {:.3g}{}, but should be 0 in fresh gas and 1 in burnt gas.", first, last,
+             is_of_flame ? fmt::format(" as T rises from {:.4g} to {:.4g} K", heat.low, heat.high) : ""),
+         ends != nullptr
+             ? fmt::format(
+                   "Correct `unburnt` and `burnt` under `progress`: in the data, `of` runs from {:.4g} to "
+                   "{:.4g}.",
+                   std::lerp(ends->unburnt, ends->burnt, first), std::lerp(ends->unburnt, ends->burnt, last))
+             : fmt::format(
+                   "Convert it under `define`, as in `c: {}`. If it is something else, rename it with "
+                   "`names` under `input`.",
+                   conversion(first, last))});
+  }
+
+  static std::string conversion(double fresh, double burnt) {
+    if (std::abs(fresh) < 0.01 * std::abs(burnt)) return fmt::format("c / {:.2g}", burnt);
+    if (std::abs(burnt) < 0.01 * std::abs(fresh)) return fmt::format("1 - c / {:.2g}", fresh);
+    return fmt::format("(c - {:.4g}) / {:.4g}", fresh, burnt - fresh);
+  }
+};
+
+}  // namespace
+
+void check_progress(Inquiry& inquiry) {
+  const physics::Setup& setup = inquiry.setup();
+  const Concerns& concerns = inquiry.concerns();
+  const bool is_defined = inquiry.definition_of("c") != nullptr;
+  const physics::Progress* ends = setup.progress && !is_defined ? &*setup.progress : nullptr;
+  if (ends != nullptr ? !concerns.uses_entry("c") : !inquiry.uses("c")) return;
+  if (ends != nullptr && setup.flamelet && check_ends_on_flamelet(setup)) return;
+  const bool is_normalised = ends != nullptr || (setup.model && (concerns.gas || concerns.flamelet));
+  if (is_defined && !is_normalised) return;
+  if (const auto progress = inquiry.watch(inquiry.lower("c")))
+    inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised});
+}
+
+}  // namespace flamebrush::checks
