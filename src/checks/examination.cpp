@@ -81,6 +81,7 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   check_properties(*inquiry_);
   check_laminar_flame(*inquiry_);
   check_manifolds(*inquiry_);
+  check_walls(*inquiry_);
   check_layout(*inquiry_);
   numbers_ = numbers_check(*inquiry_);
   variables_ = inquiry_->graph().variables(inquiry_->watched());

@@ -97,6 +97,7 @@ void check_rates(Inquiry& inquiry);
 void check_properties(Inquiry& inquiry);
 void check_laminar_flame(Inquiry& inquiry);
 void check_manifolds(Inquiry& inquiry);
+void check_walls(Inquiry& inquiry);
 void check_layout(Inquiry& inquiry);
 /// Of every variable that the study or the other checks read. It must run before them.
 Check numbers_check(Inquiry& inquiry);

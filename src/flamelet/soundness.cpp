@@ -13,7 +13,7 @@
 namespace flamebrush::flamelet {
 namespace {
 
-constexpr double usual_peclet = 2;
+constexpr double usual_peclet = 3;
 constexpr double most_end_slope = 0.04;  // Of the steepest.
 
 /// What the thickness is measured on.

@@ -86,8 +86,13 @@ struct ProgressCheck {
   }
 
   static std::string conversion(double fresh, double burnt) {
-    if (std::abs(fresh) < 0.01 * std::abs(burnt)) return fmt::format("c / {:.2g}", burnt);
-    if (std::abs(burnt) < 0.01 * std::abs(fresh)) return fmt::format("1 - c / {:.2g}", fresh);
+    const auto over = [](double end) {
+      const double power = std::pow(10, std::round(std::log10(std::abs(end))));
+      const double scale = std::abs(end / power - 1) < 0.05 ? power : end;
+      return scale == 1 ? std::string() : fmt::format(" / {:.4g}", scale);
+    };
+    if (std::abs(fresh) < 0.01 * std::abs(burnt)) return fmt::format("c{}", over(burnt));
+    if (std::abs(burnt) < 0.01 * std::abs(fresh)) return fmt::format("1 - c{}", over(fresh));
     return fmt::format("(c - {:.4g}) / {:.4g}", fresh, burnt - fresh);
   }
 };

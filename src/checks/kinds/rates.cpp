@@ -28,6 +28,7 @@ struct Rate {
 struct Ratio {
   double typical;  ///< Of the given rate to the model's.
   bool is_steady;
+  bool is_constant;  ///< So that one factor converts it, unlike a rate per cell on a stretched grid.
 };
 
 std::optional<Ratio> ratio_to_model(const Rate& rate, const chemistry::Model& model,
@@ -56,7 +57,8 @@ std::optional<Ratio> ratio_to_model(const Rate& rate, const chemistry::Model& mo
   const double spread = ratios[ratios.size() - 1 - ratios.size() / 8] / ratios[ratios.size() / 8];
   // Cells that are all alike have one ratio in any case.
   return Ratio{ratios[ratios.size() / 2],
-               spread < steady_spread && spread > 1 / steady_spread && sizes.high > 2 * sizes.low};
+               spread < steady_spread && spread > 1 / steady_spread && sizes.high > 2 * sizes.low,
+               std::abs(spread - 1) < 0.01};
 }
 
 struct RatesCheck {
@@ -78,9 +80,9 @@ struct RatesCheck {
       if (ratio && ratio->is_steady ? ratio->typical > steady_factor || ratio->typical < 1 / steady_factor
                                     : ratio && has_flame && std::abs(ratio->typical) < 1 / gross_factor) {
         signs.push_back(fmt::format("{} is {}{:.3g} times what {} gives", rate.name,
-                                    ratio->is_steady ? "" : "about ", ratio->typical,
+                                    ratio->is_constant ? "" : "about ", ratio->typical,
                                     model->description().name));
-        if (ratio->is_steady) conversion = fmt::format("{:.4g} * {}", 1 / ratio->typical, rate.name);
+        if (ratio->is_constant) conversion = fmt::format("{:.4g} * {}", 1 / ratio->typical, rate.name);
       } else if (!rate.species && has_flame && span.low < -10 * std::abs(span.high) &&
                  !(ratio && ratio->typical > 0)) {
         signs.push_back(fmt::format("heat_release runs from {:.3g} to {:.3g} W/m^3, but flames give off heat",

@@ -104,6 +104,15 @@ Value sum_of(const Frame& frame, const std::vector<Value>& terms) {
 }
 
 Value along_progress(Frame& frame) {
+  const Setup& setup = frame.setup();
+  if (!setup.model && setup.model_problem.empty() && setup.progress && setup.storage.contains("omega_c")) {
+    throw InputError(
+        "`progress` sets the stored omega_c aside, and there is no mechanism to compute another. If it is "
+        "the "
+        "source of this c, remove `progress` and set c under `define`, as in `c: (T - 300 K) / 1500 K`. If "
+        "not, "
+        "give input.mechanism.");
+  }
   return sum_of(frame, parts_of(frame, slopes_of_progress(frame), "for_species", "for_T"));
 }
 
