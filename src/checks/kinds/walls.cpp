@@ -50,6 +50,7 @@ double share_at_rest(const std::vector<NodeId>& velocity, const Evidence& eviden
 std::optional<double> foot_of_jumps(const Values& values, const Cells& cells) {
   const Span span = span_of(values);
   const double range = span.high - span.low;
+  if (!(range > 0.3 * std::abs(span.low))) return std::nullopt;  // Ripples, and no flame.
   std::map<double, int> feet;
   int n_jumps = 0;
   int n_gentle = 0;
