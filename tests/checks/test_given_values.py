@@ -245,3 +245,10 @@ def test_progress_says_how_to_keep_a_stored_source(tmp_path):
     error = Run(tmp_path, pipeline, "--input", data, status=2).stderr
     kept = Run(tmp_path, summary("omega_c", "c", define=advice(error, "c")), "--input", data)
     assert kept["s"]["mean"][0] == pytest.approx((C * (1 - C)).mean())
+
+
+def test_a_restart_in_celsius_is_converted_as_advised(tmp_path):
+    data = write_native(tmp_path / "dns.h5", AXES, [FRONT] * 3 + [FRONT | {"T": FRONT["T"] - 273.15}])
+    warning = the_warning(Run(tmp_path, summary("T"), "--input", data))
+    mended = Run(tmp_path, summary("T", define=advice(warning, "T")), "--input", data, "--strict")
+    assert mended["s"]["mean"][0] == pytest.approx(990)

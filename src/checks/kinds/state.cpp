@@ -142,8 +142,8 @@ std::optional<Finding> cold_gas(const State& state, const Evidence& evidence, bo
       typical < 1 ? fmt::format("If T is a rise or a reduced temperature, add the fresh gas's under "
                                 "`define`, as in `T: {:.6g} + {:.6g} * T` for one from 0 to 1.",
                                 state.unburnt, state.burnt - state.unburnt)
-                  : "If it is in Celsius, set `units: {T: degC}` under `input`. If only some files "
-                    "are, first `flamebrush convert` those with that key."};
+                  : "If it is in Celsius, set `units: {T: degC}` under `input`. If only later snapshots are, "
+                    "convert those under `define`, as in `T: where(t > 2 ms, T + 273.15, T)`."};
 }
 
 }  // namespace
