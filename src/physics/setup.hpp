@@ -41,7 +41,8 @@ struct Setup {
   std::vector<Variable> variables;
   std::optional<double> ambient_pressure;  ///< [Pa]
   std::map<std::string, Storage> storage;  ///< By variable; the default where absent.
-  /// Of the flow, if that is known. It exceeds the grid's for a plane or a line cut from a larger flow.
+  /// Of the flow, if that is known. It exceeds the grid's for a plane or a line cut from a larger flow,
+  /// and is 0 for a set of states that are no neighbours.
   std::optional<int> n_flow_dimensions;
   std::shared_ptr<const chemistry::Model> model;
   std::string model_problem;  ///< Why the model that the dataset names could not be loaded.

@@ -100,6 +100,17 @@ def test_written_cuts_remember_their_flow_and_ragged_strides_are_flagged(tmp_pat
     assert "every axis: 2, 3, 4, 6." in run.stderr
 
 
+@pytest.mark.parametrize(("kind", "pattern"), [("vtk", "*.pvd"), ("hdf5", "*.h5")])
+def test_a_written_plane_is_read_back_as_a_cut(tmp_path, kind, pattern):
+    axes, (x, _, z) = mesh((12, 8, 8))
+    plane = {"type": "fields", "of": "c", "slice": {"z": "middle"}, "format": kind}
+    file = next((run_on(tmp_path, axes, [{"c": x * z}], {"plane": plane}).output / "plane").glob(pattern))
+    again = Run(
+        tmp_path / "again", {"input": {"path": str(file)}, "analyses": {"s": {"type": "summary", "of": "G"}}}
+    )
+    assert "a plane of a 3D flow" in again.warnings()[0]["message"]
+
+
 def test_the_estimator_objects_to_a_model_that_knows_more_than_the_parameters(tmp_path):
     a, b = np.random.default_rng(1).uniform(size=(2, 20, 20, 20))
     estimator = {"type": "optimal_estimator", "of": "a + b", "given": "a"}

@@ -127,6 +127,7 @@ class StoredDataset : public Dataset {
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
+      info_.n_flow_dimensions = frame.n_flow_dimensions;
       if (input_["dimensions"] || !info_.n_flow_dimensions)
         info_.n_flow_dimensions = flow_dimensions(stored_grid_, selection_.grid, input_["dimensions"]);
       for (const StoredField& field : frame.fields)

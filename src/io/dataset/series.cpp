@@ -219,7 +219,6 @@ void agree_on_conditions(const std::vector<Entry>& entries, const Setting& input
                                      with_pressure->path.string(), first, remedy));
       }
     }
-    if (!info.n_flow_dimensions) info.n_flow_dimensions = source.n_flow_dimensions;
   }
 }
 

@@ -30,6 +30,7 @@ struct Frame {
   bool periodicity_known = false;
   double time = std::numeric_limits<double>::quiet_NaN();
   std::vector<StoredField> fields;
+  std::optional<int> n_flow_dimensions;  ///< If it is a plane or line of a flow that has more.
 };
 
 /// The snapshots under one path.
@@ -41,7 +42,6 @@ struct Source {
   std::optional<double> ambient_pressure;  ///< [Pa]
   /// A snapshot's time, if that is quicker to learn than its frame.
   std::function<double(std::size_t index)> time;
-  std::optional<int> n_flow_dimensions;  ///< If the file is a plane or line of a flow that has more.
 };
 
 struct Format {

@@ -63,8 +63,15 @@ bool detect(const fs::path& path, std::string_view /*head*/) {
 
 Source open_source(const fs::path& path, const Setting& /*input*/) {
   const hdf5::Group root = open(path);
+  std::optional<int> n_flow_dimensions;
+  if (const hdf5::Group grid = root.group("grid"); grid.has_attribute("flow_dimensions"))
+    n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 1, 3));
   Source source{{},
-                [path](std::size_t index) { return read_frame(path, static_cast<Index>(index)); },
+                [path, n_flow_dimensions](std::size_t index) {
+                  Frame frame = read_frame(path, static_cast<Index>(index));
+                  frame.n_flow_dimensions = n_flow_dimensions;
+                  return frame;
+                },
                 read_chemistry(root)};
   std::vector<double> times;
   for (Index index = 0, count = n_snapshots(root); index < count; ++index) {
@@ -72,8 +79,6 @@ Source open_source(const fs::path& path, const Setting& /*input*/) {
     times.push_back(read_time(root, index));
   }
   source.time = [times](std::size_t index) { return times[index]; };
-  if (const hdf5::Group grid = root.group("grid"); grid.has_attribute("flow_dimensions"))
-    source.n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 1, 3));
   if (root.has_attribute("ambient_pressure")) source.ambient_pressure = root.number("ambient_pressure");
   return source;
 }

@@ -49,6 +49,7 @@ void Piece::note_field_data(const DataArray& array, Index n_tuples) {
   if (n_tuples == 0) return;
   if (to_lower(array.name) == "time" || array.name == "TimeValue") time = values(1)[0];
   if (array.name == "_FillValue") fill_value = values(1)[0];
+  if (array.name == "flow_dimensions") n_flow_dimensions = values(1)[0] < 2 ? 1 : values(1)[0] < 3 ? 2 : 3;
   for (int axis = 0; axis < 3; ++axis) {
     if (array.name == faces_name(axis)) faces[axis] = values(n_tuples);
   }
@@ -242,6 +243,7 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
   Frame frame{assembly.shape()};
   frame.order = x_fastest;
   frame.time = pieces[0].time.value_or(NAN);
+  frame.n_flow_dimensions = pieces[0].n_flow_dimensions;
   for (int axis = 0; axis < 3; ++axis) {
     const Axis points = join_coordinates(pieces, whole, axis);
     frame.axes[axis] = at_cells ? cell_centres(points) : points;

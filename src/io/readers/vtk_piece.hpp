@@ -30,13 +30,15 @@ struct Piece {
   std::vector<DataArray> arrays;
   std::optional<double> time;
   std::optional<double> fill_value;
+  std::optional<int> n_flow_dimensions;
   std::array<std::vector<double>, 3> faces;  ///< Of the whole grid, around its points, if they are stored.
 
   /// Sets the coordinates of image data.
   void set_image(const double* origin, const double* steps);
   /// Sets the coordinates along one axis of a rectilinear grid.
   void set_line(int axis, const DataArray& line);
-  /// Takes the time, the fill value or faces from an array of field data, if its name says so.
+  /// Takes the time, the fill value, the flow's dimensions or faces from an array of field data, if its name
+  /// says so.
   void note_field_data(const DataArray& array, Index n_tuples);
   /// Sets the coordinates from those of every point, or refuses a curvilinear grid.
   void set_points(const DataArray& positions);

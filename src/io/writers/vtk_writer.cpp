@@ -110,11 +110,12 @@ void add_field_data(vtkDataSet& data, const std::string& name, const std::vector
 
 class VtkSnapshotWriter {
  public:
-  VtkSnapshotWriter(const Snapshot& snapshot, bool single_precision)
+  VtkSnapshotWriter(const Snapshot& snapshot, const WriteOptions& options)
       : snapshot_(snapshot),
         grid_(snapshot.grid()),
         arrays_(group_components(snapshot.variables())),
-        single_(single_precision) {}
+        single_(options.single_precision),
+        n_flow_dimensions_(options.n_flow_dimensions) {}
 
   bool is_image() const { return grid_[0].is_uniform() && grid_[1].is_uniform() && grid_[2].is_uniform(); }
 
@@ -193,6 +194,8 @@ class VtkSnapshotWriter {
     for (int axis = 0; axis < 3; ++axis) {
       if (grid_[axis].has_own_faces()) add_field_data(data, faces_name(axis), faces_of(grid_[axis]));
     }
+    if (n_flow_dimensions_)
+      add_field_data(data, "flow_dimensions", {static_cast<double>(*n_flow_dimensions_)});
     const auto has_gaps = [&](const Variable& variable) { return snapshot_.storage(variable.name).has_gaps; };
     if (std::any_of(snapshot_.variables().begin(), snapshot_.variables().end(), has_gaps))
       add_field_data(data, "_FillValue", {NAN});
@@ -203,13 +206,14 @@ class VtkSnapshotWriter {
   const Grid& grid_;
   std::vector<PointArray> arrays_;
   bool single_;
+  std::optional<int> n_flow_dimensions_;
 };
 
 }  // namespace
 
 fs::path write_vtk(const fs::path& stem, const Snapshot& snapshot, const Partition& partition,
                    const WriteOptions& options) {
-  const VtkSnapshotWriter writer(snapshot, options.single_precision);
+  const VtkSnapshotWriter writer(snapshot, options);
   const std::string kind = writer.is_image() ? "vti" : "vtr";
   const Index point_bytes = std::max<Index>(static_cast<Index>(snapshot.variables().size()), 1) *
                             (options.single_precision ? 4 : 8);
