@@ -7,6 +7,7 @@
 #include "core/muted_notes.hpp"
 #include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -32,6 +33,16 @@ std::string brief_list(std::vector<std::string> names) {
   return join(names);
 }
 
+bool is_present(const std::string& name, const Study& study) {
+  const std::vector<Variable>& variables = study.setup().variables;
+  const std::string whole = name.starts_with("u_") ? "u" : name;
+  const auto& defined = study.setup().definitions.all();
+  return std::any_of(variables.begin(), variables.end(),
+                     [&](const Variable& one) { return one.name == name; }) ||
+         defined.contains(name) || defined.contains(whole) ||
+         study.quantities().was_used(*physics::catalogue().find(whole, {}).definition);
+}
+
 }  // namespace
 
 std::string Information::text() const {
@@ -47,6 +58,8 @@ LesState::LesState(const Study& study)
       pressure_(lower_if_possible("p").components),
       fluid_(lower_if_possible("fluid_fraction").components) {
   std::vector<std::string> names{"u_x", "u_y", "u_z", "T", "enthalpy", "c", "mixture_fraction"};
+  // No model can hold what is neither given nor used, and failing to lower it takes time.
+  std::erase_if(names, [&](const std::string& name) { return !is_present(name, study); });
   for (const std::string& species : study.quantities().species())
     names.push_back(fmt::format("field(\"Y_{}\")", species));
   for (const std::string& name : names) {

@@ -30,13 +30,14 @@ Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>&
                      kernel->name == "thermodynamics";
     }
   }
-  for (const char* name : {"W", "bilger", "element_fraction"})
-    concerns.gas = concerns.gas || study.was_used(physics::catalogue().all().at(name));
   for (const auto& [name, definition] : study.setup().definitions.all()) {
     if (study.was_used(definition)) concerns.definitions.insert(name);
   }
-  for (const auto& [name, entry] : physics::catalogue().all()) {
-    if (study.was_used(entry)) concerns.entries.push_back(&entry);
+  for (const physics::Definition* entry : physics::catalogue().parsed()) {
+    if (!study.was_used(*entry)) continue;
+    concerns.entries.push_back(entry);
+    concerns.gas =
+        concerns.gas || entry->name == "W" || entry->name == "bilger" || entry->name == "element_fraction";
   }
   return concerns;
 }

@@ -71,16 +71,18 @@ void Sample::take(const std::string& variable, const ConstView& values) {
   if (found == columns_.end()) return;
   Column& column = found->second;
   const Box& box = values.box;
-  const std::span<const Cells::Number> near = cells_.near(box);
   const std::scoped_lock lock(mutex_);
   column.was_read = true;
-  for (const Cells::Number number : near) {
+  if (column.n_known == cells_.size()) return;  // A later pass reads the same values again.
+  for (const Cells::Number number : cells_.near(box)) {
+    if (column.is_known[number] != 0) continue;
     const auto [i, j, k] = cells_[number];
     if (i < box[0].begin || i >= box[0].end || j < box[1].begin || j >= box[1].end || k < box[2].begin ||
         k >= box[2].end)
       continue;
     column.values[number] = values(i, j, k);
     column.is_known[number] = static_cast<char>(!column.has_gaps || !std::isnan(column.values[number]));
+    column.n_known += column.is_known[number];
   }
 }
 

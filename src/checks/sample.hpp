@@ -18,6 +18,7 @@ class Sample {
     std::vector<char> is_known;  ///< Whether the cell has been read, and is no gap.
     bool has_gaps = false;
     bool was_read = false;
+    std::size_t n_known = 0;
   };
   /// What a reading of its own may cost, for each variable.
   struct Effort {

@@ -61,6 +61,13 @@ const std::map<std::string, Definition, std::less<>>& Catalogue::all() const {
   return parsed_.all();
 }
 
+std::vector<const Definition*> Catalogue::parsed() const {
+  const std::scoped_lock lock(mutex_);
+  std::vector<const Definition*> entries;
+  for (const auto& [name, entry] : parsed_.all()) entries.push_back(&entry);
+  return entries;
+}
+
 const Catalogue& catalogue() {
   static const Catalogue instance;
   return instance;

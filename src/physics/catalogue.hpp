@@ -15,6 +15,8 @@ class Catalogue {
   bool contains(std::string_view name) const { return entries_.contains(name); }
   Definitions::Match find(std::string_view name, const std::vector<std::string>& species) const;
   const std::map<std::string, Definition, std::less<>>& all() const;
+  /// Those that have been needed so far, by name.
+  std::vector<const Definition*> parsed() const;
 
  private:
   struct Entry {

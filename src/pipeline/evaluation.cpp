@@ -11,6 +11,7 @@
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "physics/catalogue.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -88,6 +89,12 @@ void Evaluation::check_unused_definitions() {
         definition.parameters.empty() && physics::with_species(definition.name, "") == definition.name;
     if (is_plain)
       quantities_.lower(*definition.formula, widths_.empty() ? std::nullopt : std::optional(widths_[0]));
+    // One of the catalogue's own names is no misspelling.
+    if (const auto* entry = physics::catalogue().find(definition.name, {}).definition;
+        entry != nullptr && entry->kind == physics::Definition::Kind::constant) {
+      log::note(definition.place, fmt::format("{} is defined, but no analysis needs it.", definition.name));
+      continue;
+    }
     log::warning(definition.place,
                  fmt::format("{} is defined, but no analysis uses it.{}", definition.name,
                              did_you_mean(definition.name, quantities_.known_names())),

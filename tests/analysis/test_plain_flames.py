@@ -147,3 +147,19 @@ def test_a_repeated_plane_has_the_scales_of_the_plane(tmp_path, n_copies, keys):
         assert "u_y does not fluctuate" in warned(run)["scales"]
     else:
         assert run["scales"]["u_prime"] == pytest.approx([0.5]) and not warned(run)
+
+
+def test_a_level_that_cuts_nothing_is_warned_of(tmp_path):
+    axes, (x, _, _) = mesh((12, 4, 4))
+    surface = {"type": "iso_surface", "levels": [0.3, 0.7], "write": False}
+    assert "no surface of c = 0.7," in warned(run_on(tmp_path, axes, [{"c": 0.6 * x}], {"s": surface}))["s"]
+
+
+def test_files_without_times_get_them_from_the_time_step(tmp_path):
+    x = mesh((40, 1, 1), (4e-3, 1, 1))[0][0]
+    for index in range(4):
+        (0.2 + 100 * (x + 0.6 * index * 2e-6)).tofile(tmp_path / f"c{index}.bin")
+    keys = {"path": "c*.bin", "shape": [40], "precision": "float64", "variables": ["c"], "axis_order": "xyz"}
+    keys |= {"grid": {"spacing": 1e-4}, "time_step": "2 us", "snapshots": {"first": 1}}
+    run = Run(tmp_path, {"input": keys, "analyses": {"s": {"type": "summary", "of": ["ddt(c) / G", "t"]}}})
+    np.testing.assert_allclose(run["s"]["mean"], [0.6, 4e-6])

@@ -9,6 +9,7 @@
 #include "core/boxes.hpp"
 #include "core/file.hpp"
 #include "core/log.hpp"
+#include "core/text.hpp"
 #include "core/threads.hpp"
 #include "io/writers/surface.hpp"
 #include "physics/hidden_progress.hpp"
@@ -153,6 +154,15 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
 void report(const statistics::Moments& moments, const Named& field, const std::vector<double>& levels,
             const std::vector<Named>& quantities, const Sampling& sampling, const Study& study) {
   sampling.report_rejected(moments);
+  std::vector<std::string> missed;
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    if (moments.summary(level, 0).count == 0) missed.push_back(fmt::format("{:g}", levels[level]));
+  }
+  if (!missed.empty() && missed.size() < levels.size()) {
+    study.warn(fmt::format("there is no surface of {} = {}, so those rows are empty.", field.text,
+                           join(missed, " or ")),
+               "Check the levels and their unit, `where`, and for c the ends under `progress`.");
+  }
   for (std::size_t column = 0; column < quantities.size(); ++column) {
     const Named& quantity = quantities[column];
     sampling.report_non_finite(quantity.text, moments.n_non_finite(column + 1));

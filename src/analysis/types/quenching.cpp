@@ -123,6 +123,13 @@ void run(const Setting& settings, Study& study) {
   if (quenched.distance == -at_wall.at({quenched.time, quenched.position}).value)
     study.warn("`front` peaks at the wall itself, where radicals recombine.",
                "Try `front: heat_release * (T > 1000)`.");
+  if (along) {
+    const std::vector<double>& points =
+        study.grid()[static_cast<int>(along.choice({"x", "y", "z"}))].points();
+    if (quenched.position == points.front() || quenched.position == points.back())
+      study.warn("the heat flux is greatest at an end of the wall, so the flame may quench outside the data.",
+                 "Check `along` and `heat_flux`, or choose the part of the wall with `where`.");
+  }
   study.add_row(std::vector<Entry>{{"definition", "heat_flux"}} + entries(quenched));
   if (along)
     study.add_row(std::vector<Entry>{{"definition", "marker"}} +

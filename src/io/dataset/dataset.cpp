@@ -294,13 +294,14 @@ void add_entries(const PathMatch& match, Source opened, const Setting& input, st
 }
 
 std::vector<std::string> common_keys() {
-  return {"path",   "format",    "mechanism", "periodic",   "names", "units",      "grid",
-          "region", "snapshots", "staggered", "axis_order", "fill",  "dimensions", "fractions"};
+  return {"path",      "format",    "mechanism",  "periodic", "names",      "units",     "grid",     "region",
+          "snapshots", "staggered", "axis_order", "fill",     "dimensions", "fractions", "time_step"};
 }
 
 std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info, const Setting& input) {
   if (all.empty()) throw InputError(fmt::format("{} holds no snapshot.", info.path.string()));
   make_labels_unique(all);
+  if (input["time_step"]) space_in_time(all, input["time_step"]);
   std::vector<std::string> labels;
   for (const Entry& entry : all) labels.push_back(entry.label);
   std::vector<Entry> selected;

@@ -146,6 +146,23 @@ void drop_repeated_files(std::vector<Entry>& entries) {
         fmt::format("'path' reaches some snapshots twice, and they count once: {}.", brief_list(dropped)));
 }
 
+void space_in_time(std::vector<Entry>& entries, const Setting& step) {
+  const double seconds = step.quantity("s");
+  if (!(seconds > 0)) step.fail("a time step must be positive.");
+  for (std::size_t first = 0, end = 0; first < entries.size(); first = end) {
+    const std::shared_ptr<const Source> stored = entries[first].source;
+    Source timed = *stored;
+    timed.time = [first, seconds](std::size_t index) { return static_cast<double>(first + index) * seconds; };
+    timed.frame = [stored, time = timed.time](std::size_t index) {
+      Frame frame = stored->frame(index);
+      frame.time = time(index);
+      return frame;
+    };
+    const auto shared = std::make_shared<const Source>(std::move(timed));
+    for (; end < entries.size() && entries[end].source == stored; ++end) entries[end].source = shared;
+  }
+}
+
 std::vector<double> settle_repeated_times(std::vector<Entry>& entries, const Setting& snapshots) {
   const Setting key = snapshots.is_map() ? snapshots["repeated"] : Setting{};
   const std::vector<std::string> choices{"first", "last", "all"};
