@@ -46,7 +46,10 @@ class Parser {
   std::string_view rest() const { return text_.substr(at_, text_.find(' ', at_) - at_); }
 
   char peek() {
-    at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size());
+    // A unit that is pasted from a paper follows a no-break space.
+    do {
+      at_ = std::min(text_.find_first_not_of(" \t\r\n", at_), text_.size());
+    } while (take_attached("\u00A0") || take_attached("\u202F"));
     return at_ < text_.size() ? text_[at_] : '\0';
   }
 

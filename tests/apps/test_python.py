@@ -226,3 +226,13 @@ def test_a_network_trained_on_one_snapshot_beats_the_beta_pdf_on_another(tmp_pat
     pipeline = {"filter": {"widths": ["2 delta_th"]}, "analyses": {"rate": analysis}}
     held_out = Run(tmp_path, pipeline, "--input", flame, "--set", "input.snapshots=1")
     assert held_out["rate"]["E"] == pytest.approx([errors["beta"]], abs=1e-3)
+
+
+def test_evaluate_masks_gaps_and_a_strict_run_raises_on_a_warning():
+    x = np.arange(12.0)
+    data = flamebrush.from_arrays({"f": np.ma.masked_where(x == 5, x * x)}, spacing=1.0)
+    slope = data.evaluate("grad(f)_x").ravel()
+    np.testing.assert_allclose(slope, np.where(x == 5, np.nan, 2 * x), atol=1e-12)
+    study = {"analyses": {"s": {"type": "summary", "of": "x + t"}}}
+    with pytest.raises(flamebrush.InputError, match="strict"):
+        flamebrush.run(study, input=data, strict=True)

@@ -27,6 +27,7 @@ def test_a_number_takes_the_word_after_it_as_its_unit(tmp_path):
     expected = {
         "2 mm": (2e-3, "m"),
         "2mm": (2e-3, "m"),
+        "2\u00a0mm": (2e-3, "m"),
         "3 µs": (3e-6, "s"),
         "2 W": (2, "kg*m^2/s^3"),
         "5 cm^2/s": (5e-4, "m^2/s"),
