@@ -76,6 +76,7 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   check_state(*inquiry_);
   check_spacing(*inquiry_);
   check_progress(*inquiry_);
+  check_mixture_fraction(*inquiry_);
   check_single_step(*inquiry_);
   check_rates(*inquiry_);
   check_properties(*inquiry_);

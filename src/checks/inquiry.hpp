@@ -17,6 +17,7 @@ struct Concerns {
   bool flamelet = true;
   std::set<std::string> definitions;                ///< The user's that the study uses.
   std::vector<const physics::Definition*> entries;  ///< The catalogue's that it uses.
+  bool names_by_hand = false;  ///< Whether the user has listed the stored variables, as for raw binary files.
 
   bool is_general() const { return !variables; }
   bool reads(const std::string& variable) const { return !variables || variables->contains(variable); }
@@ -87,11 +88,12 @@ std::string list_of_faults(std::vector<std::string> faults);
 std::string remedy_for_given(const std::string& name, const std::string& renaming,
                              const std::string& conversion);
 
-// One for each file of `kinds/`.
+// One for each kind in `kinds/`.
 void check_composition(Inquiry& inquiry);
 void check_state(Inquiry& inquiry);
 void check_spacing(Inquiry& inquiry);
 void check_progress(Inquiry& inquiry);
+void check_mixture_fraction(Inquiry& inquiry);
 void check_single_step(Inquiry& inquiry);
 void check_rates(Inquiry& inquiry);
 void check_properties(Inquiry& inquiry);

@@ -229,7 +229,7 @@ def test_unmarked_walls_matter_to_derivatives_whatever_where_says(tmp_path, velo
     warning = the_warning(run(tmp_path, fields, pipeline))
     mended = run(tmp_path, fields, pipeline | {"define": advice(warning, "fluid_fraction")}, "--strict")
     assert mended["s"]["mean"][0] == pytest.approx(1380 / 4e-3, rel=1e-3)
-    run(tmp_path, fields, summary("T"), "--strict")
+    assert the_warning(run(tmp_path, fields, summary("T"))) == warning
 
 
 def test_gas_at_rest_and_no_slip_boundaries_are_no_walls(tmp_path):

@@ -85,7 +85,8 @@ void check_smoothness(const Grid& grid, const std::vector<NodeId>& fields, bool 
       findings.push_back(
           {fmt::format("period of {}", axis_names[axis]),
            fmt::format("{} is marked periodic, but the fields jump between its ends.", axis_names[axis]),
-           "List only the axes that are periodic, with `periodic` under `input`."});
+           "List only the axes that are periodic, with `periodic` under `input`. If it is one, the arrays "
+           "may be read in the wrong order: check `axis_order` and `shape` there."});
     }
   }
   if (!joined.empty()) findings.push_back({periodic_hint, join(joined)});
@@ -93,7 +94,7 @@ void check_smoothness(const Grid& grid, const std::vector<NodeId>& fields, bool 
   if (!rough.empty() && !smooth.empty()) {
     order.message = fmt::format("neighbouring cells are unrelated along {}, but alike along {}.",
                                 join(rough, " and "), join(smooth, " and "));
-    order.remedy = "The axes may be swapped: check the shape, and `axis_order` under `input`.";
+    order.remedy = "The axes may be swapped: check `axis_order` and `shape` under `input`.";
   }
   if (!smooth.empty()) findings.push_back(order);
 }

@@ -55,11 +55,31 @@ std::optional<double> fill_value(const Values& values) {
   return std::nullopt;
 }
 
+/// Whether most of a variable is no rho, p or T in any unit. A pressure may be dynamic, and a T reduced.
+bool is_impossible(const std::string& name, const Values& values) {
+  const double highest = span_of(values).high;
+  const auto is_off = [&](double value) {
+    if (name == "rho") return value <= 0 || value > 3e4;
+    if (name == "T") return highest <= 0 || value < -0.01 * highest || value > 5e4;
+    return std::abs(value) > 1e12;
+  };
+  const auto n_known =
+      std::count_if(values.begin(), values.end(), [](double value) { return !std::isnan(value); });
+  // A velocity in its place is negative in about half of the cells.
+  return 3 * std::count_if(values.begin(), values.end(),
+                           [&](double value) { return !std::isnan(value) && is_off(value); }) >
+         n_known;
+}
+
+bool is_witness(const std::string& name) { return name == "rho" || name == "p" || name == "T"; }
+
 class Numbers {
  public:
-  explicit Numbers(std::vector<Watched> variables) : variables_(std::move(variables)) {}
+  Numbers(std::vector<Watched> variables, bool names_by_hand)
+      : variables_(std::move(variables)), names_by_hand_(names_by_hand) {}
 
   void operator()(Evidence& evidence, Findings& findings) const {
+    if (names_by_hand_) find_misnamed(evidence, findings);
     for (const auto check : {&Numbers::find_non_finite, &Numbers::find_fills, &Numbers::find_vacuum}) {
       std::vector<std::size_t> cells;
       (this->*check)(evidence, cells, findings);
@@ -68,6 +88,25 @@ class Numbers {
   }
 
  private:
+  /// In a list of names, one that is out of place displaces others, which the study may read.
+  void find_misnamed(const Evidence& evidence, Findings& findings) const {
+    for (const auto& [name, stored, defined, is_read] : variables_) {
+      if (is_read || !is_witness(name) || !is_impossible(name, evidence[stored]) ||
+          !is_impossible(name, evidence[defined]))
+        continue;
+      const auto [low, high] = span_of(evidence[stored]);
+      findings.push_back(
+          {"names",
+           fmt::format(
+               "{} runs from {:.4g} to {:.4g}, which no gas does, so the other variables may be misread too.",
+               name, low, high),
+           fmt::format("Check the order of `variables` under `input`, and `precision` and `byte_order`. If "
+                       "that array is no {}, give it another name there.",
+                       name)});
+      return;
+    }
+  }
+
   void find_non_finite(Evidence& evidence, std::vector<std::size_t>& cells, Findings& findings) const {
     std::vector<std::string> names;
     std::string remedy;
@@ -120,13 +159,15 @@ class Numbers {
       if (marker != "T") marker = variable.name;
     }
     if (signs.empty()) return;
-    findings.push_back({"positive", fmt::format("{} in cells that count as gas.", join(signs, " and ")),
-                        fmt::format("If they are solid or hold no data, add `fluid_fraction: {} > 0` under "
-                                    "`define`. Otherwise check the unit.",
-                                    marker)});
+    findings.push_back(
+        {"positive", fmt::format("{} in cells that count as gas.", join(signs, " and ")),
+         fmt::format("If they are solid or hold no data, add `fluid_fraction: {} > 0` under "
+                     "`define`. Otherwise check the unit{}.",
+                     marker, names_by_hand_ ? ", and the order of `variables` under `input`" : "")});
   }
 
   std::vector<Watched> variables_;
+  bool names_by_hand_;
 };
 
 }  // namespace
@@ -140,13 +181,15 @@ Check numbers_check(Inquiry& inquiry) {
   for (const auto& [name, unit] : inquiry.setup().variables) {
     const bool is_read = concerns.reads(name) && !name.starts_with("ddt_") &&
                          (!concerns.is_general() || is_state(name) || ++n_others <= most_others);
-    if (!is_read && !std::binary_search(of_checks.begin(), of_checks.end(), name)) continue;
+    if (!is_read && !(concerns.names_by_hand && is_witness(name)) &&
+        !std::binary_search(of_checks.begin(), of_checks.end(), name))
+      continue;
     const NodeId stored = *inquiry.watch(inquiry.quantities().graph().read(name));
     const bool is_defined = inquiry.setup().definitions.all().contains(name);
     variables.push_back(
         {name, stored, is_defined ? inquiry.watch_given(name).value_or(stored) : stored, is_read});
   }
-  return Numbers(std::move(variables));
+  return Numbers(std::move(variables), concerns.names_by_hand);
 }
 
 }  // namespace flamebrush::checks

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include "checks/inquiry.hpp"
+#include "checks/kinds/burnt_gas.hpp"
 #include "core/log.hpp"
 #include "physics/laminar.hpp"
 
@@ -97,6 +98,28 @@ struct ProgressCheck {
   }
 };
 
+/// The composition tells where c must be 1, also where its range alone looks sound.
+void check_burnt_end(Inquiry& inquiry, NodeId progress, const physics::Progress* ends) {
+  const std::optional<BurntGas> gas = BurntGas::watch(inquiry);
+  if (!gas) return;
+  inquiry.add([=](Evidence& evidence, Findings& findings) {
+    const std::optional<double> c =
+        has_fault_of_state(findings) ? std::nullopt : gas->progress(progress, evidence);
+    if (!c) return;
+    // Walls may cool all burnt gas in the last snapshots.
+    Finding found{.check = "burnt end", .needs_majority = true};
+    if (*c != 1) {
+      found.message = fmt::format("c is {:.3g}, not 1, in gas that has burnt its fuel or its oxygen.", *c);
+      found.remedy =
+          ends != nullptr
+              ? fmt::format("Set `burnt: {:.4g}` under `progress`, which is what `of` reaches there.",
+                            std::lerp(ends->unburnt, ends->burnt, *c))
+              : fmt::format("Scale it under `define`, as in `c: c / {:.4g}`.", *c);
+    }
+    findings.push_back(found);
+  });
+}
+
 }  // namespace
 
 void check_progress(Inquiry& inquiry) {
@@ -108,8 +131,12 @@ void check_progress(Inquiry& inquiry) {
   if (ends != nullptr && setup.flamelet && check_ends_on_flamelet(setup)) return;
   const bool is_normalised = ends != nullptr || (setup.model && (concerns.gas || concerns.flamelet));
   if (is_defined && !is_normalised) return;
-  if (const auto progress = inquiry.watch(inquiry.lower("c")))
-    inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised});
+  const std::optional<NodeId> progress = inquiry.watch(inquiry.lower("c"));
+  if (!progress) return;
+  inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised});
+  // Only a study of the gas reads the species anyway. Ends that suit the flamelet stand or fall with it.
+  if (setup.model && concerns.gas && !(ends != nullptr && setup.flamelet))
+    check_burnt_end(inquiry, *progress, ends);
 }
 
 }  // namespace flamebrush::checks

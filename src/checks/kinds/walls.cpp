@@ -1,4 +1,4 @@
-// Solid cells that hold plausible numbers and are not marked, which stencils and filters take for gas.
+// Solid cells that hold plausible numbers and are not marked, which are then taken for gas.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -15,35 +15,82 @@ std::vector<Cells::Pair> neighbours_along(const Cells& cells, int axis) {
   return pairs;
 }
 
-/// The share of the cells that form a body at rest in moving gas, or 0.
-double share_at_rest(const std::vector<NodeId>& velocity, const Evidence& evidence) {
-  Values speed(evidence.cells().size());
-  for (const NodeId node : velocity) {
-    const Values& component = evidence[node];
-    for (std::size_t cell = 0; cell < speed.size(); ++cell) speed[cell] += std::abs(component[cell]);
+struct Velocity {
+  std::vector<NodeId> known;   ///< Components that are read in all cells, or else one.
+  std::vector<NodeId> others;  ///< Read in a few.
+
+  /// The sum of the components' magnitudes. The known ones serve alone unless the others move where they
+  /// rest.
+  Values speed(const Evidence& evidence) const {
+    const auto add = [&](Values sum, const std::vector<NodeId>& nodes) {
+      for (const NodeId node : nodes) {
+        const Values& component = evidence[node];
+        for (std::size_t cell = 0; cell < sum.size(); ++cell) sum[cell] += std::abs(component[cell]);
+      }
+      return sum;
+    };
+    Values part = add(Values(evidence.cells().size()), known);
+    if (others.empty()) return part;
+    Values whole = add(part, others);
+    for (std::size_t cell = 0; cell < part.size(); ++cell) {
+      if (part[cell] == 0 && whole[cell] > 0) return whole;
+    }
+    return part;
   }
-  const auto count = [&](double least, double most) {
-    return static_cast<double>(std::count_if(speed.begin(), speed.end(),
-                                             [&](double value) { return value >= least && value <= most; }));
+};
+
+/// Whether the cells at rest have a volume. A no-slip boundary or a plane of symmetry is one cell thick.
+bool form_a_body(const Values& speed, const Cells& cells, const Index3& shape) {
+  constexpr std::size_t least_cells = 6;
+  struct Plane {
+    int n_still = 0;
+    bool moves = false;
+
+    bool rests(int least) const { return n_still >= least && !moves; }
   };
-  const double fastest = span_of(speed).high;
-  const double n_known = count(0, fastest);
-  const double n_still = count(0, 0);
-  // Gas that a flow has not reached yet lies behind a tail of tiny speeds.
-  const double n_creeping = count(0, 1e-4 * fastest) - n_still;
-  if (n_still < 0.005 * n_known || n_still > 0.95 * n_known || n_creeping > 0.002 * (n_known - n_still))
-    return 0;
-  // A no-slip boundary or a plane of symmetry is one cell thick.
-  bool is_thick = false;
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::vector<Cells::Pair> pairs = neighbours_along(evidence.cells(), axis);
-    if (pairs.empty()) continue;
-    is_thick = std::any_of(pairs.begin(), pairs.end(), [&](const Cells::Pair& pair) {
-      return speed[pair[0]] == 0 && speed[pair[1]] == 0;
-    });
-    if (!is_thick) return 0;
+  std::vector<Index3> still;
+  for (std::size_t cell = 0; cell < speed.size(); ++cell) {
+    if (speed[cell] == 0) still.push_back(cells[cell]);
   }
-  return is_thick ? n_still / n_known : 0;
+  std::sort(still.begin(), still.end());
+  still.erase(std::unique(still.begin(), still.end()), still.end());
+
+  for (int axis = 0; axis < 3 && still.size() >= least_cells; ++axis) {
+    if (shape[axis] < 3) continue;
+    std::vector<Plane> planes(shape[axis] + 2);  // With an empty one at either end.
+    for (const Index3& cell : still) ++planes[cell[axis] + 1].n_still;
+    for (std::size_t cell = 0; cell < speed.size(); ++cell)
+      planes[cells[cell][axis] + 1].moves |= speed[cell] > 0;
+    std::erase_if(still, [&](const Index3& cell) {
+      const Index at = cell[axis] + 1;
+      return (at == 1 || at == shape[axis] || planes[at].rests(8)) && !planes[at - 1].rests(1) &&
+             !planes[at + 1].rests(1);
+    });
+  }
+  if (still.size() < least_cells) return false;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto is_level = [&](const Index3& cell) { return cell[axis] == still[0][axis]; };
+    if (shape[axis] > 3 && std::all_of(still.begin(), still.end(), is_level)) return false;
+  }
+  return true;
+}
+
+/// The share of the cells that form a body at rest in moving gas, or 0. NaN if too little gas moves to tell.
+double share_at_rest(const Values& speed, const Cells& cells, const Index3& shape, bool is_first_state) {
+  const double fastest = span_of(speed).high;
+  double n_known = 0;
+  double n_still = 0;
+  double n_creeping = 0;
+  for (const double value : speed) {
+    n_known += value >= 0 ? 1 : 0;
+    n_still += value == 0 ? 1 : 0;
+    n_creeping += value > 0 && value <= 1e-4 * fastest ? 1 : 0;
+  }
+  // A first state may hold a stream with sharp edges in gas at rest.
+  if (n_still >= (is_first_state ? 1.0 / 3 : 0.95) * n_known) return NAN;
+  // Gas that a flow has not reached yet lies behind a tail of tiny speeds.
+  if (n_still == 0 || n_creeping > std::min(0.002 * (n_known - n_still), n_still / 4)) return 0;
+  return form_a_body(speed, cells, shape) ? n_still / n_known : 0;
 }
 
 /// The one value from which a field leaps over nearly its whole range, though it is resolved elsewhere.
@@ -72,28 +119,32 @@ std::optional<double> foot_of_jumps(const Values& values, const Cells& cells) {
 
 void check_walls(Inquiry& inquiry) {
   const Concerns& concerns = inquiry.concerns();
-  if (!concerns.lengths) return;
+  if (!concerns.lengths && !concerns.is_general() && concerns.variables->empty()) return;
   // One component is sign enough, and spares a study that needs none the reading of the others.
   const bool reads_velocity = concerns.reads("u_x") || concerns.reads("u_y") || concerns.reads("u_z");
   std::vector<const char*> components;
-  std::vector<NodeId> velocity;
+  Velocity velocity;
   for (const char* name : {"u_x", "u_y", "u_z"}) {
-    const bool is_wanted = inquiry.stores(name) && (reads_velocity || velocity.empty());
+    const bool is_wanted = inquiry.stores(name) && (reads_velocity || components.empty());
     if (const auto node = is_wanted ? inquiry.watch_given(name) : std::nullopt) {
       components.push_back(name);
-      velocity.push_back(*node);
+      (concerns.reads(name) || !reads_velocity ? velocity.known : velocity.others).push_back(*node);
     }
   }
+  const NodeId time = *inquiry.watch(inquiry.quantities().graph().time());
   std::map<std::string, NodeId> scalars;
   for (const char* name : {"T", "c"}) {
     if (const auto node =
             inquiry.stores(name) && concerns.reads(name) ? inquiry.watch_given(name) : std::nullopt)
       scalars[name] = *node;
   }
-  inquiry.add([=](Evidence& evidence, Findings& findings) {
+  inquiry.add([=, shape = inquiry.setup().grid.shape()](Evidence& evidence, Findings& findings) {
     Finding found{.check = "walls", .needs_majority = true};
-    if (const double share = share_at_rest(velocity, evidence); share > 0) {
-      found.message = fmt::format("{} is exactly 0 in {:.2g} % of the cells, beside moving gas.",
+    const double share = velocity.known.empty() ? NAN
+                                                : share_at_rest(velocity.speed(evidence), evidence.cells(),
+                                                                shape, span_of(evidence[time]).high == 0);
+    if (share > 0) {
+      found.message = fmt::format("{} is exactly 0 in about {:.2g} % of the cells, beside moving gas.",
                                   components.size() == 1 ? components[0] : "u", 100 * share);
     }
     for (const auto& [name, node] : scalars) {
@@ -105,11 +156,13 @@ void check_walls(Inquiry& inquiry) {
     }
     if (!found.message.empty()) {
       found.remedy =
-          "If those cells are solid, derivatives and filters read them even where `where` leaves them out. "
-          "Mark "
-          "the gas under `define`, as in `fluid_fraction: solid == 0` or `fluid_fraction: norm(u) > 0`.";
+          "If those cells are solid, statistics count them as gas, and derivatives and filters read them "
+          "even where `where` leaves them out. Mark the gas under `define`, as in `fluid_fraction: solid == "
+          "0` or `fluid_fraction: norm(u) > 0`.";
     }
-    findings.push_back(found);
+    // Gas that is all at rest has no say. A body is there in every snapshot, so a flow without one has two.
+    const int n_votes = found.is_fault() || velocity.known.empty() ? 1 : std::isnan(share) ? 0 : 2;
+    findings.insert(findings.end(), n_votes, found);
   });
 }
 
