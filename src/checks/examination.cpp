@@ -13,8 +13,9 @@ namespace {
 
 constexpr std::size_t most_surveyed = 64;
 
-Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>& sinks) {
+Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>& sinks, bool names_by_hand) {
   Concerns concerns{std::set<std::string>{}, false, false, false, study.setup().laminar != nullptr};
+  concerns.names_by_hand = names_by_hand;
   std::vector<NodeId> roots;
   for (const graph::Sink& sink : sinks) {
     roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
@@ -65,8 +66,9 @@ std::vector<std::string> Survey::passed() const {
 
 Examination::Examination(const physics::Setup& setup) : Examination(setup, Concerns{}) {}
 
-Examination::Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks)
-    : Examination(study.setup(), concerns_of(study, sinks)) {}
+Examination::Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks,
+                         bool names_by_hand)
+    : Examination(study.setup(), concerns_of(study, sinks, names_by_hand)) {}
 
 Examination::Examination(const physics::Setup& setup, Concerns concerns)
     : cells_(std::make_unique<Cells>(setup.grid)) {

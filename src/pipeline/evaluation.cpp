@@ -57,7 +57,7 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
   if (quantities_.mask_gaps_of(variables_)) rehearse();
   std::vector<graph::Sink> sinks;
   for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
-  examination_.emplace(quantities_, sinks);
+  examination_.emplace(quantities_, sinks, static_cast<bool>(pipeline_["input"]["variables"]));
   check_unused_definitions();
   restart();
 }

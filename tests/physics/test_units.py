@@ -27,7 +27,6 @@ def test_a_number_takes_the_word_after_it_as_its_unit(tmp_path):
     expected = {
         "2 mm": (2e-3, "m"),
         "2mm": (2e-3, "m"),
-        "2\u00a0mm": (2e-3, "m"),
         "3 µs": (3e-6, "s"),
         "2 W": (2, "kg*m^2/s^3"),
         "5 cm^2/s": (5e-4, "m^2/s"),
@@ -38,7 +37,7 @@ def test_a_number_takes_the_word_after_it_as_its_unit(tmp_path):
         "-1 g/cm^3 + 1200": (200, "kg/m^3"),
         "max(2 mm, 1e-3)^2": (4e-6, "m^2"),
     }
-    run = study(tmp_path, list(expected), "--strict", where="1 mm < x < 0.4 cm")
+    run = study(tmp_path, list(expected), "--strict", "--set", "define.L=1\u00a0mm", where="L < x < 0.4 cm")
     np.testing.assert_allclose(run["s"]["mean"], [value for value, _ in expected.values()], 1e-14)
     assert list(run["s"]["unit"].astype(str)) == [unit for _, unit in expected.values()]
     assert set(run["s"]["count"]) == {12 * 8}
