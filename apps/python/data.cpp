@@ -7,6 +7,7 @@
 #include "graph/added_functions.hpp"
 #include "io/dataset/source.hpp"
 #include "io/dataset/time_derivatives.hpp"
+#include "pipeline/caveats.hpp"
 #include "pipeline/ready.hpp"
 #include "pipeline/stored_run.hpp"
 
@@ -75,7 +76,8 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
   const std::unique_ptr<Snapshot> fields = dataset_->snapshot(snapshot);
   const Setting settings = changed(pipeline_, changes);
   const io::DatasetInfo& info = dataset_->info();
-  physics::Quantities quantities(pipeline::make_setup(settings, pipeline::describe(*dataset_, snapshot)));
+  const pipeline::DataDescription data = pipeline::describe(*dataset_, snapshot);
+  physics::Quantities quantities(pipeline::make_setup(settings, data));
   const std::vector<physics::FilterWidth> widths = pipeline::parse_widths(settings, quantities);
   if (widths.size() > 1)
     settings["filter"]["widths"].fail("an expression is evaluated at one width. Keep one.");
@@ -95,6 +97,7 @@ Evaluated Data::evaluate(const std::string& expression, std::size_t snapshot, co
       captured.fields[i].read({&result.values[i * box.n_cells()], box});
   };
   sink = quantities.mask().apply(std::move(sink));
+  pipeline::warn_of_caveats(data, quantities.graph(), {sink});
   // The other half is for the result.
   graph::Executor executor(quantities.graph(), {sink},
                            {{}, static_cast<Index>(usable_memory_bytes() / 2), scratch});

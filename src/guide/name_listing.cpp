@@ -32,7 +32,7 @@ std::string list_names(const std::vector<io::NameDecision>& decisions,
   std::vector<std::pair<std::string, std::string>> entries;  // Each as it is, and as a pattern.
   std::map<std::pair<std::string, std::string>, int> n_alike;
   std::vector<std::string> reasons;
-  for (const auto& [stored, name, unit, reason] : decisions) {
+  for (const auto& [stored, name, unit, reason, left_in_cgs] : decisions) {
     const std::string old_unit = unit == units[name] || unit == "-" ? "" : unit;
     const std::string species = io::species_of(name);
     entries.emplace_back(

@@ -123,6 +123,9 @@ class Frame : public graph::Scope {
   std::string defining_;       ///< In `T: T + 273`, the T on the right is not the one being defined.
 };
 
+/// Whether a value has the dimension of a source of mass, moles or heat.
+bool is_rate_per_volume(const Value& value);
+
 /// Computes a catalogue entry that has no formula.
 using Builtin = std::function<Value(Frame&)>;
 using Builtins = std::map<std::string, Builtin, std::less<>>;

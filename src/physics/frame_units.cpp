@@ -1,6 +1,8 @@
 // How a frame checks units where the user's definitions meet the catalogue.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/log.hpp"
 #include "physics/catalogue.hpp"
 #include "physics/frame.hpp"
@@ -21,6 +23,12 @@ std::string in_words(const Value& value) {
 }
 
 }  // namespace
+
+bool is_rate_per_volume(const Value& value) {
+  constexpr std::array units{"kg/m^3/s", "mol/m^3/s", "W/m^3"};
+  return std::any_of(units.begin(), units.end(),
+                     [&](const char* unit) { return value.dimension == graph::dimension_of(unit); });
+}
 
 void Frame::check_unit_word(const graph::Expression& word) const {
   const std::string& name = word.text;

@@ -194,7 +194,15 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
       owner_->hidden_entries_.emplace(name, entry);
     if (value && unresolved_layer_ == nullptr) return admit(*value, name, {});
     if (value) {
-      log::note(fmt::format("inside resolved(...), the stored {0} stands for tilde({0}).", name));
+      const std::string message =
+          fmt::format("inside resolved(...), the stored {0} stands for tilde({0}).", name);
+      if (name.starts_with("omega_") || is_rate_per_volume(*value)) {
+        log::warning(
+            message + " That is the exact rate, which no LES knows.",
+            "Give `input.mechanism`, and write the rate by the catalogue's name, so that it is recomputed.");
+      } else {
+        log::note(message);
+      }
       return filtered(name, "tilde(f)", place);
     }
   }

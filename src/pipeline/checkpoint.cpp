@@ -118,7 +118,7 @@ void Checkpoint::start(const Facts& facts) const {
   const Json manifest{{"format_version", format_version},
                       {"run", fmt::format("{:08x}{:08x}", random(), random())},
                       {"revision", revision},
-{"facts", facts}};
+                      {"facts", facts}};
   replace_file(folder_ / "manifest.json", to_text(manifest));
 }
 
@@ -139,12 +139,15 @@ void Checkpoint::check(const Facts& facts, bool can_gather_again) const {
     if (was == is) continue;
     if (fact.key() == computed_fact && is_of_earlier_version()) {
       if (!can_gather_again) {
-        throw InputError(fmt::format(
-            "cannot resume in {}: an earlier flamebrush gathered statistics there that this one has corrected, and "
-            "the two cannot be pooled. Finish the run with that version, or give its analyses another folder.",
-            folder_.parent_path().string()));
+        throw InputError(
+            fmt::format("cannot resume in {}: an earlier flamebrush gathered statistics there that this one "
+                        "has corrected, and "
+                        "the two cannot be pooled. Finish the run with that version, or give its analyses "
+                        "another folder.",
+                        folder_.parent_path().string()));
       }
-      log::note("the checkpoint holds statistics that this version has corrected, so they are gathered again.");
+      log::note(
+          "the checkpoint holds statistics that this version has corrected, so they are gathered again.");
       continue;
     }
     throw InputError(

@@ -12,6 +12,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "physics/catalogue.hpp"
+#include "pipeline/caveats.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -57,6 +58,7 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
   if (quantities_.mask_gaps_of(variables_)) rehearse();
   std::vector<graph::Sink> sinks;
   for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
+  warn_of_caveats(data_, graph(), sinks);
   examination_.emplace(quantities_, sinks, static_cast<bool>(pipeline_["input"]["variables"]));
   check_unused_definitions();
   restart();

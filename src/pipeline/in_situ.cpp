@@ -31,9 +31,12 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
 void InSitu::restore() {
   const Communicator& comm = options_.comm;
   Checkpoint& checkpoint = campaign_->checkpoint();
-  const auto ask_root = [&](const std::function<bool()>& test) { return comm.max(comm.is_root() && test() ? 1 : 0) > 0; };
+  const auto ask_root = [&](const std::function<bool()>& test) {
+    return comm.max(comm.is_root() && test() ? 1 : 0) > 0;
+  };
   std::string listed;
-  for (const Checkpoint::Record& record : comm.is_root() ? checkpoint.records() : std::vector<Checkpoint::Record>{})
+  for (const Checkpoint::Record& record :
+       comm.is_root() ? checkpoint.records() : std::vector<Checkpoint::Record>{})
     listed += fmt::format("{} {} ", record.position, record.snapshot.time);
   const std::vector<std::string> words = split(comm.broadcast(listed), ' ');
   for (std::size_t i = 0; i + 1 < words.size(); i += 2) {
@@ -46,12 +49,16 @@ void InSitu::restore() {
   const bool is_old = ask_root([&] { return checkpoint.is_of_earlier_version(); });
   bool last_is_whole = true;
   while (auto round = campaign_->evaluation().next_round()) {
-    const auto has_it = [&](const auto& entry) { return ask_root([&] { return checkpoint.has(*round, entry.second.label); }); };
+    const auto has_it = [&](const auto& entry) {
+      return ask_root([&] { return checkpoint.has(*round, entry.second.label); });
+    };
     const auto first = std::find_if(saved_.begin(), saved_.end(), has_it);
     if (first != saved_.begin() && is_old) {
       checkpoint.allow_late_rounds();
-      log::warning("the steps that an earlier flamebrush analysed lack statistics that this one adds, such as joint fits and the finer bins of an estimator. What needs them comes from the later steps alone.",
-                   "For results over the same steps, give the analyses another folder.");
+      log::warning(
+          "the steps that an earlier flamebrush analysed lack statistics that this one adds, such as joint "
+          "fits and the finer bins of an estimator. What needs them comes from the later steps alone.",
+          "For results over the same steps, give the analyses another folder.");
     }
     last_is_whole = last_is_whole && (first != saved_.end() ? has_it(*saved_.rbegin()) : is_old);
     if (first == saved_.end()) break;

@@ -18,6 +18,7 @@ struct DataDescription {
   std::map<std::string, Storage> storage;  ///< By variable: the worst of all snapshots.
   std::vector<io::NameDecision> names;
   std::optional<int> n_flow_dimensions;
+  double interpolated_share = 0;
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

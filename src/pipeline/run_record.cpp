@@ -40,8 +40,9 @@ Json inputs(const Evaluation& evaluation, const Checkpoint& checkpoint, const Re
                                       {"periodic", points.is_periodic()}};
   }
   json["names"] = Json::array();
-  for (const auto& [stored, name, unit, reason] : evaluation.data().names)
-    json["names"].push_back({{"stored", stored}, {"name", name}, {"unit", unit}, {"reason", reason}});
+  for (const io::NameDecision& one : evaluation.data().names)
+    json["names"].push_back(
+        {{"stored", one.stored}, {"name", one.name}, {"unit", one.unit}, {"reason", one.reason}});
   std::map<std::string, Facts> files;
   for (Checkpoint::Record& record : checkpoint.records()) files[record.snapshot.label].merge(record.inputs);
   for (const auto& [label, time] : results.snapshots)

@@ -31,6 +31,7 @@ std::vector<std::size_t> shown_columns(const Table& table) {
   };
   show("r_centred", holds_other_text(table, find_column(table, "component"), "all"));
   show("rank", true);
+  show("snapshot", true);
   show("beyond_les", holds_other_text(table, find_column(table, "beyond_les"), "nothing"));
   return columns;
 }

@@ -100,7 +100,9 @@ class BinMeans {
       const std::vector<NodeId> inputs = graph_[is_mean(node) ? graph_[node].inputs[0] : node].inputs;
       if (is_mean(node) && is_field(inputs[0]) && is_field(inputs[1])) {
         const NodeId weight = graph_.multiply(volume_weight_, inputs[0]);
-        want_field(node, graph_.pointwise(graph::Operation::where, {volume_weight_, weight, graph_.constant(0)}), inputs[1]);
+        want_field(node,
+                   graph_.pointwise(graph::Operation::where, {volume_weight_, weight, graph_.constant(0)}),
+                   inputs[1]);
       } else if (graph_[node].as<graph::nodes::Pointwise>()) {
         for (const NodeId input : inputs) visit(input);
       } else if (!graph_.constant_value(node)) {
@@ -225,7 +227,8 @@ void report(const std::vector<Named>& rows, const BinMeans& means, bool of_field
   const statistics::Moments& samples = means.samples();
   const std::size_t n_bins = samples.binning().n_bins();
   sampling.report_rejected(samples);
-  if (!of_fields) study.note("some terms are means already, so every `magnitude` is the absolute value of the mean.");
+  if (!of_fields)
+    study.note("some terms are means already, so every `magnitude` is the absolute value of the mean.");
 
   // The last entry of each is the mean over all bins.
   const auto with_overall = [&](Values values) {

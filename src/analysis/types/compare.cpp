@@ -6,6 +6,7 @@
 #include "analysis/fit.hpp"
 #include "analysis/registry.hpp"
 #include "analysis/scores.hpp"
+#include "core/log.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -96,6 +97,14 @@ void plot(const Study& study, const Sampling& binned, const Named& exact, const 
 void run(const Setting& settings, Study& study) {
   Named exact = study.lower(settings.at("exact"));
   std::vector<Model> models = parse_models(settings.at("models"), exact, study);
+  const auto is_filtered = [](const Model& model) { return model.value.filtered; };
+  if (!exact.filtered && !study.graph().variables(exact.components).empty() &&
+      std::any_of(models.begin(), models.end(), is_filtered)) {
+    log::warning(
+        settings["exact"].place(), fmt::format("the models are filtered, but {} is not.", exact.text),
+        fmt::format("Write bar({0}) or tilde({0}). To score against the unfiltered field, write bar({0}, 0).",
+                    exact.text));
+  }
   for (const Model& model : models) exact.filtered = exact.filtered || model.value.filtered;
   for (Model& model : models) model.value.filtered = exact.filtered;
   const Sampling sampling(settings, study);

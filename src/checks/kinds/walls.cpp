@@ -88,8 +88,9 @@ double share_at_rest(const Values& speed, const Cells& cells, const Index3& shap
   }
   // A first state may hold a stream with sharp edges in gas at rest.
   if (n_still >= (is_first_state ? 1.0 / 3 : 0.95) * n_known) return NAN;
+  if (n_still < 0.0012 * n_known) return 0;  // So few are stagnation points.
   // Gas that a flow has not reached yet lies behind a tail of tiny speeds.
-  if (n_still == 0 || n_creeping > std::min(0.002 * (n_known - n_still), n_still / 4)) return 0;
+  if (n_creeping > std::min(0.002 * (n_known - n_still), n_still / 4)) return 0;
   return form_a_body(speed, cells, shape) ? n_still / n_known : 0;
 }
 

@@ -102,7 +102,8 @@ std::vector<NameDecision> decisions_of(const Frame& frame, const std::vector<Sto
       return other.meaning.name == meaning.name;
     });
     decisions.push_back({field.stored.text(), fits ? meaning.name : "", meaning.unit_text,
-                         fits ? meaning.reason : "left out, since it does not fit the grid"});
+                         fits ? meaning.reason : "left out, since it does not fit the grid",
+                         meaning.left_in_cgs});
   }
   return decisions;
 }
@@ -128,6 +129,7 @@ class StoredDataset : public Dataset {
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
       info_.n_flow_dimensions = frame.n_flow_dimensions;
+      if (frame.interpolated_share) info_.interpolated_share = frame.interpolated_share(selection_.box);
       if (input_["dimensions"] || !info_.n_flow_dimensions)
         info_.n_flow_dimensions = flow_dimensions(stored_grid_, selection_.grid, input_["dimensions"]);
       for (const StoredField& field : frame.fields)

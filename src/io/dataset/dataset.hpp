@@ -18,6 +18,7 @@ struct NameDecision {
   std::string name;    ///< As pipelines call it; empty if it is left out.
   std::string unit;    ///< That its stored numbers are taken to be in; empty if unknown.
   std::string reason;
+  bool left_in_cgs = false;  ///< The data is in CGS, but this variable's unit is unknown.
 };
 
 /// What a dataset says of itself.
@@ -34,6 +35,7 @@ struct DatasetInfo {
   std::vector<NameDecision> names;
   /// Of the flow: the key `dimensions`, or those of the stored grid if `region` cuts a plane or line from it.
   std::optional<int> n_flow_dimensions;
+  double interpolated_share = 0;  ///< Of the first snapshot's cells, from a coarser grid.
   /// Of each snapshot of a series [s], or NaN. Empty if there is only one.
   std::vector<double> times;
 };

@@ -223,6 +223,7 @@ void Resolver::complete() {
     if (unit.empty()) {
       if (!is_exact()) meaning.unit_text.clear();
       unconverted.push_back(meaning.name);
+      meaning.left_in_cgs = cgs;
       continue;
     }
     const Dimension dimension = parse_unit(unit).dimension;

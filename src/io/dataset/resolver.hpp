@@ -53,6 +53,7 @@ struct Meaning {
   bool is_partial_density = false;
   /// The stored name keeps the stored numbers too, since a pipeline may convert u_cms by itself.
   bool stays_as_stored = false;
+  bool left_in_cgs = false;
 
   /// The unit after conversion; empty if unknown. A stored SI unit keeps its spelling.
   std::string si_unit() const;

@@ -31,6 +31,8 @@ struct Frame {
   double time = std::numeric_limits<double>::quiet_NaN();
   std::vector<StoredField> fields;
   std::optional<int> n_flow_dimensions;  ///< If it is a plane or line of a flow that has more.
+  /// The share of a box's cells that is interpolated from a coarser grid; null if none can be.
+  std::function<double(const Box&)> interpolated_share;
 };
 
 /// The snapshots under one path.

@@ -55,6 +55,8 @@ Frame read_frame(const fs::path& folder, const Setting& input) {
   const int level = choose_level(header, input["level"], folder);
   Frame frame{header.levels[level].domain.shape()};
   frame.time = header.time;
+  if (level > 0)
+    frame.interpolated_share = [=](const Box& box) { return uncovered_share(folder, header, level, box); };
   frame.order = {2, 1, 0};
   frame.convention.dialect = Dialect::plotfile;
   if (input["fill"] && header.levels.size() > 1) {

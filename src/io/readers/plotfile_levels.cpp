@@ -337,4 +337,18 @@ std::vector<ArrayPtr> level_arrays(const fs::path& folder, const Header& header,
   return arrays;
 }
 
+double uncovered_share(const fs::path& folder, const Header& header, int level, const Box& box) {
+  const Box cells = shift(box, corner_of(header.levels[level].domain));
+  Index n_covered = 0;
+  try {
+    const fs::path file = header_file_of(folder, header.levels[level]);
+    for (const LevelHeader::Block& block :
+         parse_level_header(read_text(file), header.n_dimensions, file).blocks)
+      n_covered += intersect(block.cells, cells).n_cells();
+  } catch (const InputError&) {
+    return 0;  // Reading reports the damage.
+  }
+  return 1 - static_cast<double>(n_covered) / static_cast<double>(box.n_cells());
+}
+
 }  // namespace flamebrush::io::plotfile

@@ -13,4 +13,7 @@ namespace flamebrush::io::plotfile {
 std::vector<ArrayPtr> level_arrays(const std::filesystem::path& folder, const Header& header, int level,
                                    std::optional<Index> fraction);
 
+/// The share of a box, counted from the domain's corner, that a level's own blocks do not cover.
+double uncovered_share(const std::filesystem::path& folder, const Header& header, int level, const Box& box);
+
 }  // namespace flamebrush::io::plotfile

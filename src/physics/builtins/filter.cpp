@@ -21,6 +21,11 @@ Value bar(Frame& frame) {
 /// The formula, except that a constant stays exactly itself.
 Value tilde(Frame& frame) {
   const Value plain = frame("f");
+  if (const Place place = frame.argument("f").place(); !place.source.empty() && is_rate_per_volume(plain)) {
+    log::warning(
+        place, fmt::format("this Favre-filters a rate in {}, which counts the density twice.", plain.unit()),
+        "Filter a rate for each volume with bar(...). If this is meant, write bar(rho * f) / bar(rho).");
+  }
   Value favre = frame("bar(rho * f, ratio) / bar(rho, ratio)");
   for (std::size_t i = 0; i < plain.components.size(); ++i) {
     if (frame.graph().constant_value(plain.components[i])) favre.components[i] = plain.components[i];

@@ -1,0 +1,75 @@
+"""Studies that the data, as it was stored, cannot carry, and slips with filters."""
+
+import h5py
+import numpy as np
+import pytest
+from support.datasets import write_plotfile
+from support.studies import Run, mesh, write_native
+
+AXES, (X, Y, _) = mesh((32, 24, 1), (3.2e-3, 2.4e-3, 1))
+C = (1 + np.tanh((X - 1.6e-3 + 0.1 * Y) / 8e-4)) / 2
+
+
+def messages(folder, keys, analysis, **pipeline):
+    run = Run(folder, {"input": keys, **pipeline, "analyses": {"a": analysis}})
+    return [entry["message"] for entry in run.warnings()]
+
+
+@pytest.mark.parametrize(
+    ("keys", "of", "warned"),
+    [
+        ({}, "laplacian(T)", True),
+        ({}, "T", False),
+        ({"level": 0}, "laplacian(T)", False),
+        ({"region": {"x": ["8 cells", "16 cells"]}}, "laplacian(T)", False),
+    ],
+)
+def test_derivatives_of_interpolated_cells_are_warned_of(tmp_path, keys, of, warned):
+    levels = [[((0, 0, 0), (16, 8, 8))], [((8, 0, 0), (16, 16, 16))]]
+    write_plotfile(
+        tmp_path / "plt",
+        (0, 0, 0),
+        (2e-3, 1e-3, 1e-3),
+        (16, 8, 8),
+        levels,
+        lambda _, x, y, z: {"temp": 300 + 1e7 * x * x},
+    )
+    found = messages(tmp_path, {"path": "plt"} | keys, {"type": "summary", "of": of})
+    assert [message.startswith("75 % of the cells are interpolated") for message in found] == [True] * warned
+
+
+def plain_file(folder, fields):
+    with h5py.File(folder / "data.h5", "w") as file:
+        for name, values in fields.items():
+            file[name] = values[:, :, 0]
+    return {"path": "data.h5", "axis_order": "xy", "grid": {"spacing": "0.1 mm"}}
+
+
+def test_a_variable_left_in_cgs_is_warned_of_when_it_is_read(tmp_path):
+    keys = plain_file(tmp_path, {"T": 300 + 1000 * C, "wdot": C}) | {"units": "CGS"}
+    assert not messages(tmp_path, keys, {"type": "summary", "of": "T"})
+    assert "read wdot in CGS" in messages(tmp_path, keys, {"type": "summary", "of": "wdot"})[0]
+    keys["units"] = {"system": "CGS", "wdot": "g/cm^3/s"}
+    assert not messages(tmp_path, keys, {"type": "summary", "of": "wdot"})
+
+
+def test_data_that_looks_axisymmetric_is_warned_of(tmp_path):
+    keys = plain_file(tmp_path, {"c": C, "radial_velocity": C})
+    assert "axisymmetric" in messages(tmp_path, keys, {"type": "summary", "of": "c"})[0]
+    assert not messages(tmp_path, keys | {"dimensions": 2}, {"type": "summary", "of": "c"})
+
+
+@pytest.mark.parametrize(
+    ("exact", "model", "expected"),
+    [
+        ("omega_c", "resolved(omega_c)", "omega_c is not"),
+        ("tilde(omega_c)", "resolved(omega_c)", "counts the density twice"),
+        ("bar(omega_OH)", "resolved(omega_OH)", "no LES knows"),
+        ("bar(omega_c, 0)", "resolved(omega_c)", None),
+    ],
+)
+def test_slips_with_filters_are_warned_of(tmp_path, exact, model, expected):
+    keys = {"path": str(write_native(tmp_path / "data.h5", AXES, [{"c": C, "omega_OH": C * (1 - C)}]))}
+    compare = {"type": "compare", "exact": exact, "models": [model]}
+    found = messages(tmp_path, keys, compare, chemistry={"model": "one_step"}, filter={"widths": "4 cells"})
+    assert [expected in message for message in found] == [True] * bool(expected)
