@@ -24,6 +24,14 @@ bool differentiates_unfiltered_data(const graph::Graph& graph, const std::vector
   return false;
 }
 
+bool differentiates(const graph::Graph& graph, const std::vector<NodeId>& roots,
+                    const std::string& variable) {
+  const std::vector<NodeId> nodes = graph.ancestry(roots);
+  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
+    return graph[id].as<graph::nodes::Stencil>() && graph.variables({id}) == std::vector{variable};
+  });
+}
+
 bool is_radial(const io::NameDecision& decision) {
   constexpr std::array names{"r", "radius", "radial_velocity", "u_r", "ur", "v_r", "vr"};
   return std::find(names.begin(), names.end(), to_lower(decision.stored)) != names.end();
@@ -53,6 +61,20 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
         fmt::format("the analyses read {} in CGS, and all else in SI.", join(in_cgs)),
         fmt::format("Give each a unit, or 1, as in `units: {{system: CGS, {}: g/cm^3/s}}` under `input`.",
                     in_cgs[0]));
+  }
+
+  const auto is_spread = [](const Variable& variable) {
+    return variable.name == "spreadRate" || variable.name == "spread_rate";
+  };
+  const auto spread = std::find_if(data.variables.begin(), data.variables.end(), is_spread);
+  if (spread != data.variables.end() && !data.n_flow_dimensions && differentiates(graph, roots, "u_x")) {
+    log::warning(
+        fmt::format("the profile holds a {}, as a counterflow does, but the velocity's gradient lacks that "
+                    "radial part.",
+                    spread->name),
+        fmt::format(
+            "Add 2 * {} to a_t, stretch and div(u). `input.dimensions: 1` says that it is zero or added.",
+            spread->name));
   }
 
   const Index3 shape = data.grid.shape();

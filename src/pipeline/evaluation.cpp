@@ -154,6 +154,8 @@ analysis::Findings Evaluation::findings(std::size_t n_snapshots, const analysis:
   ledger_.n_snapshots = n_snapshots;
   replay(wanted);
   ledger_.findings = nullptr;
+  ledger_.wishes.clear();  // No round follows from what only some snapshots would call for.
+  ledger_.wished_keys.clear();
   ledger_.subset = nullptr;
   return found;
 }

@@ -163,3 +163,16 @@ def test_files_without_times_get_them_from_the_time_step(tmp_path):
     keys |= {"grid": {"spacing": 1e-4}, "time_step": "2 us", "snapshots": {"first": 1}}
     run = Run(tmp_path, {"input": keys, "analyses": {"s": {"type": "summary", "of": ["ddt(c) / G", "t"]}}})
     np.testing.assert_allclose(run["s"]["mean"], [0.6, 4e-6])
+
+
+def test_twin_flames_on_an_open_axis_are_warned_of(tmp_path):
+    axes, (x, _, _) = mesh((120, 4, 1), (12e-3, 4e-4, 1))
+    c = (1 + np.tanh((3e-3 - abs(x - 6e-3)) / 5e-4)) / 2
+    rate = {"type": "burning_rate", "along": "x"}
+    pipeline = {
+        "input": {"path": str(write_native(tmp_path / "twin.h5", axes, [{"c": c}]))},
+        "chemistry": {"model": "one_step"},
+    }
+    run = Run(tmp_path, pipeline | {"analyses": {"both": rate, "one": rate | {"where": "x < 6 mm"}}})
+    assert list(warned(run)) == ["both"]
+    assert run["one"]["area_ratio"] == pytest.approx(1, 1e-3)

@@ -73,3 +73,20 @@ def test_slips_with_filters_are_warned_of(tmp_path, exact, model, expected):
     compare = {"type": "compare", "exact": exact, "models": [model]}
     found = messages(tmp_path, keys, compare, chemistry={"model": "one_step"}, filter={"widths": "4 cells"})
     assert [expected in message for message in found] == [True] * bool(expected)
+
+
+def test_the_strain_of_a_counterflow_profile_is_warned_of(tmp_path):
+    rows = [f"{x},{1 - 500 * x},250,{c}\n" for x, c in zip(AXES[0], C[:, 0, 0], strict=True)]
+    (tmp_path / "flame.csv").write_text("grid,velocity,spreadRate,c\n" + "".join(rows))
+    assert "radial part" in messages(tmp_path, {"path": "flame.csv"}, {"type": "summary", "of": "a_t"})[0]
+    assert not messages(tmp_path, {"path": "flame.csv"}, {"type": "summary", "of": ["G", "u_x"]})
+
+
+@pytest.mark.parametrize("n_waves", [1, 3])
+@pytest.mark.parametrize("points", [np.arange(33), np.arange(32) + 0.5], ids=["repeated end", "cell centres"])
+def test_a_field_that_is_symmetric_about_the_seam_gets_its_true_period(tmp_path, points, n_waves):
+    keys = plain_file(tmp_path, {"f": np.cos(n_waves * 2 * np.pi * points / 32)[:, None, None] + 0 * Y})
+    run = Run(
+        tmp_path, {"input": keys | {"periodic": ["x"]}, "analyses": {"s": {"type": "summary", "of": "f^2"}}}
+    )
+    assert run["s"]["mean"] == pytest.approx(0.5, 1e-12)

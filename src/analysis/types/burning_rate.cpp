@@ -43,6 +43,24 @@ void check_section(const Study& study, int axis, double area_ratio) {
   }
 }
 
+/// Warns if c ends along the axis as it began, as it does across two flames. Only a large area can hide them,
+/// so only that is worth the further pass.
+void check_single_flame(Study& study, const Sampling& sampling, int axis, double flat_area,
+                        double area_ratio) {
+  if (study.grid()[axis].is_periodic() || !(area_ratio > 1.8)) return;
+  const Named slope = study.lower_internal(fmt::format("grad(c)_{}", axis_names[axis]), {});
+  const auto* moments = study.gather(sampling.columns({slope}, false), statistics::Moments({}, 1));
+  if (moments == nullptr) return;
+  const statistics::Summary found = moments->summary(0, 0);
+  if (std::abs(found.mean) * found.weight > 0.3 * flat_area * static_cast<double>(study.n_snapshots()))
+    return;
+  study.warn(fmt::format("c is alike at both ends of {}, so no single flame advances along it, and the speed "
+                         "is that of all fronts together.",
+                         axis_names[axis]),
+             "Choose one flame with `where`, or give `area` instead of `along`: twice the cross-section for "
+             "two flames.");
+}
+
 void run(const Setting& settings, Study& study) {
   const std::optional<int> axis = axis_of(settings, study.grid());
   const Sampling sampling(settings, study);
@@ -69,6 +87,7 @@ void run(const Setting& settings, Study& study) {
     return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / *flat_area;
   };
   if (axis) check_section(study, *axis, per_area(1));
+  if (axis) check_single_flame(study, sampling, *axis, *flat_area, per_area(1));
   study.plot(
       {.caption = "Consumption speed", .x = {"width"}, .y = {"consumption_speed", "consumption speed"}});
   study.plot({.caption = "Area ratio and stretch factor",

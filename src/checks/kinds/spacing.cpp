@@ -58,7 +58,7 @@ void check_spacing(Inquiry& inquiry) {
   for (int axis = 0; axis < 3; ++axis) {
     if (grid[axis].size() == 1) continue;
     if (grid[axis].spacing() >= most_spacing) {
-      if (concerns.lengths && is_of_gas) check_coarse(inquiry, axis);
+      if (is_of_gas) check_coarse(inquiry, axis);
       return;
     }
     spacing = std::max(spacing, grid[axis].spacing());

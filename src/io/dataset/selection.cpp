@@ -34,13 +34,29 @@ class EndPlanes {
       if (i > 0) contrast += distance(i, i - 1);
     }
     const double noise = 1e-6 * (magnitude(0) + magnitude(1)) * static_cast<double>(count);
-    if (contrast <= noise && mismatch <= noise) return std::nullopt;
+    if (contrast <= noise && mismatch <= noise)
+      return count == 1 && is_even_about_first_plane(noise) ? std::optional(true) : std::nullopt;
     if (!(mismatch <= 1e-4 * contrast)) return false;
     if (count > 1 && distance(0, count) + distance(1, count + 1) <= 1e-4 * contrast) return std::nullopt;
     return true;
   }
 
  private:
+  /// A field that is symmetric about the seam is smooth there only if it is continued in the right way:
+  /// mirrored in its first plane if the last repeats that, and else in the face before it. Sixth differences
+  /// tell which.
+  bool is_even_about_first_plane(double noise) const {
+    if (depth_ < 4) return false;
+    const std::array f{plane(0), plane(1), plane(2), plane(3)};
+    double about_plane = 0;
+    double about_face = 0;
+    for (std::size_t i = 0; i < f[0].size(); ++i) {
+      about_plane += std::abs(-20 * f[0][i] + 30 * f[1][i] - 12 * f[2][i] + 2 * f[3][i]);
+      about_face += std::abs(-5 * f[0][i] + 9 * f[1][i] - 5 * f[2][i] + f[3][i]);
+    }
+    return about_face > 4 * about_plane + 20 * noise;
+  }
+
   Box slab(bool last) const { return patch_.with(axis_, last ? Range{n_ - depth_, n_} : Range{0, depth_}); }
 
   std::vector<double> plane(Index at) const {

@@ -1,4 +1,6 @@
 // The filter and what an LES knows.
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <set>
