@@ -20,6 +20,14 @@ double median_of(Values values) {
   return *middle;
 }
 
+bool is_plateau(const Values& fraction, double value) {
+  const auto n_known =
+      std::count_if(fraction.begin(), fraction.end(), [](double one) { return !std::isnan(one); });
+  const auto n_alike = std::count_if(fraction.begin(), fraction.end(),
+                                     [&](double one) { return std::abs(one - value) < 0.005; });
+  return 100 * n_alike > n_known;
+}
+
 bool is_local(const graph::Graph& graph, NodeId node) {
   const std::vector<NodeId> sources = graph.ancestry({node});
   return std::all_of(sources.begin(), sources.end(), [&](NodeId id) {

@@ -26,6 +26,9 @@ Span span_of(const Values& values);
 /// Of the finite values; NaN if there is none.
 double median_of(Values values);
 
+/// Whether over 1 % of the known values of a fraction lie within 0.005 of this one, as those of a stream do.
+bool is_plateau(const Values& fraction, double value);
+
 /// Whether a node's value in a cell follows from that cell alone.
 bool is_local(const graph::Graph& graph, NodeId node);
 

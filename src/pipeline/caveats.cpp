@@ -77,6 +77,17 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
             spread->name));
   }
 
+  for (int axis = 0; axis < 3; ++axis) {
+    const Axis& points = data.grid[axis];
+    const double added = points.length() / (points.points().back() - points[0]) - 1;
+    if (points.is_uniform() || points.has_own_faces() || !(added > 0.05)) continue;
+    log::note(
+        fmt::format("points are taken as cell centres, so {0} is {1:.0f} % longer than from its first point "
+                    "to its last, which moves means and integrals. If those points lie on the boundaries, "
+                    "give the faces with `input.grid.{0}`.",
+                    axis_names[axis], 100 * added));
+  }
+
   const Index3 shape = data.grid.shape();
   const auto radial = std::find_if(data.names.begin(), data.names.end(), is_radial);
   if (radial != data.names.end() && std::count(shape.begin(), shape.end(), 1) > 0 &&

@@ -158,3 +158,11 @@ def test_a_false_period_names_the_order_of_the_axes_too(tmp_path):
     data = write_native(tmp_path / "dns.h5", AXES, [{"T": 300 + 1500 * FRONT}], periodic="x")
     [warning] = warnings_in(Run(tmp_path, summary("grad(T)"), "--input", data).stderr)
     assert "`axis_order` and `shape`" in warning
+
+
+def test_a_whole_stream_that_falls_a_little_short_of_its_end_is_found(tmp_path):
+    data = [mixing_layer("H2:0.62, N2:0.38", AIR)]
+    assert "fuel_stream" in advice(run(tmp_path, data, of_streams()), "fuel_stream")
+    pipeline = summary("c", progress={"of": "T", "unburnt": 300, "burnt": 2400})
+    [warning] = warnings_in(run(tmp_path, [{"T": 300 + 1800 * FRONT}], pipeline).stderr)
+    assert "from 300 to 2100" in warning

@@ -13,14 +13,7 @@ constexpr const char* name = "mixture_fraction";
 /// Differential diffusion takes a few cells well beyond an end, but leaves a whole stream close to it.
 bool is_beyond(const Values& fraction, double extreme, double excess) {
   if (!(excess > 0.05)) return false;
-  if (excess > 0.5) return true;
-  std::size_t n_known = 0;
-  std::size_t n_alike = 0;
-  for (const double value : fraction) {
-    n_known += std::isnan(value) ? 0 : 1;
-    n_alike += std::abs(value - extreme) < 0.005 ? 1 : 0;
-  }
-  return 100 * n_alike > n_known;
+  return excess > 0.5 || is_plateau(fraction, extreme);
 }
 
 std::size_t cell_of(const Values& values, double value) {
@@ -65,7 +58,8 @@ struct StreamsCheck {
     const bool is_pure_oxidizer = least < 0 && evidence[oxygen][leanest] < -1.01 * least;
     const bool is_not_air = air && (least < 1.1 * *air || (is_pure_oxidizer && least > 0.9 * *air));
     std::string remedy;
-    if (is_beyond(values, values[richest], values[richest] - 1) || (is_pure_fuel && values[richest] < 0.85))
+    if (is_beyond(values, values[richest], values[richest] - 1) ||
+        (is_pure_fuel && (values[richest] < 0.85 || is_beyond(values, values[richest], 1 - values[richest]))))
       remedy = fmt::format("The richest gas in the data has `fuel_stream: {:.6g} mol/kg`. ", most);
     if (is_beyond(values, values[leanest], -values[leanest]) || is_not_air)
       remedy += fmt::format("The leanest gas in the data has `oxidizer_stream: {:.6g} mol/kg`. ", least);

@@ -67,7 +67,11 @@ struct ProgressCheck {
     const bool is_short = is_of_flame && heat.high > std::max(1500.0, 4 * heat.low) && c.high - c.low < 0.35;
     const bool starts_too_cold =
         ends != nullptr && ends->of.text == "T" && ends->unburnt < 150 && heat.low > ends->unburnt + 200;
-    if (!is_reversed && !is_beyond && !is_short && !starts_too_cold) return;
+    // Burnt gas of one temperature, as behind a premixed flame, is where c should be 1.
+    const bool levels_off_early = ends != nullptr && ends->of.text == "T" && with_heat > 0.9 &&
+                                  c.high < 0.9 && c.high > 0.35 && is_plateau(evidence[progress], c.high) &&
+                                  is_plateau(evidence[progress], c.low);
+    if (!is_reversed && !is_beyond && !is_short && !levels_off_early && !starts_too_cold) return;
 
     const auto [first, last] = with_heat < -0.9 ? std::pair{c.high, c.low} : std::pair{c.low, c.high};
     findings.push_back(
@@ -103,8 +107,9 @@ void check_burnt_end(Inquiry& inquiry, NodeId progress, const physics::Progress*
   const std::optional<BurntGas> gas = BurntGas::watch(inquiry);
   if (!gas) return;
   inquiry.add([=](Evidence& evidence, Findings& findings) {
-    const std::optional<double> c =
-        has_fault_of_state(findings) ? std::nullopt : gas->progress(progress, evidence);
+    const std::optional<double> c = has_fault_of_state(findings) || has_fault(findings, "progress")
+                                        ? std::nullopt
+                                        : gas->progress(progress, evidence);
     if (!c) return;
     // Walls may cool all burnt gas in the last snapshots.
     Finding found{.check = "burnt end", .needs_majority = true};

@@ -104,7 +104,8 @@ class Fractions {
     if (missing_.size() > 1 || !is_inert(missing_[0])) {
       throw InputError(fmt::format(
           "the data holds no {} fraction of {}, which {} has. Is it the right mechanism? If a species "
-          "has another name, say so with `names` under `input`. If it is absent, set {}{}: 0 under `define`.",
+          "has another name, say so with `names` or `fractions` under `input`. If it is absent, set {}{}: 0 "
+          "under `define`.",
           prefix_ == "Y_" ? "mass" : "mole", join(missing_), frame_.model().description().name, prefix_,
           plain_spelling(frame_.all_species()[k])));
     }
