@@ -32,6 +32,35 @@ bool differentiates(const graph::Graph& graph, const std::vector<NodeId>& roots,
   });
 }
 
+/// The greatest ratio of two spacings within a stencil of this order.
+double stretching_within(const Axis& axis, int order) {
+  double greatest = 1;
+  for (Index i = 0; !axis.is_uniform() && i + 1 < axis.size(); ++i) {
+    for (Index j = i + 1; j < std::min(i + order, axis.size() - 1); ++j) {
+      const double ratio = (axis[j + 1] - axis[j]) / (axis[i + 1] - axis[i]);
+      greatest = std::max({greatest, ratio, 1 / ratio});
+    }
+  }
+  return greatest;
+}
+
+/// A polynomial of high degree through such points swings between the far ones.
+void warn_of_abrupt_stretching(const graph::Graph& graph, const std::vector<NodeId>& roots) {
+  std::array<int, 3> orders{};
+  for (const NodeId id : graph.ancestry(roots)) {
+    const auto* stencil = graph[id].as<graph::nodes::Stencil>();
+    if (stencil != nullptr && stencil->coarse_spacing == 0) orders[stencil->axis] = stencil->order;
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    const double ratio = orders[axis] > 4 ? stretching_within(graph.grid()[axis], orders[axis]) : 1;
+    if (ratio <= 6) continue;
+    log::warning(fmt::format("the spacing along {} changes {:.0f}-fold within one stencil of order {}, so "
+                             "derivatives in the coarse cells can be far off.",
+                             axis_names[axis], ratio, orders[axis]),
+                 "Set `derivatives: {order: 4}`, or keep to the fine cells with `input.region`.");
+  }
+}
+
 bool is_radial(const io::NameDecision& decision) {
   constexpr std::array names{"r", "radius", "radial_velocity", "u_r", "ur", "v_r", "vr"};
   return std::find(names.begin(), names.end(), to_lower(decision.stored)) != names.end();
@@ -49,6 +78,8 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
                              100 * data.interpolated_share),
                  "Choose an `input.level` or an `input.region` that the stored cells cover.");
   }
+
+  warn_of_abrupt_stretching(graph, roots);
 
   const std::vector<std::string> read = graph.variables(roots);
   std::vector<std::string> in_cgs;

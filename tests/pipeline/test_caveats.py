@@ -90,3 +90,24 @@ def test_a_field_that_is_symmetric_about_the_seam_gets_its_true_period(tmp_path,
         tmp_path, {"input": keys | {"periodic": ["x"]}, "analyses": {"s": {"type": "summary", "of": "f^2"}}}
     )
     assert run["s"]["mean"] == pytest.approx(0.5, 1e-12)
+
+
+@pytest.mark.parametrize(("growth", "order", "warned"), [(2, 6, True), (2, 4, False), (1.2, 8, False)])
+def test_a_high_order_on_an_abruptly_stretched_axis_is_warned_of(tmp_path, growth, order, warned):
+    x = 1e-5 * np.cumsum(np.r_[growth ** np.arange(6, 0, -1), np.ones(60)])
+    path = write_native(
+        tmp_path / "data.h5", [x, [0], [0]], [{"c": np.tanh((x - x[30]) / 1e-4)[:, None, None]}]
+    )
+    found = messages(
+        tmp_path, {"path": str(path)}, {"type": "summary", "of": "G"}, derivatives={"order": order}
+    )
+    assert ["within one stencil" in message for message in found] == [True] * warned
+
+
+@pytest.mark.parametrize(("step", "warned"), [(2e-4, True), (1e-5, False)])
+def test_distant_snapshots_of_a_kernel_in_a_corner_are_warned_of(tmp_path, step, warned):
+    radius = np.hypot(3.2e-3 - X, Y)
+    series = [{"c": (1 + np.tanh((5e-4 + i * step - radius) / 1.5e-4)) / 2} for i in range(3)]
+    keys = {"path": str(write_native(tmp_path / "data.h5", AXES, series))}
+    found = messages(tmp_path, keys, {"type": "summary", "of": "ddt(c)"})
+    assert ["a quarter of its range" in message for message in found] == [True] * warned

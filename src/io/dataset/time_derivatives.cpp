@@ -66,17 +66,25 @@ std::vector<std::vector<std::size_t>> find_neighbours(const Runs& runs, std::siz
   return neighbours;
 }
 
-/// A variable on the lines through the grid's middle.
-std::vector<double> middle_lines(const Snapshot& snapshot, const std::string& name) {
+/// A variable on the lines through five points of the grid's diagonal, which between them reach every corner.
+std::vector<double> sampled_lines(const Snapshot& snapshot, const std::string& name) {
   const Box whole = snapshot.grid().box();
-  Box middle;
-  for (int axis = 0; axis < 3; ++axis) middle[axis] = {whole[axis].size() / 2, whole[axis].size() / 2 + 1};
+  std::vector<Box> lines;
   std::vector<double> values;
-  for (int axis = 0; axis < 3; ++axis) {
-    const Box line = middle.with(axis, whole[axis]);
-    const std::size_t start = values.size();
-    values.resize(start + line.n_cells());
-    snapshot.read(name, View(values.data() + start, line));
+  for (Index quarter = 0; quarter <= 4; ++quarter) {
+    Box point;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Index at = std::min(whole[axis].size() * quarter / 4, whole[axis].size() - 1);
+      point[axis] = {at, at + 1};
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      const Box line = point.with(axis, whole[axis]);
+      if (std::find(lines.begin(), lines.end(), line) != lines.end()) continue;
+      lines.push_back(line);
+      const std::size_t start = values.size();
+      values.resize(start + line.n_cells());
+      snapshot.read(name, View(values.data() + start, line));
+    }
   }
   return values;
 }
@@ -84,9 +92,9 @@ std::vector<double> middle_lines(const Snapshot& snapshot, const std::string& na
 /// Warns if a variable's changes to two neighbours, which may be the same, cannot give its derivative.
 void check_changes(const Snapshot& now, const Snapshot& first, const Snapshot& second,
                    const std::string& name) {
-  const std::vector<double> own = middle_lines(now, name);
-  const std::vector<double> a = middle_lines(first, name);
-  const std::vector<double> b = middle_lines(second, name);
+  const std::vector<double> own = sampled_lines(now, name);
+  const std::vector<double> a = sampled_lines(first, name);
+  const std::vector<double> b = sampled_lines(second, name);
   const double gap_a = first.time() - now.time();
   const double gap_b = second.time() - now.time();
   double low = std::numeric_limits<double>::infinity();
