@@ -250,7 +250,9 @@ class Parser {
     }
     const Unit unit = at_place(number.place, [&] { return parse_unit(text_.substr(start, at_ - start)); });
     number.number *= unit.to_si;
+    if (!std::isfinite(number.number)) number.fail("this number is too large in SI units. Check its unit.");
     number.dimension = unit.dimension;
+    number.depth = 1;
   }
 
   bool take_attached(std::string_view token) {

@@ -3,10 +3,12 @@
 import re
 
 import cantera
+import h5py
 import numpy as np
 import pytest
 import yaml
 from support.gases import H2O2, flame, summary, warnings_in
+from support.programs import ROOT
 from support.studies import Run, cantera_mechanism, mesh, write_native
 
 AXES, (X, Y, _) = mesh((96, 24, 1), (4e-3, 2e-3, 1))
@@ -166,3 +168,25 @@ def test_a_whole_stream_that_falls_a_little_short_of_its_end_is_found(tmp_path):
     pipeline = summary("c", progress={"of": "T", "unburnt": 300, "burnt": 2400})
     [warning] = warnings_in(run(tmp_path, [{"T": 300 + 1800 * FRONT}], pipeline).stderr)
     assert "from 300 to 2100" in warning
+
+
+@pytest.mark.parametrize("warned", [False, True])
+def test_a_flame_far_steeper_than_its_flamelet_is_found(folder, warned):
+    mixture = {
+        "fuel": "H2",
+        "oxidizer": "air",
+        "equivalence_ratio": 0.5,
+        "temperature": 300,
+        "pressure": "1 atm",
+    }
+    data = {"path": str(ROOT / "sample_data/hydrogen_flame.h5")}
+    with h5py.File(data["path"]) as file:
+        scale = 0.1 if warned else 1
+        grid = {axis: (scale * file["grid"][axis][()]).tolist() for axis in "xy"}
+    pipeline = summary("T / T_b", input=data | {"grid": grid}, flamelet={"mixture": mixture})
+    assert ("times as steeply" in Run(folder, pipeline).stderr) == warned
+
+
+def test_a_temperature_of_both_signs_is_found(tmp_path):
+    [warning] = warnings_in(run(tmp_path, [{"T": FRONT - 0.5}], summary("T")).stderr)
+    assert "T falls to -0.5" in warning

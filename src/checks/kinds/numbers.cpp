@@ -150,8 +150,9 @@ class Numbers {
     std::vector<std::string> signs;
     std::string marker;
     for (const Watched& variable : variables_) {
-      // A dimensionless temperature may start from 0.
-      if (variable.name != "rho" && !(variable.name == "T" && span_of(evidence[variable.stored]).high > 50))
+      // A dimensionless temperature may start from 0, but falls no way below.
+      const Span stored = variable.name == "T" ? span_of(evidence[variable.stored]) : Span{};
+      if (variable.name != "rho" && !(stored.high > 50 || stored.low < -0.2 * std::abs(stored.high)))
         continue;
       const auto span = find(evidence, variable, cells, [](double value) { return value <= 0; });
       if (!span) continue;

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "checks/inquiry.hpp"
+#include "flamelet/flamelet.hpp"
 
 namespace flamebrush::checks {
 namespace {
@@ -45,6 +46,35 @@ void check_fine(Inquiry& inquiry, double spacing, double length, double least_pr
   });
 }
 
+/// Strain, differential diffusion and cold walls steepen a flame by a factor of up to about three.
+void check_against_flamelet(Inquiry& inquiry) {
+  constexpr double most_steepening = 6;
+  const flamelet::Flamelet& flame = *inquiry.setup().flamelet;
+  const double rise = flame.temperature.back() - flame.temperature.front();
+  const std::optional<NodeId> temperature = inquiry.watch_given("T");
+  if (!temperature || !(rise > 500)) return;
+  inquiry.add([=, laminar = rise / flame.thermal_thickness, &grid = inquiry.setup().grid](
+                  Evidence& evidence, Findings& findings) {
+    const Values& values = evidence[*temperature];
+    const Cells& cells = evidence.cells();
+    Span slopes;
+    for (int axis = 0; axis < 3; ++axis) {
+      for (const auto& [first, last, inner, other] : cells.lines(axis)) {
+        for (const auto& [a, b] : {inner, other}) {
+          // A leap is an unmarked wall's, and no flame's.
+          if (const double step = std::abs(values[b] - values[a]); step < rise / 3)
+            slopes.add(step / std::abs(grid[axis][cells[b][axis]] - grid[axis][cells[a][axis]]));
+        }
+      }
+    }
+    if (has_fault(findings, "units") || !(slopes.high > most_steepening * laminar)) return;
+    findings.push_back(
+        {"steepness",
+         fmt::format("T rises {:.0f} times as steeply as anywhere in the flamelet.", slopes.high / laminar),
+         "Check `grid.unit` under `input`, and the flamelet's own lengths and pressure."});
+  });
+}
+
 }  // namespace
 
 void check_spacing(Inquiry& inquiry) {
@@ -53,6 +83,7 @@ void check_spacing(Inquiry& inquiry) {
   const bool is_of_gas = concerns.gas || concerns.reads("T") || concerns.reads("rho") ||
                          concerns.reads("p") || concerns.reads("u_x") || concerns.reads("u_y") ||
                          concerns.reads("u_z");
+  if (inquiry.setup().flamelet && is_of_gas) check_against_flamelet(inquiry);
   double spacing = 0;
   double length = 0;
   for (int axis = 0; axis < 3; ++axis) {
