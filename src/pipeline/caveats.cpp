@@ -28,7 +28,9 @@ bool differentiates(const graph::Graph& graph, const std::vector<NodeId>& roots,
                     const std::string& variable) {
   const std::vector<NodeId> nodes = graph.ancestry(roots);
   return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
-    return graph[id].as<graph::nodes::Stencil>() && graph.variables({id}) == std::vector{variable};
+    if (graph[id].as<graph::nodes::Stencil>() == nullptr) return false;
+    const std::vector<std::string> read = graph.variables({id});
+    return std::binary_search(read.begin(), read.end(), variable);
   });
 }
 

@@ -79,6 +79,9 @@ def test_the_strain_of_a_counterflow_profile_is_warned_of(tmp_path):
     rows = [f"{x},{1 - 500 * x},250,{c}\n" for x, c in zip(AXES[0], C[:, 0, 0], strict=True)]
     (tmp_path / "flame.csv").write_text("grid,velocity,spreadRate,c\n" + "".join(rows))
     assert "radial part" in messages(tmp_path, {"path": "flame.csv"}, {"type": "summary", "of": "a_t"})[0]
+    assert (
+        "radial part" in messages(tmp_path, {"path": "flame.csv"}, {"type": "summary", "of": "div(c * u)"})[0]
+    )
     assert not messages(tmp_path, {"path": "flame.csv"}, {"type": "summary", "of": ["G", "u_x"]})
 
 
@@ -111,3 +114,36 @@ def test_distant_snapshots_of_a_kernel_in_a_corner_are_warned_of(tmp_path, step,
     keys = {"path": str(write_native(tmp_path / "data.h5", AXES, series))}
     found = messages(tmp_path, keys, {"type": "summary", "of": "ddt(c)"})
     assert ["a quarter of its range" in message for message in found] == [True] * warned
+
+
+@pytest.mark.parametrize(
+    ("exact", "model", "warned"),
+    [
+        ("tau_sgs", "tau_eddy", True),
+        ("dev(tau_sgs)", "tau_gradient", True),
+        ("dev(tau_sgs)", "tau_eddy", False),
+        ("tau_sgs", "tau_gradient", False),
+    ],
+)
+def test_a_deviatoric_tensor_is_not_scored_against_a_whole_one_in_silence(tmp_path, exact, model, warned):
+    keys = {
+        "path": str(write_native(tmp_path / "data.h5", AXES, [{"rho": 1 + C, "u_x": C, "u_y": 1 + C * C}]))
+    }
+    found = messages(
+        tmp_path, keys, {"type": "compare", "exact": exact, "models": [model]}, filter={"widths": "4 cells"}
+    )
+    assert ["is deviatoric" in message for message in found] == [True] * warned
+
+
+@pytest.mark.parametrize(("names", "warned"), [(["rho", "T"], False), (["T", "rho"], True)])
+def test_swapped_names_of_a_raw_file_are_warned_of(tmp_path, names, warned):
+    np.array([353 / (300 + 1500 * C), 300 + 1500 * C]).tofile(tmp_path / "data.bin")
+    keys = {
+        "path": "data.bin",
+        "shape": [32, 24],
+        "precision": "float64",
+        "axis_order": "xyz",
+        "variables": names,
+    }
+    found = messages(tmp_path, keys | {"grid": {"spacing": 1e-4}}, {"type": "summary", "of": "rho"})
+    assert ["were swapped" in message for message in found] == [True] * warned

@@ -90,6 +90,16 @@ class Numbers {
  private:
   /// In a list of names, one that is out of place displaces others, which the study may read.
   void find_misnamed(const Evidence& evidence, Findings& findings) const {
+    std::map<std::string, Span> spans;
+    for (const Watched& variable : variables_) spans[variable.name] = span_of(evidence[variable.defined]);
+    if (spans["rho"].low > 50 && spans["T"].high < 50) {
+      findings.push_back(
+          {"names",
+           fmt::format("rho is at least {:.4g} and T at most {:.4g}, as if the two were swapped.",
+                       spans["rho"].low, spans["T"].high),
+           "Check the order of `variables` under `input`."});
+      return;
+    }
     for (const auto& [name, stored, defined, is_read] : variables_) {
       if (is_read || !is_witness(name) || !is_impossible(name, evidence[stored]) ||
           !is_impossible(name, evidence[defined]))

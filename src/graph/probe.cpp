@@ -1,11 +1,10 @@
-// Whether a formula of the coordinates continues across the ends of a periodic axis.
+#include "graph/probe.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
-
-#include "graph/graph.hpp"
 
 namespace flamebrush::graph {
 namespace {
@@ -46,6 +45,10 @@ class Probe {
 };
 
 }  // namespace
+
+double at_arbitrary_state(const Graph& graph, NodeId node) {
+  return Probe(graph, 0, {graph.grid()[0][0]}, 0.5)(node)[0];
+}
 
 void Graph::check_seam(NodeId id, int axis) {
   if (is_pending(id)) return;
