@@ -68,21 +68,18 @@ bool is_radial(const io::NameDecision& decision) {
   return std::find(names.begin(), names.end(), to_lower(decision.stored)) != names.end();
 }
 
-}  // namespace
-
-void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
-                     const std::vector<graph::Sink>& sinks) {
-  std::vector<NodeId> roots;
-  for (const graph::Sink& sink : sinks) roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
+void warn_of_interpolated_cells(const DataDescription& data, const graph::Graph& graph,
+                                const std::vector<NodeId>& roots) {
   if (data.interpolated_share > 0 && differentiates_unfiltered_data(graph, roots)) {
     log::warning(fmt::format("{:.3g} % of the cells are interpolated from a coarser level. There, first "
                              "derivatives are rough, and curvatures and displacement speeds are noise.",
                              100 * data.interpolated_share),
                  "Choose an `input.level` or an `input.region` that the stored cells cover.");
   }
+}
 
-  warn_of_abrupt_stretching(graph, roots);
-
+void warn_of_variables_in_cgs(const DataDescription& data, const graph::Graph& graph,
+                              const std::vector<NodeId>& roots) {
   const std::vector<std::string> read = graph.variables(roots);
   std::vector<std::string> in_cgs;
   for (const io::NameDecision& decision : data.names) {
@@ -95,7 +92,10 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
         fmt::format("Give each a unit, or 1, as in `units: {{system: CGS, {}: g/cm^3/s}}` under `input`.",
                     in_cgs[0]));
   }
+}
 
+void warn_of_radial_strain(const DataDescription& data, const graph::Graph& graph,
+                           const std::vector<NodeId>& roots) {
   const auto is_spread = [](const Variable& variable) {
     return variable.name == "spreadRate" || variable.name == "spread_rate";
   };
@@ -109,7 +109,9 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
             "Add 2 * {} to a_t, stretch and div(u). `input.dimensions: 1` says that it is zero or added.",
             spread->name));
   }
+}
 
+void note_points_taken_as_centres(const DataDescription& data) {
   for (int axis = 0; axis < 3; ++axis) {
     const Axis& points = data.grid[axis];
     const double added = points.length() / (points.points().back() - points[0]) - 1;
@@ -120,7 +122,9 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
                     "give the faces with `input.grid.{0}`.",
                     axis_names[axis], 100 * added));
   }
+}
 
+void warn_of_radial_names(const DataDescription& data) {
   const Index3 shape = data.grid.shape();
   const auto radial = std::find_if(data.names.begin(), data.names.end(), is_radial);
   if (radial != data.names.end() && std::count(shape.begin(), shape.end(), 1) > 0 &&
@@ -133,6 +137,20 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
                     "that planar is meant.",
                     3 - std::count(shape.begin(), shape.end(), 1)));
   }
+}
+
+}  // namespace
+
+void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
+                     const std::vector<graph::Sink>& sinks) {
+  std::vector<NodeId> roots;
+  for (const graph::Sink& sink : sinks) roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
+  warn_of_interpolated_cells(data, graph, roots);
+  warn_of_abrupt_stretching(graph, roots);
+  warn_of_variables_in_cgs(data, graph, roots);
+  warn_of_radial_strain(data, graph, roots);
+  note_points_taken_as_centres(data);
+  warn_of_radial_names(data);
 }
 
 }  // namespace flamebrush::pipeline
