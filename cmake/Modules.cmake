@@ -16,6 +16,8 @@ function(flamebrush_precompile target)
     target_include_directories(${shared} PRIVATE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
     target_link_libraries(${shared} PRIVATE fmt::fmt)
     target_precompile_headers(${shared} PRIVATE ${headers})
+    set_property(TARGET ${shared} PROPERTY CXX_COMPILER_LAUNCHER
+                 sh ${PROJECT_SOURCE_DIR}/cmake/forget-old-header.sh ${CMAKE_CXX_COMPILER_LAUNCHER})
   endif()
   target_precompile_headers(${target} REUSE_FROM ${shared})
 endfunction()
