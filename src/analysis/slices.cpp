@@ -16,10 +16,7 @@ constexpr double max_pixels_in_all = 500'000;
 constexpr double max_pixels = 200'000;
 constexpr double max_side = 1000;
 
-std::array<double, 2> edges(const Axis& axis) {
-  const double low = axis[0] - axis.cell_width(0) / 2;
-  return {low, low + axis.length()};
-}
+std::array<double, 2> edges(const Axis& axis) { return {axis.face(0), axis.face(axis.size())}; }
 
 /// The cell under the centre of each of `n_pixels` equal pixels.
 std::vector<Index> cells_under(const Axis& axis, double n_pixels) {
@@ -28,7 +25,7 @@ std::vector<Index> cells_under(const Axis& axis, double n_pixels) {
   for (std::size_t pixel = 0; pixel < cells.size(); ++pixel) {
     const double share = (static_cast<double>(pixel) + 0.5) / static_cast<double>(cells.size());
     const double centre = edges(axis)[0] + share * axis.length();
-    while (cell + 1 < axis.size() && axis[cell + 1] - centre < centre - axis[cell]) ++cell;
+    while (cell + 1 < axis.size() && axis.face(cell + 1) < centre) ++cell;
     cells[pixel] = cell;
   }
   return cells;

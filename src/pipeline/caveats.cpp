@@ -111,46 +111,32 @@ void warn_of_radial_strain(const DataDescription& data, const graph::Graph& grap
   }
 }
 
-void note_points_taken_as_centres(const DataDescription& data) {
-  for (int axis = 0; axis < 3; ++axis) {
-    const Axis& points = data.grid[axis];
-    const double added = points.length() / (points.points().back() - points[0]) - 1;
-    if (points.is_uniform() || points.has_own_faces() || !(added > 0.05)) continue;
-    log::note(
-        fmt::format("points are taken as cell centres, so {0} is {1:.0f} % longer than from its first point "
-                    "to its last, which moves means and integrals. If those points lie on the boundaries, "
-                    "give the faces with `input.grid.{0}`.",
-                    axis_names[axis], 100 * added));
-  }
-}
-
-void warn_of_radial_names(const DataDescription& data) {
+void warn_of_radial_names(const DataDescription& data, const Setting& input) {
   const Index3 shape = data.grid.shape();
+  const auto n_axes = 3 - std::count(shape.begin(), shape.end(), 1);
   const auto radial = std::find_if(data.names.begin(), data.names.end(), is_radial);
-  if (radial != data.names.end() && std::count(shape.begin(), shape.end(), 1) > 0 &&
-      !data.n_flow_dimensions) {
-    log::warning(
-        fmt::format("'{}' suggests that the data is axisymmetric or spherical, but it is taken as planar. "
-                    "Volumes, areas, divergences and curvatures then lack their radial terms.",
-                    radial->stored),
-        fmt::format("Add those terms yourself, as with a `weight` of the radius. `input.dimensions: {}` says "
-                    "that planar is meant.",
-                    3 - std::count(shape.begin(), shape.end(), 1)));
-  }
+  // A cut through a larger flow has a warning of its own.
+  if (radial == data.names.end() || n_axes == 3 || data.n_flow_dimensions > n_axes || input["geometry"])
+    return;
+  log::warning(
+      fmt::format("'{}' suggests that the data is axisymmetric or spherical, but it is taken as planar. "
+                  "Volumes, areas, divergences and curvatures then lack their radial terms.",
+                  radial->stored),
+      "Add those terms yourself, as with a `weight` of the radius. `input.geometry: planar` says that "
+      "planar is meant.");
 }
 
 }  // namespace
 
 void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
-                     const std::vector<graph::Sink>& sinks) {
+                     const std::vector<graph::Sink>& sinks, const Setting& input) {
   std::vector<NodeId> roots;
   for (const graph::Sink& sink : sinks) roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
   warn_of_interpolated_cells(data, graph, roots);
   warn_of_abrupt_stretching(graph, roots);
   warn_of_variables_in_cgs(data, graph, roots);
   warn_of_radial_strain(data, graph, roots);
-  note_points_taken_as_centres(data);
-  warn_of_radial_names(data);
+  warn_of_radial_names(data, input);
 }
 
 }  // namespace flamebrush::pipeline

@@ -56,7 +56,7 @@ def test_a_variable_left_in_cgs_is_warned_of_when_it_is_read(tmp_path):
 def test_data_that_looks_axisymmetric_is_warned_of(tmp_path):
     keys = plain_file(tmp_path, {"c": C, "radial_velocity": C})
     assert "axisymmetric" in messages(tmp_path, keys, {"type": "summary", "of": "c"})[0]
-    assert not messages(tmp_path, keys | {"dimensions": 2}, {"type": "summary", "of": "c"})
+    assert not messages(tmp_path, keys | {"geometry": "planar"}, {"type": "summary", "of": "c"})
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,8 @@ double length_above(const Moments& planes, const Axis& axis, double level) {
   double length = 0;
   for (Index i = 0; i < last; ++i) length += (axis[i + 1] - axis[i]) * share(excess(i), excess(i + 1));
   if (axis.is_periodic()) return length + axis.spacing() * share(excess(last), excess(0));
-  for (const Index end : {Index{0}, last}) length += excess(end) > 0 ? axis.cell_width(end) / 2 : 0;
+  if (excess(0) > 0) length += axis[0] - axis.face(0);
+  if (excess(last) > 0) length += axis.face(last + 1) - axis[last];
   return length;
 }
 

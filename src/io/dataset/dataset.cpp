@@ -296,8 +296,9 @@ void add_entries(const PathMatch& match, Source opened, const Setting& input, st
 }
 
 std::vector<std::string> common_keys() {
-  return {"path",      "format",    "mechanism",  "periodic", "names",      "units",     "grid",     "region",
-          "snapshots", "staggered", "axis_order", "fill",     "dimensions", "fractions", "time_step"};
+  return {"path",       "format",    "mechanism", "periodic",        "names",      "units",
+          "grid",       "region",    "snapshots", "staggered",       "axis_order", "fill",
+          "dimensions", "fractions", "time_step", "boundary_points", "geometry"};
 }
 
 std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info, const Setting& input) {

@@ -29,6 +29,9 @@ enum class Dialect {
 /// Which units apply to the numbers whose unit is not stated.
 enum class UnitSystem { unstated, si, cgs };
 enum class Fractions { unknown, mass, mole };
+/// Where a file says that its values lie. Its points are vertices beyond doubt only if it has cell data too:
+/// many programs write cell centres as points.
+enum class Location { unstated, points, vertices, cells };
 
 /// The reason of a decision that the user made.
 inline constexpr const char* by_names = "the key 'names'";
@@ -39,6 +42,7 @@ struct Convention {
   UnitSystem units = UnitSystem::unstated;
   Fractions fractions = Fractions::unknown;  ///< Under species' bare names, if the values tell.
   std::vector<NameDecision> coordinates;     ///< The arrays that are no fields.
+  Location location = Location::unstated;
 };
 
 /// What a stored name stands for.

@@ -27,6 +27,21 @@ std::optional<Unit> length_unit(const std::string& name, const std::string& attr
   return std::nullopt;
 }
 
+std::optional<double> common_length_to_si(const std::vector<std::string>& units, const Setting& input) {
+  std::optional<double> first;
+  for (const std::string& text : units) {
+    const std::optional<Unit> unit = length_unit("coordinates", text, input);
+    if (!unit) continue;
+    if (!first) first = unit->to_si;
+    if (unit->to_si == *first || input["grid"]) continue;
+    log::warning(fmt::format("the coordinates differ in their units, but all are taken in that of the first "
+                             "axis, not in {}.",
+                             text),
+                 "Store them in one unit, or give the axes with 'grid' under 'input'.");
+  }
+  return first;
+}
+
 double time_to_si(const std::string& name, const std::string& unit, const Setting& input) {
   const std::size_t underscore = name.find('_');
   const std::string text = unit.empty() && underscore != std::string::npos && name.ends_with('s')

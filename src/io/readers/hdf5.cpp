@@ -11,6 +11,7 @@
 #include "io/dataset/paths.hpp"
 #include "io/readers/axis_units.hpp"
 #include "io/readers/named_arrays.hpp"
+#include "io/readers/unit_attribute.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
 namespace flamebrush::io {
@@ -43,13 +44,6 @@ struct Contents {
     }
   }
 };
-
-std::string unit_of(const hdf5::Dataset& dataset) {
-  for (const char* name : {"unit", "units", "Unit", "Units"}) {
-    if (dataset.has_attribute(name)) return std::string(trim(dataset.text(name)));
-  }
-  return "";
-}
 
 /// From an attribute such as time_units, of a snapshot's group or else of the file.
 std::string unit_beside(const std::string& name, const hdf5::Group& holder, const hdf5::Group& root) {
@@ -103,7 +97,7 @@ Frame read_frame(const fs::path& file, const std::string& group, const std::vect
     // Such as Y/H2.
     const std::string qualified = fs::path(path).parent_path().filename().string() + "_" + name;
     if (is_formula(name) && !standard_unit(interpret(qualified).name).empty()) name = qualified;
-    std::string unit = unit_of(dataset);
+    std::string unit = unit_attribute(dataset);
     if (unit.empty()) unit = unit_beside(name, holder, root);
     if (unit.empty() && name == "t" && shape.size() <= 1) unit = unit_beside("time", holder, root);
     if (unit.empty() && (name == "x" || name == "y" || name == "z"))

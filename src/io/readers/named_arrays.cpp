@@ -24,7 +24,9 @@ Index n_long_extents(const std::vector<Index>& extents) {
   return std::count_if(extents.begin(), extents.end(), [](Index n) { return n > 1; });
 }
 
+/// None if the key `grid.unit` overrules it.
 std::optional<Unit> stated_unit(const NamedArray& named, const Setting& input) {
+  if (input["grid"]["unit"]) return std::nullopt;
   return length_unit(named.name, named.unit, input);
 }
 
@@ -203,8 +205,25 @@ std::vector<Index> grid_extents(const std::vector<const NamedArray*>& candidates
       ->first;
 }
 
+/// For a line that has an extent of the fields, but no usual name of a coordinate, such as a radius.
+std::string naming_hint(const std::vector<const NamedArray*>& candidates, const std::vector<Index>& grid,
+                        const std::array<Coordinate, 3>& coordinates) {
+  std::vector<std::string> entries;
+  int axis = 0;
+  for (const NamedArray* named : candidates) {
+    while (axis < 3 && coordinates[axis].source != nullptr) ++axis;
+    const std::vector<Index>& extents = named->array.extents;
+    if (axis < 3 && n_long_extents(grid) > 1 && extents.size() == 1 &&
+        std::count(grid.begin(), grid.end(), extents[0]) > 0 && increases(named->array.values()))
+      entries.push_back(fmt::format("{}: {}", named->name, axis_names[axis++]));
+  }
+  if (entries.empty()) return "";
+  return fmt::format(" To take a line as a coordinate, name it under 'input', as in 'names: {{{}}}'.",
+                     join(entries));
+}
+
 AxisMap settle_order(std::vector<Index> extents, const std::array<Coordinate, 3>& coordinates,
-                     const Setting& input, const std::string& source) {
+                     const Setting& input, const std::string& source, const std::string& hint) {
   if (input["axis_order"]) return read_axis_order(input["axis_order"]);
   const int rank = static_cast<int>(extents.size());
   extents.resize(3, 1);
@@ -225,11 +244,12 @@ AxisMap settle_order(std::vector<Index> extents, const std::array<Coordinate, 3>
     if (fits) fitting.emplace(key, order);
   } while (std::next_permutation(order.begin(), order.end()));
   if (fitting.size() == 1) return fitting.begin()->second;
-  throw InputError(fmt::format(
-      "{} does not say which axes its {} arrays have. Add 'axis_order: {}' under 'input' if the first index "
-      "runs along x, or 'axis_order: {}' if the last does.",
-      source, shape_text({extents[0], extents[1], extents[2]}), rank == 2 ? "xy" : "xyz",
-      rank == 2 ? "yx" : "zyx"));
+  throw InputError(
+      fmt::format("{} does not say which axes its {} arrays have.{} Add 'axis_order: {}' under 'input' if "
+                  "the first index "
+                  "runs along x, or 'axis_order: {}' if the last does.",
+                  source, shape_text({extents[0], extents[1], extents[2]}), hint, rank == 2 ? "xy" : "xyz",
+                  rank == 2 ? "yx" : "zyx"));
 }
 
 /// Adds an array as one field, or as one for each component. Returns whether it has the rank for that.
@@ -293,7 +313,9 @@ Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& inpu
     }
   }
   const std::vector<Index> grid = grid_extents(candidates, input, source);
-  frame.order = settle_order(grid, coordinates, input, source);
+  const std::string hint = naming_hint(candidates, grid, coordinates);
+  if (!hint.empty()) frame.grid_problem = fmt::format("{} lacks the coordinates of an axis.{}", source, hint);
+  frame.order = settle_order(grid, coordinates, input, source, hint);
   for (std::size_t i = 0; i < grid.size(); ++i) frame.shape[frame.order[i]] = grid[i];
   check_shape(frame.shape, source);
 

@@ -12,6 +12,7 @@
 #include "core/text.hpp"
 #include "io/arrays/gaps.hpp"
 #include "io/dataset/source.hpp"
+#include "io/readers/axis_units.hpp"
 #include "io/readers/vtk_piece.hpp"
 #include "io/wrappers/xml.hpp"
 
@@ -39,6 +40,7 @@ void Piece::set_line(int axis, const DataArray& line) {
   const Index3 shape{points[axis].size(), 1, 1};
   coordinates[axis] = read_values(*line.component(0, shape), Box::of_shape(shape));
   precision = std::max(precision, line.type.precision());
+  length_units.push_back(line.unit);
 }
 
 void Piece::note_field_data(const DataArray& array, Index n_tuples) {
@@ -47,7 +49,10 @@ void Piece::note_field_data(const DataArray& array, Index n_tuples) {
     return read_values(*array.component(0, {n, 1, 1}), Box::of_shape({n, 1, 1}));
   };
   if (n_tuples == 0) return;
-  if (to_lower(array.name) == "time" || array.name == "TimeValue") time = values(1)[0];
+  if (to_lower(array.name) == "time" || array.name == "TimeValue") {
+    time = values(1)[0];
+    time_unit = array.unit;
+  }
   if (array.name == "_FillValue") fill_value = values(1)[0];
   if (array.name == "flow_dimensions") n_flow_dimensions = values(1)[0] < 2 ? 1 : values(1)[0] < 3 ? 2 : 3;
   for (int axis = 0; axis < 3; ++axis) {
@@ -58,6 +63,7 @@ void Piece::note_field_data(const DataArray& array, Index n_tuples) {
 void Piece::set_points(const DataArray& positions) {
   const Index3 n = points.shape();
   precision = positions.type.precision();
+  length_units = {positions.unit};
   for (int axis = 0; axis < 3; ++axis) {
     const ArrayPtr array = positions.component(axis, n);
     const auto line = [&](Index a, Index b) {
@@ -168,7 +174,7 @@ class Assembly {
       ArrayPtr array = joined(std::move(mosaic));
       if (const std::optional<double>& fill = parts_[0].first->fill_value)
         array = filled_array(array, {*fill});
-      frame.fields.push_back({{first.name, "", suffixes[c]}, array, stamp_});
+      frame.fields.push_back({{first.name, first.unit, suffixes[c]}, array, stamp_});
     }
   }
 
@@ -242,7 +248,11 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
 
   Frame frame{assembly.shape()};
   frame.order = x_fastest;
-  frame.time = pieces[0].time.value_or(NAN);
+  frame.time = pieces[0].time.value_or(NAN) * time_to_si("TimeValue", pieces[0].time_unit, input);
+  frame.length_to_si = common_length_to_si(pieces[0].length_units, input);
+  frame.convention.location = at_cells           ? Location::cells
+                              : names[1].empty() ? Location::points
+                                                 : Location::vertices;
   frame.n_flow_dimensions = pieces[0].n_flow_dimensions;
   for (int axis = 0; axis < 3; ++axis) {
     const Axis points = join_coordinates(pieces, whole, axis);

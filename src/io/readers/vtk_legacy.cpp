@@ -4,6 +4,7 @@
 #include <vtkDataArray.h>
 #include <vtkDataSetReader.h>
 #include <vtkImageData.h>
+#include <vtkInformation.h>
 #include <vtkNew.h>
 #include <vtkPointData.h>
 #include <vtkRectilinearGrid.h>
@@ -39,8 +40,10 @@ class LoadedBytes : public Bytes {
 std::optional<DataArray> loaded_array(vtkDataArray* array, Index n_tuples) {
   if (array == nullptr || !number_type(array->GetDataType()) || array->GetNumberOfTuples() != n_tuples)
     return std::nullopt;
-  return DataArray{array->GetName() != nullptr ? array->GetName() : "", false, array->GetNumberOfComponents(),
+  DataArray loaded{array->GetName() != nullptr ? array->GetName() : "", false, array->GetNumberOfComponents(),
                    *number_type(array->GetDataType()), std::make_shared<LoadedBytes>(array)};
+  if (const char* unit = array->GetInformation()->Get(vtkDataArray::UNITS_LABEL())) loaded.unit = trim(unit);
+  return loaded;
 }
 
 /// The library allocates what a legacy file declares, so absurd dimensions are refused first.

@@ -16,6 +16,7 @@ struct DataArray {
   BytesPtr bytes;
   Index offset = 0;
   bool is_text = false;
+  std::string unit;  ///< Its information key UNITS_LABEL.
 
   ArrayPtr component(Index index, const Index3& shape) const;
 };
@@ -28,7 +29,9 @@ struct Piece {
   std::optional<std::array<double, 3>> spacing;    ///< Of image data.
   double precision = float64.precision();          ///< Of the coordinates.
   std::vector<DataArray> arrays;
+  std::vector<std::string> length_units;  ///< Of the arrays of coordinates.
   std::optional<double> time;
+  std::string time_unit;
   std::optional<double> fill_value;
   std::optional<int> n_flow_dimensions;
   std::array<std::vector<double>, 3> faces;  ///< Of the whole grid, around its points, if they are stored.

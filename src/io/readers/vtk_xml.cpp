@@ -173,6 +173,20 @@ class XmlReader {
     file_->fail(fmt::format("{} must be from {} to {}. Is the file damaged?", name, lowest, highest));
   }
 
+  /// The parser keeps no text, which may be whole arrays, so this is read from the file.
+  std::string unit_of(vtkXMLDataElement& array) const {
+    constexpr Index most_bytes = 512;
+    for (vtkXMLDataElement* key : children(&array, "InformationKey")) {
+      if (attribute(*key, "name") != "UNITS_LABEL") continue;
+      const Index start = key->GetXMLByteIndex();
+      std::string text(std::clamp<Index>(file_size_of(file_->path()) - start, 0, most_bytes), ' ');
+      bytes_->read(start, text.data(), std::ssize(text));
+      text.erase(0, text.find('>') + 1);
+      return std::string(trim(text.substr(0, text.find('<'))));
+    }
+    return "";
+  }
+
   /// None if it does not hold numbers.
   std::optional<DataArray> read_array(vtkXMLDataElement& element, Index n_tuples) const {
     int vtk_type = 0;
@@ -181,6 +195,7 @@ class XmlReader {
     DataArray array{attribute(element, "Name"), false,
                     integer(element, "NumberOfComponents", "1", 1, max_components), *number_type(vtk_type)};
     array.is_text = attribute(element, "format") == "ascii";
+    array.unit = unit_of(element);
     const Index offset = integer(element, "offset", "0", 0, Index{1} << 53);
     vtkXMLDataElement& root = file_->root();
     vtkXMLDataElement* appended = root.FindNestedElementWithName("AppendedData");

@@ -7,6 +7,7 @@
 #include "io/arrays/binary.hpp"
 #include "io/dataset/source.hpp"
 #include "io/readers/axis_units.hpp"
+#include "io/readers/unit_attribute.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 #include "io/wrappers/xml.hpp"
 
@@ -44,7 +45,19 @@ std::string unit_of(Node node) {
 struct Item {
   NdArray array;
   fs::path file;
+  std::string unit;  ///< That an HDF5 dataset states.
 };
+
+Item hdf5_item(const fs::path& file, const std::string& path) {
+  const hdf5::Dataset dataset = hdf5::open_file(file).dataset(path);
+  Item item{hdf5::nd_array(dataset), file};
+  try {
+    item.unit = unit_attribute(dataset);
+  } catch (const InputError&) {
+    return item;  // A bare factor does not say to which unit it leads.
+  }
+  return item;
+}
 
 struct Step {
   Node grid;
@@ -63,7 +76,9 @@ class Document {
   double time(std::size_t index, const Setting& input) const {
     const Node grid = steps_[index].grid;
     const Node stated = (grid.child("Time") ? grid : grid.parent()).child("Time");
-    return steps_[index].time * time_to_si("Time", unit_of(stated), input);
+    std::string unit = unit_of(stated);
+    if (unit.empty() && stated.child("DataItem")) unit = item(stated.child("DataItem")).unit;
+    return steps_[index].time * time_to_si("Time", unit, input);
   }
 
   Frame frame(std::size_t index, const Setting& input) const {
@@ -71,15 +86,16 @@ class Document {
     Frame frame;
     frame.time = time(index, input);
     frame.order = x_fastest;
-    read_mesh(grid, frame);
-    if (const auto unit = length_unit("Geometry", unit_of(resolved(grid.child("Geometry"))), input))
-      frame.length_to_si = unit->to_si;
+    read_mesh(grid, input, frame);
     std::array<std::vector<std::string>, 2> names;
     for (const Node attribute : grid.children("Attribute")) {
       const std::string centre = property(attribute, {"center"}, "node");
       if (centre == "node" || centre == "cell") names[centre == "cell"].push_back(name_of(attribute));
     }
     const bool at_cells = choose_cell_data(names[0], names[1], input);
+    frame.convention.location = at_cells           ? Location::cells
+                                : names[1].empty() ? Location::points
+                                                   : Location::vertices;
     for (int axis = 0; at_cells && axis < 3; ++axis) {
       frame.shape[axis] = std::max<Index>(frame.shape[axis] - 1, 1);
       if (frame.axes[axis]) frame.axes[axis] = cell_centres(*frame.axes[axis]);
@@ -229,8 +245,7 @@ class Document {
       const std::size_t colon = text.rfind(':');
       if (colon == std::string::npos)
         fail(fmt::format("'{}' should read like file.h5:/dataset.", text.substr(0, 200)));
-      const fs::path file = file_.parent_path() / text.substr(0, colon);
-      return {hdf5::nd_array(hdf5::open_file(file).dataset(text.substr(colon + 1))), file};
+      return hdf5_item(file_.parent_path() / text.substr(0, colon), text.substr(colon + 1));
     }
     std::vector<double> values = format == "xml" ? parse_numbers(text, file_) : std::vector<double>{};
     std::vector<Index> extents =
@@ -257,7 +272,7 @@ class Document {
             file};
   }
 
-  void read_mesh(Node grid, Frame& frame) const {
+  void read_mesh(Node grid, const Setting& input, Frame& frame) const {
     const Node topology = resolved(grid.child("Topology"));
     const Node geometry = resolved(grid.child("Geometry"));
     if (!topology || !geometry) fail("a Grid needs its own Topology and Geometry, or a Reference to them.");
@@ -276,7 +291,17 @@ class Document {
 
     const std::string layout = property(geometry, {"geometrytype", "type"});
     std::vector<NdArray> parts;
-    for (const Node part : geometry.children("DataItem")) parts.push_back(item(part).array);
+    std::vector<std::string> units;
+    for (const Node part : geometry.children("DataItem")) {
+      const Item stored = item(part);
+      parts.push_back(stored.array);
+      units.push_back(stored.unit);
+    }
+    if (const std::string stated = unit_of(geometry); stated.empty()) {
+      frame.length_to_si = common_length_to_si(units, input);
+    } else if (const auto unit = length_unit("Geometry", stated, input)) {
+      frame.length_to_si = unit->to_si;
+    }
     const bool by_spacing = layout.starts_with("origin_dxdy") && parts.size() == 2;
     if (!by_spacing && !(layout.starts_with("vxvy") && parts.size() >= counts.size())) {
       fail("the Geometry must be ORIGIN_DXDYDZ or VXVYVZ, with all its DataItems.");
@@ -330,7 +355,7 @@ class Document {
       Slice slice = Slice::whole(extents, dimensions);
       if (n_components > 1) slice.start[next] = component;
       const ArrayPtr array = stored.array.slice(slice);
-      fields.push_back(field_in_file({name}, array, stored.file));
+      fields.push_back(field_in_file({name, stored.unit}, array, stored.file));
       // A file without a step's number in its name may grow as steps are added.
       if (stored.file.stem().string().find_first_of("0123456789") == std::string::npos) {
         fields.back().stamp = [array] { return sample_stamp(*array); };
@@ -356,7 +381,7 @@ class Document {
             ? std::vector<std::string>{"_xx", "_xy", "_xz", "_yy", "_yz", "_zz"}
             : component_suffixes(std::ssize(fields));
     for (std::size_t i = 0; i < fields.size(); ++i) {
-      fields[i].stored.unit = unit_of(resolved(attribute));
+      if (const std::string unit = unit_of(resolved(attribute)); !unit.empty()) fields[i].stored.unit = unit;
       fields[i].stored.component = suffixes[i];
       frame.fields.push_back(std::move(fields[i]));
     }
