@@ -6,6 +6,7 @@
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
 #include "analysis/series.hpp"
+#include "analysis/surface_rims.hpp"
 #include "core/boxes.hpp"
 #include "core/file.hpp"
 #include "core/log.hpp"
@@ -37,24 +38,27 @@ std::vector<double> vertex_areas(const io::Surface& surface) {
   return areas;
 }
 
-/// The surface at each level in a box of points. The first captured field is the one that is cut. The
-/// surfaces carry their level in its place, and then the others.
-std::vector<io::Surface> cut(const graph::Captured& captured, const Box& points,
-                             const std::vector<double>& levels) {
-  std::vector<double> memory(captured.fields.size() * points.n_cells());
-  std::vector<ConstView> fields;
-  for (const Field& field : captured.fields) {
-    const View copy(&memory[fields.size() * points.n_cells()], points);
-    if (!field.in_memory()) field.read(copy);
-    fields.emplace_back(field.in_memory() ? field.view().part(points) : copy);
-  }
-  std::vector<io::Surface> surfaces;
+/// One level's surface in a box of points.
+struct Cut {
+  io::Surface surface;
+  std::vector<io::Surface> beside_solids;  ///< These count, but are not written.
+};
+
+/// The cut at each level. The first captured field is the one that is cut. The surfaces carry their level in
+/// its place, and then the others.
+std::vector<Cut> cut(const graph::Captured& captured, const RimmedGrid& rimmed, const Box& points,
+                     const std::vector<double>& levels) {
+  Patch patch(rimmed.box_of(points), captured.fields.size());
+  rimmed.fill(captured.fields, points, patch);
+  const std::vector<ConstView> fields = patch.views();
+  std::vector<Cut> cuts;
   for (const double level : levels) {
-    std::vector<double>& own =
-        surfaces.emplace_back(io::iso_surface(captured.grid, fields[0], level, fields)).values[0];
-    std::fill(own.begin(), own.end(), level);
+    Cut& found = cuts.emplace_back(Cut{io::iso_surface(rimmed.grid(), fields[0], level, fields)});
+    std::fill(found.surface.values[0].begin(), found.surface.values[0].end(), level);
+    cut_beside_solids(rimmed.grid(), fields, level,
+                      [&](io::Surface part) { found.beside_solids.push_back(std::move(part)); });
   }
-  return surfaces;
+  return cuts;
 }
 
 /// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
@@ -135,17 +139,19 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
   const Index n_cells = captured.work_bytes / bytes_per_cell;
   const auto edge = static_cast<Index>(std::clamp(std::cbrt(n_cells), 4.0, 32.0));
   const Tiling tiles(block, {edge, edge, edge});
+  const RimmedGrid rimmed(captured.grid);
   for (Index first = 0; first < tiles.size(); first += n_threads()) {
-    std::vector<std::vector<io::Surface>> found(std::min<Index>(n_threads(), tiles.size() - first));
+    std::vector<std::vector<Cut>> found(std::min<Index>(n_threads(), tiles.size() - first));
     parallel_for(std::ssize(found), [&](Index i) {
       Box points = tiles[first + i];
       for (Range& range : points.ranges) ++range.end;
-      found[i] = cut(captured, intersect(points, captured.fields[0].box()), levels);
+      found[i] = cut(captured, rimmed, intersect(points, captured.fields[0].box()), levels);
     });
-    for (const std::vector<io::Surface>& surfaces : found) {
+    for (const std::vector<Cut>& cuts : found) {
       for (std::size_t level = 0; level < levels.size(); ++level) {
-        add_samples(surfaces[level], level, moments);
-        if (writer != nullptr) writer->add(surfaces[level]);
+        add_samples(cuts[level].surface, level, moments);
+        for (const io::Surface& part : cuts[level].beside_solids) add_samples(part, level, moments);
+        if (writer != nullptr) writer->add(cuts[level].surface);
       }
     }
   }
