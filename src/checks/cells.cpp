@@ -50,6 +50,7 @@ Cells::Cells(const Grid& grid) {
           {pair_at(0), pair_at(n - 2), pair_at(place), pair_at(place + n / 4 + place % (n / 4))});
     }
   }
+  first_spread_ = static_cast<Number>(size());
   for (Index i = 0; i < std::min(n_spread, grid.n_cells()); ++i) {
     indices_.push_back(grid.n_cells() > n_spread
                            ? spread_cell(i, shape)

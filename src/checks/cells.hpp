@@ -31,6 +31,8 @@ class Cells {
   const std::vector<Line>& lines(int axis) const { return lines_[axis]; }
   /// Meaningless along axes of fewer than three points.
   const std::vector<Cross>& crosses() const { return crosses_; }
+  /// The cells from this number on are spread evenly; those before it form the groups.
+  Number first_spread() const { return first_spread_; }
   /// All cells in a box, and some more.
   std::span<const Number> near(const Box& box) const;
 
@@ -40,6 +42,7 @@ class Cells {
   std::vector<Index3> indices_;
   std::array<std::vector<Line>, 3> lines_;
   std::vector<Cross> crosses_;
+  Number first_spread_ = 0;
   std::array<std::vector<Number>, 3> sorted_;  ///< By the index along each axis.
 };
 

@@ -48,11 +48,24 @@ double correlation(const Values& first, const Values& second) {
          std::sqrt((n * products[0] - sums[0] * sums[0]) * (n * products[1] - sums[1] * sums[1]));
 }
 
+/// Whether c levels off at its highest value, however little of the box has burnt. Of the cells above half of
+/// it, a smooth peak has 9 % so near its top in 1D, 0.8 % in 2D and 0.08 % in 3D.
+bool has_flat_top(std::span<const double> c, double highest, const Index3& shape) {
+  constexpr std::array least_share{0.3, 0.04, 0.02};  // In 1D, 2D and 3D.
+  const auto count_above = [&](double level) {
+    return static_cast<double>(std::count_if(c.begin(), c.end(), [&](double one) { return one > level; }));
+  };
+  const double n_top = count_above(highest - 0.005);
+  const auto n_axes = std::count_if(shape.begin(), shape.end(), [](Index n) { return n > 1; });
+  return n_axes > 0 && n_top >= 4 && n_top > least_share[n_axes - 1] * count_above(highest / 2);
+}
+
 struct ProgressCheck {
   NodeId progress;
   std::optional<NodeId> temperature;
   const physics::Progress* ends;  ///< Null if c is stored or defined.
   bool is_normalised;             ///< Whether c must be. Iso-surfaces alone take any scalar.
+  Index3 shape;
 
   void operator()(Evidence& evidence, Findings& findings) const {
     if (has_fault(findings, "units") || has_fault(findings, "sum")) return;
@@ -68,10 +81,14 @@ struct ProgressCheck {
     const bool starts_too_cold =
         ends != nullptr && ends->of.text == "T" && ends->unburnt < 150 && heat.low > ends->unburnt + 200;
     // Burnt gas of one temperature, as behind a premixed flame, is where c should be 1.
-    const bool levels_off_early = ends != nullptr && ends->of.text == "T" && with_heat > 0.9 &&
-                                  c.high < 0.9 && c.high > 0.35 && is_plateau(evidence[progress], c.high) &&
-                                  is_plateau(evidence[progress], c.low);
-    if (!is_reversed && !is_beyond && !is_short && !levels_off_early && !starts_too_cold) return;
+    const Values& values = evidence[progress];
+    const bool ends_early = c.high < 0.9 && c.high > 0.35;
+    const bool levels_off_elsewhere =
+        ends != nullptr && ends->of.text == "T" && with_heat > 0.9 && is_plateau(values, c.low) &&
+        ((ends_early && is_plateau(values, c.high)) ||
+         ((ends_early || c.high > 1.12) &&
+          has_flat_top(std::span(values).subspan(evidence.cells().first_spread()), c.high, shape)));
+    if (!is_reversed && !is_beyond && !is_short && !levels_off_elsewhere && !starts_too_cold) return;
 
     const auto [first, last] = with_heat < -0.9 ? std::pair{c.high, c.low} : std::pair{c.low, c.high};
     findings.push_back(
@@ -138,7 +155,7 @@ void check_progress(Inquiry& inquiry) {
   if (is_defined && !is_normalised) return;
   const std::optional<NodeId> progress = inquiry.watch(inquiry.lower("c"));
   if (!progress) return;
-  inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised});
+  inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised, setup.grid.shape()});
   // Only a study of the gas reads the species anyway. Ends that suit the flamelet stand or fall with it.
   if (setup.model && concerns.gas && !(ends != nullptr && setup.flamelet))
     check_burnt_end(inquiry, *progress, ends);
