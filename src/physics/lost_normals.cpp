@@ -51,6 +51,29 @@ bool has_area_factor(const Graph& graph, NodeId id, const std::vector<bool>& hav
   return keeps_factors && have[inputs[0]];
 }
 
+/// Whether a node divides by the length of a gradient, filtered or not, what has such a length as a factor.
+bool is_ratio_of_areas(const Graph& graph, NodeId id, const std::vector<bool>& has_area) {
+  if (!is(graph, id, Operation::divide) || !has_area[graph[id].inputs[0]]) return false;
+  NodeId below = graph[id].inputs[1];
+  while (graph[below].as<graph::nodes::Filter>() != nullptr) below = graph[below].inputs[0];
+  return is(graph, below, Operation::sqrt) && has_area[below];
+}
+
+/// 1 where such a length is no more than the round-off of float64.
+NodeId is_round_off(Graph& graph, NodeId length) {
+  constexpr double least_step = 1e-12;  // From cell to cell, over the field: some thousand roundings.
+  NodeId floor = graph.constant(least_gradient);
+  if (is(graph, length, Operation::sqrt)) {
+    NodeId slope = length;
+    while (graph[slope].as<graph::nodes::Stencil>() == nullptr) slope = graph[slope].inputs[0];
+    double spacing = INFINITY;
+    for (const Axis& axis : graph.grid().axes) spacing = std::min(spacing, axis.spacing());
+    const NodeId size = graph.pointwise(Operation::abs, {graph[slope].inputs[0]});
+    floor = graph.add(floor, graph.multiply(size, graph.constant(least_step / spacing)));
+  }
+  return graph.pointwise(Operation::less, {graph.pointwise(Operation::abs, {length}), floor});
+}
+
 NodeId any_of(Graph& graph, const Flags& flags) {
   NodeId any = graph.constant(0);
   for (const auto& [fingerprint, flag] : flags)
@@ -76,7 +99,7 @@ Flags of_choice(Graph& graph, const std::vector<NodeId>& inputs, std::map<NodeId
 }  // namespace
 
 NodeId unless_noise(Graph& graph, const Setup& setup, const graph::Value& gradient, NodeId length,
-                    NodeId value) {
+                    NodeId value, NodeId otherwise) {
   const std::optional<Noise> noise = rounding_noise(graph, setup, gradient);
   if (!noise) return value;
   // A gradient of m times its noise has a direction to 1 / m, but a curvature only to 1 / (m * spacing). In
@@ -98,17 +121,19 @@ NodeId unless_noise(Graph& graph, const Setup& setup, const graph::Value& gradie
   const std::string signature = fmt::format("{:.9g} {:.9g}", factors[no_sample], noise->origin);
   const NodeId flag =
       graph.kernel({kernel_name, signature, n_outputs, run, false}, {length, noise->field}, no_direction);
-  return graph.pointwise(Operation::where, {flag, graph.constant(0), value});
+  return graph.pointwise(Operation::where, {flag, otherwise, value});
 }
 
 NodeId cells_without_normal(Graph& graph, const std::vector<NodeId>& nodes) {
   const std::vector<NodeId> sources = graph.ancestry(nodes);
-  if (std::none_of(sources.begin(), sources.end(), [&](NodeId id) { return is_noise_flag(graph, id); }))
-    return graph.constant(0);
   std::vector<bool> has_area(graph.size());
+  for (const NodeId id : sources) has_area[id] = has_area_factor(graph, id, has_area);
+  const auto may_lose = [&](NodeId id) {
+    return is_noise_flag(graph, id) || is_ratio_of_areas(graph, id, has_area);
+  };
+  if (std::none_of(sources.begin(), sources.end(), may_lose)) return graph.constant(0);
   std::map<NodeId, Flags> known;
   for (const NodeId id : sources) {
-    has_area[id] = has_area_factor(graph, id, has_area);
     const bool is_local = graph[id].as<graph::nodes::Pointwise>() != nullptr ||
                           graph[id].as<graph::nodes::Kernel>() != nullptr ||
                           graph[id].as<graph::nodes::Output>() != nullptr;
@@ -117,6 +142,10 @@ NodeId cells_without_normal(Graph& graph, const std::vector<NodeId>& nodes) {
     if (is_noise_flag(graph, id)) {
       const graph::Node call = graph[inputs[0]];  // A copy, since the graph grows.
       const NodeId flag = graph.kernel(*call.as<graph::nodes::Kernel>(), call.inputs, no_sample);
+      known[id].emplace(graph[flag].fingerprint, flag);
+    }
+    if (is_ratio_of_areas(graph, id, has_area)) {
+      const NodeId flag = is_round_off(graph, inputs[1]);
       known[id].emplace(graph[flag].fingerprint, flag);
     }
     if (is(graph, id, Operation::where)) {

@@ -5,7 +5,11 @@ C_curvature: {about: The constant beta of the subfilter curvature term, unit: "1
 c_star: {about: The c at which the subfilter curvature term changes sign, unit: "1", kind: constant, formula: 0.5}
 
 fsd: {about: "Exact flame surface density, bar(|grad c|)", unit: 1/m, formula: bar(G), reference: "Perkovic 2014, ch. 2"}
-wrinkling: {about: Exact wrinkling factor, unit: "1", formula: fsd / norm(grad(bar(c))), reference: "Perkovic 2014, ch. 2"}
+wrinkling:
+  about: Exact wrinkling factor, fsd / norm(grad(bar(c))); statistics leave out the cells where that gradient is rounding noise
+  unit: "1"
+  inputs: [fsd, c]
+  reference: Perkovic 2014, ch. 2
 resolved_surface_share:
   about: Share of the flame surface that is resolved; 0 where there is none
   unit: "1"
