@@ -8,6 +8,7 @@
 
 #include "analysis/census.hpp"
 #include "analysis/directions.hpp"
+#include "analysis/end_cells.hpp"
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -58,7 +59,7 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
   if (quantities_.mask_gaps_of(variables_)) rehearse();
   std::vector<graph::Sink> sinks;
   for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
-  warn_of_caveats(data_, graph(), sinks);
+  warn_of_caveats(data_, graph(), sinks, pipeline_["input"]);
   examination_.emplace(quantities_, sinks, static_cast<bool>(pipeline_["input"]["variables"]));
   check_unused_definitions();
   restart();
@@ -105,19 +106,23 @@ void Evaluation::check_unused_definitions() {
 }
 
 void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
+  // The checks' surveys wait for the second round, so that the first stays that of earlier versions'
+  // checkpoints.
+  const bool may_survey = !ledger_.finished.empty() || ledger_.findings != nullptr;
   int group = 0;
   for (const Setting& settings : pipeline_["analyses"].entries()) {
     const analysis::AnalysisType& type = analysis::type_of(settings);
     for (int stage = 0; wanted(settings) && stage <= static_cast<int>(widths_.size()); ++stage) {
       analysis::Study study(settings.key(), quantities_, ledger_, widths_, stage, group);
       type.run(settings, study);
+      if (may_survey && stage == 0 && data_.bounded_grid)
+        analysis::warn_of_end_cells(settings, study, *data_.bounded_grid);
     }
     ++group;
   }
   analysis::Study whole("", quantities_, ledger_, widths_, 0, group);
   analysis::take_census(whole, variables_);
-  // Its survey waits for the second round, so that the first stays that of earlier versions' checkpoints.
-  if (!ledger_.finished.empty() || ledger_.findings != nullptr) analysis::warn_of_cut(whole);
+  if (may_survey) analysis::warn_of_cut(whole);
 }
 
 std::optional<Round> Evaluation::next_round() {

@@ -126,6 +126,7 @@ void apply_overrides(Setting& settings, const std::vector<std::string>& override
 DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> only_snapshot) {
   DataDescription data{{}, {}, dataset.info().chemistry, dataset.info().ambient_pressure};
   data.names = dataset.info().names;
+  data.bounded_grid = dataset.info().bounded_grid;
   data.interpolated_share = dataset.info().interpolated_share;
   data.n_flow_dimensions = dataset.info().n_flow_dimensions;
   for (std::size_t index = 0; index < dataset.info().labels.size(); ++index) {

@@ -19,6 +19,7 @@ struct DataDescription {
   std::vector<io::NameDecision> names;
   std::optional<int> n_flow_dimensions;
   double interpolated_share = 0;
+  std::optional<Grid> bounded_grid;  ///< See DatasetInfo.
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

@@ -9,6 +9,7 @@
 #include "core/markup.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
+#include "io/dataset/boundary_points.hpp"
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
@@ -126,6 +127,7 @@ class StoredDataset : public Dataset {
       const Frame named = frame;
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
+      info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
       info_.n_flow_dimensions = frame.n_flow_dimensions;

@@ -38,6 +38,8 @@ struct DatasetInfo {
   double interpolated_share = 0;  ///< Of the first snapshot's cells, from a coarser grid.
   /// Of each snapshot of a series [s], or NaN. Empty if there is only one.
   std::vector<double> times;
+  /// The grid as it would be if the axes whose end points seem to lie on the boundaries ended there.
+  std::optional<Grid> bounded_grid;
 };
 
 /// A series of snapshots on one grid, read-only. Opening it reads no field.
