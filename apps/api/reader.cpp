@@ -1,5 +1,6 @@
 // An outside reader, as one of the formats. The keys under `input` then apply to it as to any other.
 #include "api/names.hpp"
+#include "core/input_files.hpp"
 #include "flamebrush/extend.hpp"
 #include "io/dataset/source.hpp"
 
@@ -38,6 +39,7 @@ io::Frame frame_of(const SnapshotPtr& snapshot, const fs::path& file) {
                   .convention = {io::Dialect::exact, io::UnitSystem::si},
                   .periodicity_known = true,
                   .time = snapshot->time()};
+  file.empty() ? InputFiles::witness_unknown() : InputFiles::witness(file);
   std::copy_n(snapshot->grid().axes.begin(), 3, frame.axes.begin());
   for (const Variable& variable : snapshot->variables()) {
     const auto array = std::make_shared<SnapshotArray>(snapshot, variable.name);

@@ -6,6 +6,7 @@
 
 #include "core/boxes.hpp"
 #include "flamebrush/core/error.hpp"
+#include "io/arrays/checksum.hpp"
 
 namespace flamebrush::checks {
 namespace {
@@ -142,6 +143,7 @@ std::vector<std::string> Sample::read(const std::vector<std::string>& variables,
                                       const std::vector<Box>& boxes) {
   std::vector<std::string> errors;
   std::vector<double> buffer;
+  const io::Glance glance;
   for (const std::string& variable : variables) {
     try {
       for (const Box& box : boxes) {

@@ -4,8 +4,8 @@
 #include <mpi.h>
 
 #include <algorithm>
-#include <cstdlib>
 
+#include "core/launcher.hpp"
 #include "flamebrush/core/error.hpp"
 
 namespace flamebrush {
@@ -43,12 +43,6 @@ void reduce_all(std::span<double> values, MPI_Op operation, MPI_Comm comm) {
   in_pieces(values, [&](double* data, int count) {
     return MPI_Allreduce(MPI_IN_PLACE, data, count, MPI_DOUBLE, operation, comm);
   });
-}
-
-bool under_launcher() {
-  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
-  return is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMI_SIZE") || is_set("PMIX_RANK") ||
-         is_set("PALS_RANKID") || is_set("ALPS_APP_PE");
 }
 
 }  // namespace
@@ -202,7 +196,7 @@ int Communicator::n_ranks_on_node() const {
 
 Communicator::Traffic Communicator::traffic() { return sent_so_far; }
 
-MpiSession::MpiSession() : started_(under_launcher()) {
+MpiSession::MpiSession() : started_(is_under_mpi_launcher()) {
   if (!started_) return;
   int provided = 0;
   check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided));

@@ -6,4 +6,4 @@ find_package(VTK 9 REQUIRED COMPONENTS CommonMisc IOXML IOXMLParser IOLegacy)
 flamebrush_module(io FLOOR 1 USES core LIBRARIES PkgConfig::HDF5 MPI::MPI_CXX nlohmann_json::nlohmann_json
                   pugixml::pugixml VTK::CommonMisc VTK::IOXML VTK::IOXMLParser VTK::IOLegacy)
 flamebrush_light(*.cpp)
-flamebrush_hot(arrays/transfer.cpp)
+flamebrush_hot(arrays/transfer.cpp arrays/checksum.cpp)

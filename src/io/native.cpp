@@ -4,76 +4,27 @@
 
 #include <cmath>
 
-#include "core/file.hpp"
-#include "core/markup.hpp"
+#include "core/boxes.hpp"
 #include "io/dataset/source.hpp"
 
-namespace flamebrush::io {
-namespace {
+namespace flamebrush::io::native {
 
 namespace fs = std::filesystem;
 
-/// The XDMF grid of one snapshot, for a file at `xdmf`. It is always 3D, which every viewer orients alike.
-std::string xdmf_grid(const fs::path& xdmf, const fs::path& file, const hdf5::Group& root, Index index,
-                      double time) {
-  const auto item = [&](const std::string& dimensions, Index precision, const std::string& path) {
-    return fmt::format(
-        R"(<DataItem Dimensions="{}" NumberType="Float" Precision="{}" Format="HDF">{}</DataItem>)",
-        dimensions, precision, xml_escaped(relative_to(xdmf, file) + ":/" + path));
-  };
-  Index3 n{};
-  std::string geometry;
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::string path = std::string("grid/") + axis_names[axis];
-    n[axis] = root.dataset(path).shape().at(0);
-    geometry += fmt::format("          {}\n", item(std::to_string(n[axis]), 8, path));
+Index3 chunk_shape(const Index3& shape) {
+  AxisMap shortest_first{0, 1, 2};
+  std::stable_sort(shortest_first.begin(), shortest_first.end(),
+                   [&](int a, int b) { return shape[a] < shape[b]; });
+  Index3 chunk{};
+  Index room = cells_per_tile;
+  for (int i = 0; i < 3; ++i) {
+    const Index n = shape[shortest_first[i]];
+    const auto side = static_cast<Index>(std::pow(static_cast<double>(room), 1.0 / (3 - i)) + 1e-6);
+    chunk[shortest_first[i]] = divide_up(n, divide_up(n, side));
+    room /= chunk[shortest_first[i]];
   }
-  const std::string dimensions = fmt::format("{} {} {}", n[2], n[1], n[0]);
-  std::string text = fmt::format(R"(      <Grid Name="snapshot" GridType="Uniform">
-        <Time Value="{}"/>
-        <Topology TopologyType="3DRectMesh" Dimensions="{}"/>
-        <Geometry GeometryType="VXVYVZ">
-{}        </Geometry>
-)",
-                                 time, dimensions, geometry);
-  const hdf5::Group snapshot = root.group(native::snapshot_path(index));
-  const Index precision = snapshot.integer("precision");
-  for (const std::string& name : snapshot.texts("variables")) {
-    text +=
-        fmt::format(R"(        <Attribute Name="{}" AttributeType="Scalar" Center="Node">
-          {}
-        </Attribute>
-)",
-                    xml_escaped(name),
-                    item(dimensions, precision, native::snapshot_path(index) + "/" + hdf5::link_name(name)));
-  }
-  return text + "      </Grid>\n";
+  return chunk;
 }
-
-void write_xdmf(const fs::path& xdmf, const std::string& grids) {
-  replace_file(xdmf, fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
-<Xdmf Version="2.0">
-  <Domain>
-    <Grid Name="series" GridType="Collection" CollectionType="Temporal">
-{}    </Grid>
-  </Domain>
-</Xdmf>
-)",
-                                 grids));
-}
-
-}  // namespace
-
-void write_xdmf_series(const fs::path& file, const std::vector<SeriesEntry>& entries) {
-  std::string grids;
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    grids +=
-        xdmf_grid(file, entries[i].file, native::open(entries[i].file), 0, viewer_time(entries[i].time, i));
-  }
-  write_xdmf(file, grids);
-}
-
-namespace native {
 
 void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource& chemistry,
                   const WriteOptions& options) {
@@ -104,6 +55,14 @@ hdf5::Group open(const fs::path& file) {
   return root;
 }
 
+bool has_grid(const hdf5::Group& root, Grid grid) {
+  // Faces that lie where the points would put them anyway are not kept.
+  for (Axis& axis : grid.axes) {
+    if (axis.has_own_faces()) axis = stretched_axis(axis.points()).with_faces(faces_of(axis));
+  }
+  return grid == read_grid(root);
+}
+
 Grid read_grid(const hdf5::Group& root) {
   Grid grid;
   for (int axis = 0; axis < 3; ++axis) {
@@ -131,29 +90,47 @@ ChemistrySource read_chemistry(const hdf5::Group& root) {
   return {model.text("settings"), model.text("mechanism_file"), model.text("mechanism_text")};
 }
 
+bool has_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource& chemistry,
+                const WriteOptions& options) {
+  const auto number = [](const hdf5::Group& group, const char* name) {
+    return group.has_attribute(name) ? std::optional(group.number(name)) : std::nullopt;
+  };
+  const ChemistrySource stored = read_chemistry(root);
+  return has_grid(root, grid) && stored.settings == chemistry.settings &&
+         stored.mechanism_text == chemistry.mechanism_text &&
+         number(root, "ambient_pressure") == options.ambient_pressure &&
+         number(root.group("grid"), "flow_dimensions") == options.n_flow_dimensions &&
+         (root.group("grid").integer("periodicity_known") != 0) == options.periodicity_known;
+}
+
+bool has_snapshot(const hdf5::Group& root, Index index, const Snapshot& snapshot,
+                  const std::map<std::string, std::string>& checksums, const WriteOptions& options) {
+  const hdf5::Group stored = root.group(snapshot_path(index));
+  const double time = stored.number("time");
+  const std::vector<std::string> names = stored.texts("variables");
+  const auto is_copy = [&](const std::string& name, const Variable& variable) {
+    const hdf5::Dataset field = stored.dataset(hdf5::link_name(name));
+    return name == variable.name && field.text("unit") == variable.unit && field.has_attribute("checksum") &&
+           fmt::format("{:016x}", static_cast<std::uint64_t>(field.integer("checksum"))) ==
+               checksums.at(name);
+  };
+  return (time == snapshot.time() || (std::isnan(time) && std::isnan(snapshot.time()))) &&
+         stored.integer("precision") == (options.single_precision ? 4 : 8) &&
+         std::equal(names.begin(), names.end(), snapshot.variables().begin(), snapshot.variables().end(),
+                    is_copy);
+}
+
 Index n_snapshots(const hdf5::Group& root) {
   const hdf5::Group snapshots = root.group("snapshots");
   const Index count = snapshots.integer("count");
-  if (count < 0 || count > static_cast<Index>(snapshots.names().size())) {
+  if (count < 0 || (count > 0 && !snapshots.has(snapshot_name(count - 1)))) {
     throw InputError(
         fmt::format("{} declares {} snapshots, but holds fewer. Is it damaged?", root.where(), count));
   }
   return count;
 }
 
-std::string snapshot_path(Index index) { return fmt::format("snapshots/{:06}", index); }
+std::string snapshot_name(Index index) { return fmt::format("{:06}", index); }
+std::string snapshot_path(Index index) { return "snapshots/" + snapshot_name(index); }
 
-void write_sidecar(const fs::path& file) {
-  fs::path xdmf = fs::path(file).replace_extension(".xdmf");
-  if (xdmf == file) xdmf += ".xdmf";
-  const hdf5::Group root = open(file);
-  std::string grids;
-  for (Index index = 0, count = n_snapshots(root); index < count; ++index) {
-    grids += xdmf_grid(xdmf, file, root, index,
-                       viewer_time(root.group(snapshot_path(index)).number("time"), index));
-  }
-  write_xdmf(xdmf, grids);
-}
-
-}  // namespace native
-}  // namespace flamebrush::io
+}  // namespace flamebrush::io::native

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "core/chemistry_source.hpp"
 #include "flamebrush/core/grid.hpp"
 #include "io/wrappers/hdf5.hpp"
@@ -10,6 +12,12 @@ namespace flamebrush::io::native {
 
 inline constexpr const char* format_name = "flamebrush";
 inline constexpr int version = 1;
+/// The attribute of a field that holds the checksum of each chunk.
+inline constexpr const char* chunk_checksums = "chunk_checksums";
+
+/// Nearly cubic chunks of about a tile's cells, which divide the grid with little waste. Checksums are those
+/// of these chunks, however another program has repacked the file.
+Index3 chunk_shape(const Index3& shape);
 
 /// Fills a new file with everything but its snapshots.
 void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource& chemistry,
@@ -17,14 +25,28 @@ void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySour
 /// Opens a file, and refuses another format or a newer version.
 hdf5::Group open(const std::filesystem::path& file);
 Grid read_grid(const hdf5::Group& root);
+bool has_grid(const hdf5::Group& root, Grid grid);
+/// Whether write_header would have written the same.
+bool has_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource& chemistry,
+                const WriteOptions& options);
 ChemistrySource read_chemistry(const hdf5::Group& root);
 
 /// The number of complete snapshots. A group beyond them is the remains of a failed append.
 Index n_snapshots(const hdf5::Group& root);
 /// The path of a snapshot's group, such as "snapshots/000012".
 std::string snapshot_path(Index index);
+std::string snapshot_name(Index index);
 
-/// Writes the XDMF file that lies beside a native one.
+/// Whether the file's snapshot is a copy of this one, whose variables have these checksums in hexadecimal.
+bool has_snapshot(const hdf5::Group& root, Index index, const Snapshot& snapshot,
+                  const std::map<std::string, std::string>& checksums, const WriteOptions& options);
+
+/// The XDMF file that lies beside a native one.
+std::filesystem::path sidecar_path(const std::filesystem::path& file);
+/// Whether a file starts as those do.
+bool is_sidecar(const std::filesystem::path& xdmf);
 void write_sidecar(const std::filesystem::path& file);
+/// Adds the file's newest snapshot to it, or writes it anew unless it holds all those before.
+void extend_sidecar(const std::filesystem::path& file, Index index);
 
 }  // namespace flamebrush::io::native

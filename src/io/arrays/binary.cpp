@@ -1,6 +1,7 @@
 #include "io/arrays/binary.hpp"
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include <cassert>
 #include <cstring>
@@ -9,6 +10,7 @@
 
 #include "core/boxes.hpp"
 #include "core/file.hpp"
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "flamebrush/core/error.hpp"
 
@@ -21,7 +23,7 @@ constexpr Index max_gap = 2048;
 
 class FileBytes : public Bytes {
  public:
-  explicit FileBytes(std::filesystem::path path) : path_(std::move(path)) {}
+  explicit FileBytes(std::filesystem::path path) : path_(std::move(path)) { InputFiles::witness(path_); }
   FileBytes(const FileBytes&) = delete;
   FileBytes& operator=(const FileBytes&) = delete;
   ~FileBytes() override {
@@ -32,13 +34,17 @@ class FileBytes : public Bytes {
   void read(Index offset, void* data, Index count) const override { opened()->read(offset, data, count); }
   void prefetch(Index offset, Index count) const override { opened()->prefetch(offset, count); }
   void verify(Index end) const override {
+    InputFiles::witness(path_);
     char last = 0;
     read(end - 1, &last, 1);
   }
 
  private:
-  /// Well under the usual limit of 1024 descriptors; a plotfile may have thousands of files.
-  static constexpr std::size_t max_open_files = 256;
+  /// Well under the limit on descriptors; a plotfile may have thousands of files.
+  static std::size_t max_open_files() {
+    rlimit limit{};
+    return ::getrlimit(RLIMIT_NOFILE, &limit) == 0 ? std::clamp<rlim_t>(limit.rlim_cur / 4, 1, 256) : 256;
+  }
   static inline std::mutex mutex;
 
   /// The least recently used first. Never destroyed, since a static object may hold a file.
@@ -56,7 +62,7 @@ class FileBytes : public Bytes {
     }
     file_ = std::make_shared<File>(File::open(path_));
     position_ = files.insert(files.end(), this);
-    if (files.size() > max_open_files) {
+    if (files.size() > max_open_files()) {
       files.front()->file_.reset();
       files.pop_front();
     }

@@ -321,7 +321,7 @@ std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info
 
 }  // namespace
 
-std::unique_ptr<Dataset> open_dataset(const Setting& input) {
+std::unique_ptr<Dataset> open_dataset(const Setting& input, const Communicator& comm) {
   std::vector<std::string> keys = common_keys();
   std::vector<std::string> every_key = keys;
   for (const Format& format : registry()) {
@@ -354,6 +354,7 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input) {
         input, all);
     match += std::ssize(files);
   }
+  keep_shared_entries(all, comm);
   return select_entries(std::move(all), std::move(info), input);
 }
 
@@ -361,7 +362,9 @@ std::unique_ptr<Dataset> open_source(const std::string& name, const Source& sour
   input.allow_only(common_keys());
   DatasetInfo info{name, name};
   std::vector<Entry> all;
-  add_entries({name}, source, input, all);
+  Source in_memory = source;
+  in_memory.lies_in_files = false;
+  add_entries({name}, std::move(in_memory), input, all);
   return select_entries(std::move(all), std::move(info), input);
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/chemistry_source.hpp"
+#include "core/communicator.hpp"
 #include "core/settings.hpp"
 #include "flamebrush/core/snapshot.hpp"
 
@@ -56,8 +57,9 @@ class Dataset {
 };
 
 /// Opens the dataset of an `input:` map: `path`, and optional keys such as `periodic`. The format is
-/// detected. Refuses keys that are unknown, except `mechanism`, which is the caller's.
-std::unique_ptr<Dataset> open_dataset(const Setting& input);
+/// detected. Refuses keys that are unknown, except `mechanism`, which is the caller's. Collective; all ranks
+/// get the same snapshots, even of a series that grows.
+std::unique_ptr<Dataset> open_dataset(const Setting& input, const Communicator& comm = {});
 
 struct FormatSummary {
   std::string name;

@@ -8,6 +8,7 @@
 #include <set>
 #include <utility>
 
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 
@@ -101,6 +102,26 @@ std::vector<std::string> differences(const Entry& a, const Entry& b) {
 std::string Entry::where() const {
   const std::string& own = source->labels[index];
   return own.empty() ? path.string() : fmt::format("{} ({})", path.string(), own);
+}
+
+Frame Entry::frame() const {
+  source->lies_in_files ? InputFiles::witness(path) : InputFiles::witness_unknown();
+  return source->frame(index);
+}
+
+void keep_shared_entries(std::vector<Entry>& entries, const Communicator& comm) {
+  if (comm.size() == 1) return;
+  const auto name_of = [](const Entry& entry) { return fmt::format("{} {}", entry.label, entry.index); };
+  std::vector<std::string> names;
+  for (const Entry& entry : entries) names.push_back(name_of(entry));
+  const std::multiset<std::string> own(names.begin(), names.end());
+  names = split(comm.broadcast(join(names, std::string(1, '\0'))), '\0');
+  std::vector<double> counts;
+  for (const std::string& name : names) counts.push_back(-static_cast<double>(own.count(name)));
+  comm.max(counts);
+  std::map<std::string, double> n_left;
+  for (std::size_t i = 0; i < names.size(); ++i) n_left[names[i]] = -counts[i];
+  std::erase_if(entries, [&](const Entry& entry) { return --n_left[name_of(entry)] < 0; });
 }
 
 void make_labels_unique(std::vector<Entry>& entries) {

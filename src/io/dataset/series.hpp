@@ -14,7 +14,7 @@ struct Entry {
   std::shared_ptr<const Source> source;
   std::size_t index = 0;  ///< In its source.
 
-  Frame frame() const { return source->frame(index); }
+  Frame frame() const;
   /// Names it in messages.
   std::string where() const;
 };
@@ -22,6 +22,8 @@ struct Entry {
 /// Whether two times are equal but for the rounding of a sum of steps.
 inline bool is_same_time(double a, double b) { return std::abs(a - b) <= 1e-12 * std::abs(a); }
 
+/// Keeps the entries that every rank has, since each opens a growing series at another moment. Collective.
+void keep_shared_entries(std::vector<Entry>& entries, const Communicator& comm);
 /// Where different snapshots share a label, puts the folders that tell them apart before it.
 void make_labels_unique(std::vector<Entry>& entries);
 /// Keeps one of the entries that are the same snapshot of the same file, by whatever path.

@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include "core/hash.hpp"
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 
@@ -38,6 +39,7 @@ std::string sample_stamp(const Array& array) {
 }
 
 StoredField field_in_file(StoredName stored, ArrayPtr array, const std::filesystem::path& file) {
+  InputFiles::witness(file);
   return {std::move(stored), std::move(array), [file] { return file_stamp(file); }};
 }
 

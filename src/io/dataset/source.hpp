@@ -44,6 +44,7 @@ struct Source {
   std::optional<double> ambient_pressure;  ///< [Pa]
   /// A snapshot's time, if that is quicker to learn than its frame.
   std::function<double(std::size_t index)> time;
+  bool lies_in_files = true;
 };
 
 struct Format {

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "io/arrays/binary.hpp"
+#include "io/arrays/checksum.hpp"
 #include "io/dataset/source.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
@@ -14,6 +15,31 @@ namespace native {
 namespace {
 
 namespace fs = std::filesystem;
+
+std::string label_of(Index index) { return fmt::format("id{:03}", index); }
+
+/// A field has no checksum if the attribute is absent, or is a lone 0.
+ArrayPtr with_checks(const ArrayPtr& array, const hdf5::Dataset& dataset, const fs::path& file, Index index,
+                     const std::string& name, bool as_float32) {
+  if (!dataset.has_attribute("checksum")) return array;
+  Checksums checksums{chunk_shape(array->shape()), as_float32,
+                      static_cast<std::uint64_t>(dataset.integer("checksum"))};
+  if (dataset.has_attribute(chunk_checksums)) {
+    checksums.of_chunks = [=] {
+      return open(file)
+          .dataset(snapshot_path(index) + "/" + hdf5::link_name(name))
+          .attribute_integers(chunk_checksums);
+    };
+  } else if (checksums.whole == 0) {
+    return array;
+  }
+  checksums.damage = fmt::format(
+      "the field {} of the snapshot {} in {} no longer matches its checksum, so it is damaged. Restore the "
+      "file "
+      "from a copy. If you changed it on purpose, delete the attribute 'checksum' of {}.",
+      name, label_of(index), file.string(), dataset.where());
+  return checked_array(array, std::move(checksums));
+}
 
 // The file is open only while its headers are read, so that snapshots can be appended meanwhile.
 Frame read_frame(const fs::path& file, Index index) {
@@ -34,12 +60,14 @@ Frame read_frame(const fs::path& file, Index index) {
           fmt::format("{} does not have the shape of the grid. Is the file damaged?", dataset.where()));
     }
     const ArrayPtr array = stored.slice(Slice::whole(stored.extents, x_fastest));
-    // The sample notices most edits by other programs, which leave the checksum as it was.
-    const auto stamp = [array, checksum = static_cast<std::uint64_t>(dataset.integer("checksum"))] {
-      return fmt::format("checksum {:016x}, {}", checksum, sample_stamp(*array));
+    const Index sum = dataset.has_attribute("checksum") ? dataset.integer("checksum") : 0;
+    const auto stamp = [array, sum] {
+      return fmt::format("checksum {:016x}, {}", static_cast<std::uint64_t>(sum), sample_stamp(*array));
     };
+    const ArrayPtr checked =
+        with_checks(array, dataset, file, index, name, stored.precision == float32.precision());
     const double rounding = dataset.has_attribute("rounding") ? dataset.number("rounding") : 0;
-    frame.fields.push_back({{name, dataset.text("unit")}, scaled_array(array, 1, 0, rounding), stamp});
+    frame.fields.push_back({{name, dataset.text("unit")}, scaled_array(checked, 1, 0, rounding), stamp});
   }
   return frame;
 }
@@ -75,7 +103,7 @@ Source open_source(const fs::path& path, const Setting& /*input*/) {
                 read_chemistry(root)};
   std::vector<double> times;
   for (Index index = 0, count = n_snapshots(root); index < count; ++index) {
-    source.labels.push_back(fmt::format("id{:03}", index));
+    source.labels.push_back(label_of(index));
     times.push_back(read_time(root, index));
   }
   source.time = [times](std::size_t index) { return times[index]; };

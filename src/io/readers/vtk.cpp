@@ -7,6 +7,7 @@
 
 #include "core/boxes.hpp"
 #include "core/hash.hpp"
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/markup.hpp"
 #include "core/text.hpp"
@@ -152,6 +153,7 @@ class Assembly {
     holes_.warnings = {{Diagnostic::Kind::warning, pieces[0].file,
                         "the pieces do not cover the grid, so the rest is left out.",
                         "If one is missing, restore it."}};
+    for (const fs::path& file : files) InputFiles::witness(file);
     stamp_ = [files = std::make_shared<const std::vector<fs::path>>(std::move(files))] {
       std::string stamps;
       for (const fs::path& file : *files) stamps += file_stamp(file);

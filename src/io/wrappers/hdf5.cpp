@@ -90,18 +90,7 @@ std::vector<const char*> pointers_to(const std::vector<std::string>& texts) {
 void write_attribute(const Handle& object, const std::string& name, hid_t type,
                      const std::vector<Index>& shape, const void* values) {
   const Handle space = make_space(object, shape);
-  if (object.check(H5Aexists(object, name.c_str())) > 0) {
-    {
-      // A value of the same kind is overwritten in place, which needs no new space in the file.
-      const Handle old = object.own(H5Aopen(object, name.c_str(), H5P_DEFAULT));
-      if (shape.empty() && H5Tequal(old.own(H5Aget_type(old)), type) > 0 &&
-          H5Sextent_equal(old.own(H5Aget_space(old)), space) > 0) {
-        object.check(H5Awrite(old, type, values));
-        return;
-      }
-    }
-    object.check(H5Adelete(object, name.c_str()));
-  }
+  if (object.check(H5Aexists(object, name.c_str())) > 0) object.check(H5Adelete(object, name.c_str()));
   const Handle attribute =
       object.own(H5Acreate2(object, name.c_str(), type, space, H5P_DEFAULT, H5P_DEFAULT));
   if (values != nullptr) object.check(H5Awrite(attribute, type, values));
@@ -157,9 +146,12 @@ std::vector<double> Object::attribute_numbers(const std::string& attribute) cons
 }
 
 std::int64_t Object::integer(const std::string& attribute) const {
+  return only(attribute_integers(attribute), *this, attribute);
+}
+
+std::vector<std::int64_t> Object::attribute_integers(const std::string& attribute) const {
   const auto held = lock();
-  return only(attribute_contents(*handle_, attribute).numbers<std::int64_t>(H5T_NATIVE_INT64), *this,
-              attribute);
+  return attribute_contents(*handle_, attribute).numbers<std::int64_t>(H5T_NATIVE_INT64);
 }
 
 std::string Object::text(const std::string& attribute) const {
@@ -179,6 +171,11 @@ void Object::set_number(const std::string& attribute, double value) const {
 void Object::set_integer(const std::string& attribute, std::int64_t value) const {
   const auto held = lock();
   write_attribute(*handle_, attribute, H5T_NATIVE_INT64, {}, &value);
+}
+
+void Object::set_integers(const std::string& attribute, std::span<const std::int64_t> values) const {
+  const auto held = lock();
+  write_attribute(*handle_, attribute, H5T_NATIVE_INT64, {std::ssize(values)}, values.data());
 }
 
 void Object::set_text(const std::string& attribute, const std::string& value) const {

@@ -26,11 +26,13 @@ class Object {
   /// All its values. Text counts if it spells a number.
   std::vector<double> attribute_numbers(const std::string& attribute) const;
   std::int64_t integer(const std::string& attribute) const;
+  std::vector<std::int64_t> attribute_integers(const std::string& attribute) const;
   std::string text(const std::string& attribute) const;
   std::vector<std::string> texts(const std::string& attribute) const;
 
   void set_number(const std::string& attribute, double value) const;
   void set_integer(const std::string& attribute, std::int64_t value) const;
+  void set_integers(const std::string& attribute, std::span<const std::int64_t> values) const;
   void set_text(const std::string& attribute, const std::string& value) const;
   void set_texts(const std::string& attribute, const std::vector<std::string>& values) const;
 
@@ -82,7 +84,9 @@ bool is_hdf5(const std::filesystem::path& file);
 /// The root group of a file, read-only. Takes no file lock, so it works on any file system.
 Group open_file(const std::filesystem::path& file);
 
-/// Has `fill` build a file in memory, then puts it in place atomically. `fill` must keep no object.
+/// The bytes of a file that `fill` builds in memory. `fill` must keep no object.
+std::string file_image(const std::filesystem::path& file, const std::function<void(const Group& root)>& fill);
+/// Puts those bytes in place atomically.
 void write_file(const std::filesystem::path& file, const std::function<void(const Group& root)>& fill);
 /// The same, but starting from the file's present contents, which must fit in memory.
 void update_file(const std::filesystem::path& file, const std::function<void(const Group& root)>& change);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/boxes.hpp"
+#include "core/input_files.hpp"
 #include "core/threads.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/wrappers/hdf5_gaps.hpp"
@@ -130,27 +131,6 @@ class LibraryArray : public Array {
   Index3 chunk_;
 };
 
-/// Where the first chunk lies, if all follow it in order.
-std::optional<Index> chunk_row_offset(const Handle& dataset) {
-  H5D_chunk_index_t index{};
-  dataset.check(H5Dget_chunk_index_type(dataset, &index));
-  if (index != H5D_CHUNK_IDX_NONE && index != H5D_CHUNK_IDX_SINGLE) return std::nullopt;
-  const Handle space = dataset.own(H5Dget_space(dataset));
-  std::array<hsize_t, H5S_MAX_RANK> extents{};
-  std::array<hsize_t, H5S_MAX_RANK> limits{};
-  dataset.check(H5Sget_simple_extent_dims(space, extents.data(), limits.data()));
-  // Versions of the library disagree on whether this address counts a user block.
-  hsize_t user_block = 0;
-  dataset.check(
-      H5Pget_userblock(dataset.own(H5Fget_create_plist(dataset.own(H5Iget_file_id(dataset)))), &user_block));
-  if (extents != limits || user_block != 0) return std::nullopt;
-  const std::array<hsize_t, H5S_MAX_RANK> origin{};
-  haddr_t address = HADDR_UNDEF;
-  hsize_t size = 0;
-  dataset.check(H5Dget_chunk_info_by_coord(dataset, origin.data(), nullptr, &address, &size));
-  return address == HADDR_UNDEF ? std::nullopt : std::optional<Index>(address);
-}
-
 /// A function that opens the dataset again, with room in its cache for a chunk of each thread.
 std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index>& chunk, Index item_size) {
   std::string name(dataset.check(H5Iget_name(dataset, nullptr, 0)), '\0');
@@ -178,6 +158,7 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
   const std::vector<Index> strides = packed_strides(extents, item_size, source);
   const std::optional<NumberType> number = plain_type(type);
   const BytesPtr bytes = file_bytes(holding_file(handle));
+  if (H5Pget_layout(creation) == H5D_VIRTUAL) InputFiles::witness_unknown();
 
   std::vector<Index> chunk(extents.size(), 1);
   std::optional<Index> first_chunk;
@@ -230,6 +211,26 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
 }
 
 }  // namespace
+
+std::optional<Index> chunk_row_offset(const Handle& dataset) {
+  H5D_chunk_index_t index{};
+  dataset.check(H5Dget_chunk_index_type(dataset, &index));
+  if (index != H5D_CHUNK_IDX_NONE && index != H5D_CHUNK_IDX_SINGLE) return std::nullopt;
+  const Handle space = dataset.own(H5Dget_space(dataset));
+  std::array<hsize_t, H5S_MAX_RANK> extents{};
+  std::array<hsize_t, H5S_MAX_RANK> limits{};
+  dataset.check(H5Sget_simple_extent_dims(space, extents.data(), limits.data()));
+  // Versions of the library disagree on whether this address counts a user block.
+  hsize_t user_block = 0;
+  dataset.check(
+      H5Pget_userblock(dataset.own(H5Fget_create_plist(dataset.own(H5Iget_file_id(dataset)))), &user_block));
+  if (extents != limits || user_block != 0) return std::nullopt;
+  const std::array<hsize_t, H5S_MAX_RANK> origin{};
+  haddr_t address = HADDR_UNDEF;
+  hsize_t size = 0;
+  dataset.check(H5Dget_chunk_info_by_coord(dataset, origin.data(), nullptr, &address, &size));
+  return address == HADDR_UNDEF ? std::nullopt : std::optional<Index>(address);
+}
 
 NdArray nd_array(const Dataset& dataset) {
   const auto held = lock();

@@ -32,17 +32,13 @@ herr_t keep_in_memory(hid_t access) {
 }
 
 /// The library does not recover from a failed write, so the bytes go to disk through our own calls.
-void fill_and_save(const Handle& memory, const fs::path& file,
-                   const std::function<void(const Group&)>& fill) {
+std::string filled_image(const Handle& memory, const std::function<void(const Group&)>& fill) {
   fill(root_of(memory));
-  std::string image;
-  {
-    const auto held = lock();
-    memory.check(H5Fflush(memory, H5F_SCOPE_GLOBAL));
-    image.resize(memory.check(H5Fget_file_image(memory, nullptr, 0)));
-    memory.check(H5Fget_file_image(memory, image.data(), image.size()));
-  }
-  replace_file(file, image);
+  const auto held = lock();
+  memory.check(H5Fflush(memory, H5F_SCOPE_GLOBAL));
+  std::string image(memory.check(H5Fget_file_image(memory, nullptr, 0)), '\0');
+  memory.check(H5Fget_file_image(memory, image.data(), image.size()));
+  return image;
 }
 
 }  // namespace
@@ -124,11 +120,20 @@ bool is_hdf5(const fs::path& file) {
 }
 
 Group open_file(const fs::path& file) {
-  File::open(file);  // For the system's own words on a file that is missing or forbidden.
-  return root_of(open_handle(file, file, false, nullptr));
+  const File plain = File::open(file);  // For the system's own words on a file that is missing or forbidden.
+  // The library takes the size before it reads the superblock, and sees a file that grew in between as cut
+  // short.
+  for (std::uint64_t size = plain.size();;) {
+    try {
+      return root_of(open_handle(file, file, false, nullptr));
+    } catch (const InputError&) {
+      if (size == plain.size()) throw;
+      size = plain.size();
+    }
+  }
 }
 
-void write_file(const fs::path& file, const std::function<void(const Group&)>& fill) {
+std::string file_image(const fs::path& file, const std::function<void(const Group&)>& fill) {
   auto held = lock();
   const Handle access(H5Pcreate(H5P_FILE_ACCESS), file, file, true);
   access.check(keep_in_memory(access));
@@ -136,11 +141,15 @@ void write_file(const fs::path& file, const std::function<void(const Group&)>& f
   // The library would first load any file of the same name, and none can have this one.
   const Handle memory = access.own(H5Fcreate((file / "in memory").c_str(), H5F_ACC_TRUNC, creation, access));
   held.unlock();
-  fill_and_save(memory, file, fill);
+  return filled_image(memory, fill);
+}
+
+void write_file(const fs::path& file, const std::function<void(const Group&)>& fill) {
+  replace_file(file, file_image(file, fill));
 }
 
 void update_file(const fs::path& file, const std::function<void(const Group&)>& change) {
-  fill_and_save(open_handle(file, file, true, keep_in_memory), file, change);
+  replace_file(file, filled_image(open_handle(file, file, true, keep_in_memory), change));
 }
 
 }  // namespace flamebrush::io::hdf5

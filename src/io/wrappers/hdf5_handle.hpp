@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <mutex>
+#include <optional>
 
 #include "io/arrays/array.hpp"
 #include "io/wrappers/hdf5.hpp"
@@ -56,6 +57,9 @@ Group root_of(const Handle& file);
 Handle make_space(const Handle& owner, const std::vector<Index>& shape);
 /// Creation properties that leave times out of the file, so that equal contents give equal bytes.
 Handle timeless(const Handle& owner, hid_t property_class);
+
+/// The address of a dataset's first chunk, if all follow it in order.
+std::optional<Index> chunk_row_offset(const Handle& dataset);
 
 /// A numeric dataset, read in parts. Where its place in the file is regular, reads bypass the library.
 NdArray nd_array(const Dataset& dataset);

@@ -17,10 +17,12 @@ struct WriteOptions {
   bool periodicity_known = true;
   std::optional<double> ambient_pressure;  ///< [Pa]
   std::optional<int> n_flow_dimensions;
+  bool with_sidecar = true;  ///< Whether a native file gets an XDMF file for viewers.
 };
 
 /// Writes a snapshot in the native HDF5 format, with an XDMF file beside it. The file is created, or the
-/// snapshot is added after those that it holds. Collective; each rank reads only its own block.
+/// snapshot is added after those that it holds. Wherever it is cut short, the file holds the snapshot whole
+/// or not at all. Collective; each rank reads only its own block.
 void append_native(const std::filesystem::path& file, const Snapshot& snapshot, const Partition& partition,
                    const ChemistrySource& chemistry, const WriteOptions& options);
 

@@ -76,4 +76,10 @@ void write_tables(const std::filesystem::path& file, const std::vector<Table>& t
   });
 }
 
+std::string csv_line(const std::vector<Table::Cell>& cells) {
+  std::string line;
+  for (std::size_t i = 0; i < cells.size(); ++i) line.append(i > 0 ? "," : "").append(csv_cell(cells[i]));
+  return (line.empty() ? "\"\"" : line) + '\n';
+}
+
 }  // namespace flamebrush::io

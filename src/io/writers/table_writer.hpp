@@ -6,6 +6,9 @@
 
 namespace flamebrush::io {
 
+/// A row of a CSV file, with its line break.
+std::string csv_line(const std::vector<Table::Cell>& cells);
+
 /// One header row, then numbers that read back exactly. No text becomes a formula in a spreadsheet.
 void write_csv(const std::filesystem::path& file, const Table& table);
 

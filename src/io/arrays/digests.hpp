@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+
+#include "core/communicator.hpp"
+#include "flamebrush/core/snapshot.hpp"
+
+namespace flamebrush::io {
+
+/// A snapshot that takes the checksums of some variables from what is read through it. They depend on the
+/// values alone: not on the format, nor on the ranks, nor on how often and in which parts a cell is read.
+class Digests final : public Snapshot {
+ public:
+  /// The ranks' blocks must tile the grid. `as_float32` rounds the values first.
+  Digests(const Snapshot& source, const std::vector<std::string>& variables, const Box& block,
+          bool as_float32 = false);
+
+  /// Reads what nobody has read, and completes the source's own checks. Gives text by variable. Collective.
+  std::map<std::string, std::string> finish(const Communicator& comm) const;
+
+  const Grid& grid() const override { return source_.grid(); }
+  double time() const override { return source_.time(); }
+  const std::vector<Variable>& variables() const override { return source_.variables(); }
+  void read(const std::string& variable, View out) const override;
+  void verify(const std::string& variable) const override { source_.verify(variable); }
+  void prefetch(const std::string& variable, const Box& box) const override {
+    source_.prefetch(variable, box);
+  }
+  Index3 grain() const override { return source_.grain(); }
+  Storage storage(const std::string& variable) const override { return source_.storage(variable); }
+
+ private:
+  struct Tally {
+    std::vector<Box> unread;
+    std::uint64_t sum = 0;
+  };
+
+  const Snapshot& source_;
+  bool as_float32_;
+  mutable std::mutex mutex_;
+  mutable std::map<std::string, Tally> tallies_;
+};
+
+}  // namespace flamebrush::io
