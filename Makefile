@@ -4,7 +4,7 @@ SYSTEM_PYTHON := $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS ?= $(shell nproc)
 export OMP_NUM_THREADS := 1
 
-.PHONY: build demo test bench sanitize fuzz configure
+.PHONY: build demo test sweep bench sanitize fuzz configure
 
 build: configure
 	cmake --build build -j $(JOBS) --target flamebrush
@@ -16,6 +16,11 @@ test: configure .venv/ready
 	cmake --build build -j $(JOBS)
 	ctest --test-dir build -j $(JOBS) --output-on-failure
 	$(PYTHON) -m pytest -n $(JOBS)
+
+# Kills each command, and fills its disk, at every one of its writes. `make test` takes a sample.
+sweep: build .venv/ready
+	cmake --build build -j $(JOBS) --target faults
+	FLAMEBRUSH_SWEEP=all $(PYTHON) -m pytest -n $(JOBS) -rP tests/accidents/test_sweep.py
 
 # `make bench ONLY=filter` runs benchmarks/bench_filter.py alone.
 bench: build .venv/ready build/peers/ready

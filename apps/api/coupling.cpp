@@ -50,33 +50,15 @@ Coupling::Coupling(const Communicator& comm, const std::string& pipeline, const 
   set_n_threads(given["threads"] ? static_cast<int>(given["threads"].integer(1, max_threads)) : share);
 }
 
-bool Coupling::has_steps_before(std::int64_t step) const {
-  const pipeline::Checkpoint checkpoint(options_.output);
-  if (!checkpoint.exists()) return false;
-  std::set<std::int64_t> before;
-  std::set<std::int64_t> after;
-  for (const pipeline::Checkpoint::Record& record : checkpoint.records())
-    (record.position < step ? before : after).insert(record.position);
-  if (!before.empty() || !after.empty()) {
-    log::note(
-        fmt::format("the host starts at step {}. Of the steps saved in {}, {} are earlier and are kept, "
-                    "and {} are dropped.",
-                    step, options_.output.string(), before.size(), after.size()));
-  }
-  return !before.empty();
-}
-
 void Coupling::start(std::int64_t step) {
   const Communicator& comm = options_.comm;
   const Partition partition = host_.agree(comm);
   options_.memory_bytes = options_.memory_bytes.value_or(default_memory_bytes(comm));
-  options_.resume = comm.max(comm.is_root() && options_.resume && has_steps_before(step) ? 1 : 0) > 0;
   pipeline::DataDescription data{host_.grid(), host_.variables()};
   for (const Variable& variable : data.variables) data.storage[variable.name] = host_.storage(variable.name);
   data.names = host_.names();
   data.n_flow_dimensions = io::flow_dimensions(data.grid, data.grid, pipeline_["input"]["dimensions"]);
-  in_situ_.emplace(pipeline_, data, partition, options_);
-  in_situ_->drop_from(step);
+  in_situ_.emplace(pipeline_, data, partition, options_, step);
 }
 
 void Coupling::analyse(std::int64_t step, double time) {

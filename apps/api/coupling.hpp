@@ -20,8 +20,6 @@ class Coupling {
   void finish();
 
  private:
-  bool has_steps_before(std::int64_t step) const;
-
   Setting pipeline_;
   pipeline::RunOptions options_;
   Host host_;

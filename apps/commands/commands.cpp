@@ -1,9 +1,14 @@
 #include "commands/commands.hpp"
 
+#include <fmt/core.h>
+
 #include <atomic>
 #include <csignal>
 
+#include "core/launcher.hpp"
+#include "core/log.hpp"
 #include "core/machine.hpp"
+#include "core/text.hpp"
 #include "core/threads.hpp"
 #include "core/units.hpp"
 
@@ -56,26 +61,22 @@ Setting pipeline_of_dataset(const Arguments& arguments) {
   return apply_settings_options(std::move(pipeline), arguments);
 }
 
-std::vector<Parameter> with_run_options(std::vector<Parameter> parameters) {
-  parameters.push_back(
-      {"--threads", "Threads for each process; by default its share of the cores", Kind::optional, "N"});
-  parameters.push_back({"--memory", "Memory budget of each process, such as 4GiB", Kind::optional, "SIZE"});
-  parameters.push_back({"--scratch", "Folder for what exceeds the budget; by default in the output folder",
-                        Kind::optional, "DIR"});
-  parameters.push_back({"--resume", "Continue from the checkpoint in the output folder", Kind::flag});
+std::vector<Parameter> with_job_options(std::vector<Parameter> parameters) {
+  parameters.push_back({"--resume", "Continue from what the output holds", Kind::flag});
+  parameters.push_back({"--time-limit",
+                        "Save and stop before this much wall time has passed, such as 4h or 04:00:00",
+                        Kind::optional, "TIME"});
   return parameters;
 }
 
-pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communicator& comm) {
-  constexpr Index max_threads = 4096;
-  set_n_threads(arguments.has("--threads")
-                    ? static_cast<int>(arguments.setting("--threads").integer(1, max_threads))
-                    : default_n_threads(comm));
-  pipeline::RunOptions options{arguments.text("--output"), comm, std::nullopt, arguments.text("--scratch"),
-                               arguments.has("--resume")};
-  if (arguments.has("--memory")) {
-    options.memory_bytes = static_cast<Index>(
-        std::min(at_place({"--memory"}, [&] { return parse_bytes(arguments.text("--memory")); }), 0x1p60));
+pipeline::RunOptions apply_job_options(const Arguments& arguments, const Communicator& comm) {
+  refuse_unjoined_copies(comm.size());
+  pipeline::RunOptions options{.comm = comm, .resume = arguments.has("--resume")};
+  if (arguments.has("--time-limit")) {
+    const std::string text = arguments.text("--time-limit");
+    options.deadline = Deadline(at_place({"--time-limit"}, [&] { return parse_wall_time(text); }));
+    if (parse_number(text))
+      log::note(fmt::format("--time-limit {0} is in seconds. For Slurm's minutes, write {0}min.", text));
   }
   options.poll = [] {
     if (stop_requested)
@@ -84,6 +85,30 @@ pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communi
   std::signal(SIGTERM, request_stop);
   std::signal(SIGINT, request_stop);
   std::signal(SIGXFSZ, SIG_IGN);  // A limit on file sizes then reads as a full disk.
+  return options;
+}
+
+std::vector<Parameter> with_run_options(std::vector<Parameter> parameters) {
+  parameters.push_back(
+      {"--threads", "Threads for each process; by default its share of the cores", Kind::optional, "N"});
+  parameters.push_back({"--memory", "Memory budget of each process, such as 4GiB", Kind::optional, "SIZE"});
+  parameters.push_back({"--scratch", "Folder for what exceeds the budget; by default in the output folder",
+                        Kind::optional, "DIR"});
+  return with_job_options(std::move(parameters));
+}
+
+pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communicator& comm) {
+  constexpr Index max_threads = 4096;
+  set_n_threads(arguments.has("--threads")
+                    ? static_cast<int>(arguments.setting("--threads").integer(1, max_threads))
+                    : default_n_threads(comm));
+  pipeline::RunOptions options = apply_job_options(arguments, comm);
+  options.output = arguments.text("--output");
+  options.scratch = arguments.text("--scratch");
+  if (arguments.has("--memory")) {
+    options.memory_bytes = static_cast<Index>(
+        std::min(at_place({"--memory"}, [&] { return parse_bytes(arguments.text("--memory")); }), 0x1p60));
+  }
   return options;
 }
 

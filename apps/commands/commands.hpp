@@ -24,9 +24,15 @@ Setting apply_settings_options(Setting settings, const Arguments& arguments);
 /// A pipeline of nothing but the DATASET argument and the options above.
 Setting pipeline_of_dataset(const Arguments& arguments);
 
-/// --threads, --memory, --scratch and --resume, for the commands that do heavy work.
+/// --resume and --time-limit, for the commands that may take longer than a queue allows.
+std::vector<Parameter> with_job_options(std::vector<Parameter> parameters);
+/// Returns those, and refuses a faulty launch. From now on, SIGTERM and Ctrl-C make the options' `poll`
+/// throw.
+pipeline::RunOptions apply_job_options(const Arguments& arguments, const Communicator& comm);
+
+/// The same with --threads, --memory and --scratch, for the commands that run analyses.
 std::vector<Parameter> with_run_options(std::vector<Parameter> parameters);
-/// Sets the threads, and returns the others. From now on, SIGTERM and Ctrl-C make the options' `poll` throw.
+/// Sets the threads, and returns the others.
 pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communicator& comm);
 
 }  // namespace flamebrush::apps

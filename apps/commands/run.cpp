@@ -24,7 +24,7 @@ std::string run(const Arguments& arguments, const Communicator& comm) {
     options.n_groups = static_cast<int>(arguments.setting("--groups").integer(1, 1'000'000));
   options.skip_damaged = arguments.has("--skip-damaged");
 
-  const std::unique_ptr<io::Dataset> dataset = pipeline::open_input(pipeline);
+  const std::unique_ptr<io::Dataset> dataset = pipeline::open_input(pipeline, comm);
   if (arguments.has("--dry-run")) return pipeline::dry_run(pipeline, *dataset, options);
   const pipeline::Results results = pipeline::run_stored(pipeline, *dataset, options);
   return report::format_tables(results.tables) +

@@ -1,6 +1,7 @@
 #include "flamelet/tables/tabulate.hpp"
 
 #include "commands/commands.hpp"
+#include "core/launcher.hpp"
 #include "pipeline/ready.hpp"
 
 namespace flamebrush::apps {
@@ -13,6 +14,7 @@ Command tabulate_command() {
                {"--output", "The folder for table.h5 and summary.csv; by default results/<table>",
                 Kind::optional, "DIR"}}),
           [](const Arguments& arguments, const Communicator& comm) {
+            refuse_unjoined_copies(comm.size());
             const std::filesystem::path file = pipeline::find_pipeline(arguments.text("TABLE"));
             const Setting table = apply_settings_options(Setting::load(file), arguments);
             std::filesystem::path folder = arguments.text("--output");

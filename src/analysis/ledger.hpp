@@ -30,15 +30,23 @@ struct Staging {
   SnapshotInfo snapshot;
 };
 
+/// A file that is written when all others are in the results folder.
+struct LaterFile {
+  /// Gets the file's path, and the snapshots that went in.
+  using Write = std::function<void(const std::filesystem::path&, const std::vector<SnapshotInfo>&)>;
+
+  std::string analysis;
+  std::filesystem::path file;  ///< Within the results folder.
+  Write write;
+};
+
 /// What the analyses have to say.
 struct Findings {
   std::vector<Table> tables;                                       ///< Named <analysis> or <analysis>.<part>.
   std::set<std::pair<std::string, std::string>> trailing_columns;  ///< By table. See Entry::trailing.
   Remarks remarks;
   figure::Illustrations illustrations;
-  /// Write further files into the results folder, given the snapshots that went in.
-  std::vector<std::function<void(const std::filesystem::path& folder, const std::vector<SnapshotInfo>&)>>
-      writers;
+  std::vector<LaterFile> later_files;
 };
 
 /// The accounts between analyses and whoever runs them. Analyses ask for statistics; those not finished

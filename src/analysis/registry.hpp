@@ -17,6 +17,11 @@ struct AnalysisType {
 
 const std::vector<AnalysisType>& analysis_types();
 
+/// What can follow an analysis's name in that of a further table, as in <name>.conditional.csv.
+inline constexpr std::array table_parts{"conditional", "fit",      "history", "joint_pdf",
+                                        "lengths",     "loadings", "models",  "overall",
+                                        "pdf",         "shares",   "state"};
+
 /// The type that an analysis's settings name. Refuses keys that it does not take.
 const AnalysisType& type_of(const Setting& settings);
 

@@ -30,9 +30,10 @@ fs::path Series::clear_stem(const Communicator& comm) const {
   fs::path stem = stem_of(staging_->folder / relative_stem_, staging_->snapshot);
   if (comm.is_root()) {
     create_folder(stem.parent_path());
-    for (const fs::directory_entry& entry : fs::directory_iterator(stem.parent_path())) {
-      if (entry.path().stem() == stem.filename()) fs::remove_all(entry.path());
-    }
+    // Listing the folder would take longer with each snapshot.
+    for (const char* ending :
+         {".pvti", ".pvtr", ".vti", ".vtr", "_pieces", ".pvtp", ".vtp", ".pieces", ".h5", ".xdmf"})
+      remove_tree(fs::path(stem) += ending);
   }
   comm.barrier();
   return stem;
@@ -41,14 +42,14 @@ fs::path Series::clear_stem(const Communicator& comm) const {
 void Series::write_index(const Study& study, const std::string& extension,
                          const std::vector<std::string>& extensions,
                          void (*write)(const fs::path&, const std::vector<io::SeriesEntry>&)) const {
-  study.write_later([=, relative_stem = relative_stem_](const fs::path& folder,
-                                                        const std::vector<SnapshotInfo>& snapshots) {
+  const auto write_list = [=, name = relative_stem_.filename()](const fs::path& index,
+                                                                const std::vector<SnapshotInfo>& snapshots) {
     const bool timed = std::none_of(snapshots.begin(), snapshots.end(),
                                     [](const SnapshotInfo& snapshot) { return std::isnan(snapshot.time); });
     std::vector<io::SeriesEntry> entries;
     for (const SnapshotInfo& snapshot : snapshots) {
       const auto file = [&](const std::string& ending) {
-        return stem_of(folder / relative_stem, snapshot) += ending;
+        return stem_of(index.parent_path() / name, snapshot) += ending;
       };
       const auto found = std::find_if(extensions.begin(), extensions.end(),
                                       [&](const std::string& ending) { return fs::exists(file(ending)); });
@@ -59,8 +60,9 @@ void Series::write_index(const Study& study, const std::string& extension,
       }
       entries.push_back({timed ? snapshot.time : static_cast<double>(entries.size()), file(*found)});
     }
-    write(fs::path(folder / relative_stem) += extension, entries);
-  });
+    write(index, entries);
+  };
+  study.write_later(fs::path(relative_stem_) += extension, write_list);
 }
 
 }  // namespace flamebrush::analysis

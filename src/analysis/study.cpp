@@ -140,9 +140,8 @@ void Study::check_units(const Named& value, const Named& reference, const Place&
       graph::unit_remedy);
 }
 
-void Study::write_later(
-    const std::function<void(const std::filesystem::path&, const std::vector<SnapshotInfo>&)>& writer) const {
-  if (reports()) ledger_.findings->writers.push_back(writer);
+void Study::write_later(const std::filesystem::path& file, LaterFile::Write write) const {
+  if (reports()) ledger_.findings->later_files.push_back({name_, file, std::move(write)});
 }
 
 }  // namespace flamebrush::analysis

@@ -96,9 +96,8 @@ class Study {
   void note(const std::string& message) const;
   /// Warns if a value that is to be set against another, or added to it, has another dimension.
   void check_units(const Named& value, const Named& reference, const Place& place) const;
-  /// Has the first rank write further files once the results folder is complete.
-  void write_later(const std::function<void(const std::filesystem::path& folder,
-                                            const std::vector<SnapshotInfo>&)>& writer) const;
+  /// Has the first rank write a further file, named within the results folder, once that is complete.
+  void write_later(const std::filesystem::path& file, LaterFile::Write write) const;
 
  private:
   std::optional<const statistics::Accumulator*> request(graph::Sink sink, const std::string& purpose,

@@ -209,6 +209,14 @@ ModelKind model_kind(const Setting& settings) {
 
 }  // namespace
 
+Setting with_defaults(const std::string& settings) {
+  Setting all = Setting::parse(settings, "the stored chemistry settings");
+  if (model_kind(all) != ModelKind::detailed) return all;
+  if (!all["transport"]) all.set("transport", Setting::scalar("mixture_averaged", {}));
+  if (!all["soret"]) all.set("soret", Setting::scalar("false", {}));
+  return all;
+}
+
 std::shared_ptr<const Model> make_model(const Setting& settings, const ChemistrySource& fallback) {
   if (settings.entries().empty() && fallback.empty()) return nullptr;
   Setting inherited = Setting::parse(fallback.settings, "the stored chemistry settings",

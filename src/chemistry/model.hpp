@@ -107,4 +107,7 @@ std::shared_ptr<const Model> make_model(const Setting& settings, const Chemistry
 /// Lets this process convert .cti mechanisms, which runs them as Python programs. For the flag --trust-cti.
 void trust_cti_files();
 
+/// The settings of a model's source, with the defaults that they may leave out.
+Setting with_defaults(const std::string& settings);
+
 }  // namespace flamebrush::chemistry

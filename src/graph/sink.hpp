@@ -44,6 +44,9 @@ struct Sink {
   int stage = 0;
   int group = 0;
   bool takes_all_cells = false;  ///< Even those that are not data.
+  /// What shapes the files that the consumer writes, beyond its columns and selection. A resumed run must
+  /// agree.
+  std::string output;
 };
 
 }  // namespace flamebrush::graph

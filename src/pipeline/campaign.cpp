@@ -7,7 +7,11 @@
 #include "core/file.hpp"
 #include "core/log.hpp"
 #include "core/machine.hpp"
+#include "core/text.hpp"
 #include "core/units.hpp"
+#include "io/arrays/digests.hpp"
+#include "pipeline/destination.hpp"
+#include "pipeline/kept_checkpoints.hpp"
 #include "pipeline/tables.hpp"
 
 namespace flamebrush::pipeline {
@@ -30,10 +34,30 @@ void check_scratch_space(const fs::path& folder, Index n_bytes) {
   }
 }
 
+/// Those of the checkpoint that the run is likely to continue.
+Facts earlier_facts(const RunOptions& options) {
+  if (!options.resume) return {};
+  std::string text;
+  try {
+    const Checkpoint current = Checkpoint::current(options.output);
+    if (options.comm.is_root() && current.exists()) {
+      for (const auto& [name, value] : current.facts()) text += name + '\0' + value + '\0';
+    }
+  } catch (const InputError&) {
+    text.clear();  // Damage is reported once the folder is locked.
+  }
+  const std::vector<std::string> parts = split(options.comm.broadcast(text), '\0');
+  Facts facts;
+  for (std::size_t i = 0; i + 1 < parts.size(); i += 2) facts[parts[i]] = parts[i + 1];
+  return facts;
+}
+
 }  // namespace
 
 Campaign::Campaign(Setting pipeline, const DataDescription& data, RunOptions options)
-    : options_(std::move(options)), evaluation_(std::move(pipeline), data), checkpoint_(options_.output) {
+    : options_(std::move(options)),
+      evaluation_(respelt(std::move(pipeline), earlier_facts(options_), data), data),
+      checkpoint_(Checkpoint::current(options_.output)) {
   const Communicator& comm = options_.comm;
   const double own_budget = options_.memory_bytes
                                 ? static_cast<double>(*options_.memory_bytes)
@@ -48,21 +72,79 @@ graph::Resources Campaign::resources(const Communicator& comm, std::optional<Par
   return {comm, *options_.memory_bytes, options_.scratch, std::move(partition)};
 }
 
-bool Campaign::open(const fs::path& input) {
-  bool resumes = false;
+bool Campaign::open(const std::set<std::string>& inputs, const Resuming& resuming) {
+  is_in_situ_ = !resuming.check_inputs;
+  inputs_ = inputs;
+  inputs_.insert(evaluation_.pipeline().place().source);
+  if (options_.comm.is_root()) folder_.emplace(options_.output).protect(inputs_);
+  const bool resumes = options_.resume && resume(resuming);
   if (options_.comm.is_root()) {
-    check_destination(options_.output, evaluation_, input);
-    resumes = options_.resume && checkpoint_.exists();
-    if (options_.resume && !resumes)
-      log::note(
-          fmt::format("{} holds nothing to resume, so the run starts afresh.", options_.output.string()));
-    if (resumes) {
-      checkpoint_.check(facts_of(evaluation_), !input.empty());
-    } else {
+    check_destination(*folder_, evaluation_, resumes ? checkpoint_.run_id() : "");
+    if (!resumes) {
+      set_current_aside(options_.output, resuming.how_to_resume);
       checkpoint_.start(facts_of(evaluation_));
     }
+    checkpoint_.set_finished(false);
+    create_folder(checkpoint_.staging());
+    run_id_ = checkpoint_.run_id();
   }
-  return options_.comm.max(resumes ? 1 : 0) > 0;
+  options_.comm.barrier();
+  return resumes;
+}
+
+bool Campaign::resume(const Resuming& resuming) {
+  const Communicator& comm = options_.comm;
+  std::string names;
+  if (comm.is_root()) {
+    for (const Checkpoint& candidate : resuming.choose(all_checkpoints(options_.output)))
+      names += candidate.folder().filename().string() + " ";
+  }
+  std::exception_ptr refusal;
+  for (const std::string& name : split(comm.broadcast(names), ' ')) {
+    if (name.empty()) continue;
+    const Checkpoint candidate(options_.output / name);
+    try {
+      comm.guard([&] {
+        if (comm.is_root()) check_facts(candidate, resuming);
+        comm.barrier();
+        if (resuming.check_inputs) resuming.check_inputs(candidate);
+      });
+    } catch (const InputError&) {
+      // One that was set aside may well be of another study.
+      if (candidate.folder() == checkpoint_.folder()) refusal = std::current_exception();
+      continue;
+    }
+    if (comm.is_root()) take_up(candidate);
+    return true;
+  }
+  if (refusal) std::rethrow_exception(refusal);
+  return false;
+}
+
+void Campaign::check_facts(const Checkpoint& checkpoint, const Resuming& resuming) const {
+  const Difference difference = compare_facts(checkpoint.facts(), facts_of(evaluation_));
+  if (!difference) return;
+  if (!difference.is_correction) {
+    throw InputError(fmt::format("cannot resume in {}: {}. Undo that, or {}.", options_.output.string(),
+                                 difference.change, resuming.otherwise));
+  }
+  if (is_in_situ_) {
+    throw InputError(
+        fmt::format("cannot resume in {}: an earlier flamebrush gathered statistics there that this one "
+                    "has corrected, and the two cannot be pooled. Finish the run with that version, or {}.",
+                    options_.output.string(), resuming.otherwise));
+  }
+  log::note("the checkpoint holds statistics that this version has corrected, so they are gathered again.");
+}
+
+void Campaign::reopen() {
+  if (folder_ || !options_.comm.is_root()) return;
+  folder_.emplace(options_.output).protect(inputs_);
+  if (checkpoint_.exists() && checkpoint_.run_id() == run_id_) return;
+  close();
+  throw RunError(
+      fmt::format("another job has used {} since the results were written. Give each its own folder.",
+                  options_.output.string()));
 }
 
 bool Campaign::checks_data(const Round& round) const {
@@ -85,19 +167,24 @@ checks::Findings Campaign::process(const Round& round, graph::Executor& executor
   evaluation_.staging().snapshot = record.snapshot;
   std::vector<std::unique_ptr<statistics::Accumulator>> results;
   Stopwatch watch;
+  const io::Digests digests(snapshot, is_in_situ_ ? std::vector<std::string>{} : round.variables,
+                            plan.partition.block());
   const auto work = [&](const Snapshot& source) {
     results = executor.run(source, costs_.timings, [&](double done) {
       options_.poll();
+      options_.deadline.require(0);
       progress(done);
     });
     watch.lap();
   };
   if (checks_data(round)) {
-    record.findings = evaluation_.examination().during(snapshot, comm, block, work);
+    record.findings = evaluation_.examination().during(digests, comm, block, work);
     costs_.timings["checking the data"] += watch.lap();
   } else {
-    work(snapshot);
+    work(digests);
   }
+  record.digests = digests.finish(comm);
+  if (folder_) folder_->lock().confirm();
   if (comm.is_root()) checkpoint_.save(round, record, results);
   costs_.timings["checkpoints"] += watch.elapsed();
   return record.findings.value_or(checks::Findings{});
@@ -155,7 +242,9 @@ Results Campaign::finish(Results results) {
     results.timings = costs_.timings;
     results.timings["tables"] = watch.elapsed();
     results.seconds = watch_.elapsed();
-    publish(options_.output, evaluation_, checkpoint_, results, findings.writers);
+    publish(*folder_, evaluation_, checkpoint_, results, findings.later_files);
+    checkpoint_.set_finished(!is_in_situ_);
+    drop_passed_checkpoints(options_.output);
     results.timings["writing results"] = watch_.elapsed() - results.seconds;
     results.seconds = watch_.elapsed();
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/deadline.hpp"
 #include "graph/executor.hpp"
 #include "pipeline/results.hpp"
 
@@ -14,6 +15,7 @@ struct RunOptions {
   bool resume = false;
   /// Called often, from any one thread at a time. It may throw to stop the run, which can then be resumed.
   std::function<void()> poll = [] {};
+  Deadline deadline;
 };
 
 /// What stored and in situ runs share: an evaluation, its checkpoint and its results folder.
@@ -31,9 +33,23 @@ class Campaign {
   /// For ranks that take a snapshot together. Not collective.
   graph::Resources resources(const Communicator& comm, std::optional<Partition> partition = {}) const;
 
-  /// Starts the checkpoint, or with `resume` checks the existing one. Returns whether it resumes.
-  /// `input` is empty in situ.
-  bool open(const std::filesystem::path& input);
+  /// What differs between stored data and a running simulation, when an earlier run is to be continued.
+  struct Resuming {
+    /// Of all in the folder, those that may serve, the best first. Called on the first rank.
+    std::function<std::vector<Checkpoint>(std::vector<Checkpoint>)> choose;
+    /// Throws InputError if one does not fit the data; null in situ, where no snapshot is seen again.
+    /// Collective.
+    std::function<void(const Checkpoint&)> check_inputs;
+    std::string how_to_resume;  ///< For one who has started afresh by mistake.
+    std::string otherwise;      ///< What to do instead of undoing a change.
+  };
+  /// Locks the folder, makes sure that the results will replace none of `inputs` and no stranger's file, and
+  /// starts a checkpoint or takes one up. Returns whether it resumes.
+  bool open(const std::set<std::string>& inputs, const Resuming& resuming);
+  /// Lets other jobs have the folder until `reopen`. Not collective.
+  void close() { folder_.reset(); }
+  /// Throws if one of them has changed the checkpoint. Not collective.
+  void reopen();
 
   /// Gathers a round's statistics from one snapshot and saves them. The round that reads the most variables
   /// also checks the data, and the first rank gets those findings. With `block`, this rank reads only there.
@@ -55,11 +71,18 @@ class Campaign {
 
  private:
   bool checks_data(const Round& round) const;
+  /// Returns whether one of the folder's checkpoints has become the current one.
+  bool resume(const Resuming& resuming);
+  void check_facts(const Checkpoint& checkpoint, const Resuming& resuming) const;
 
   Stopwatch watch_;
   RunOptions options_;
   Evaluation evaluation_;
   Checkpoint checkpoint_;
+  std::optional<io::OutputFolder> folder_;  ///< On the first rank.
+  std::set<std::string> inputs_;
+  std::string run_id_;
+  bool is_in_situ_ = false;
   std::vector<Round> rounds_;
   Results costs_;
 };

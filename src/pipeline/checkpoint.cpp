@@ -6,10 +6,8 @@
 #include <nlohmann/json.hpp>
 #include <random>
 
-#include "chemistry/reverse_halves.hpp"
 #include "core/file.hpp"
 #include "core/hash.hpp"
-#include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::pipeline {
@@ -19,11 +17,12 @@ namespace fs = std::filesystem;
 using Json = nlohmann::json;
 
 /// A snapshot's file is the length of a header in 16 decimal digits, that header in JSON, and the states as
-/// little-endian doubles.
-constexpr int format_version = 1;
-/// Rises when a version corrects or adds statistics. A manifest without it is of revision 1.
-constexpr int revision = 2;
-constexpr const char* computed_fact = "what the analyses compute";
+/// little-endian doubles. The header gives the key of each state; in format 1 they are in their round's
+/// order.
+constexpr int format_version = 2;
+constexpr const char* manifest_file = "manifest.json";
+constexpr const char* finished_file = "finished";
+constexpr const char* confirmed_file = "confirmed";
 constexpr std::size_t n_length_digits = 16;
 
 std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
@@ -57,131 +56,109 @@ Json read_header(const File& file, std::uint64_t& offset) {
   return parse(read_bytes(file, offset, static_cast<std::uint64_t>(length)), file.path());
 }
 
-void flatten(const Setting& setting, const std::string& key, Facts& facts) {
-  if (!setting.is_map()) {
-    facts[key] = setting.to_json();
-    return;
-  }
-  std::vector<std::string> order;
-  for (const Setting& entry : setting.entries()) {
-    flatten(entry, key.empty() ? entry.key() : key + "." + entry.key(), facts);
-    order.push_back(entry.key());
-  }
-  if (key == "analyses") facts["the order of the analyses"] = join(order);
+Json read_manifest(const fs::path& folder) {
+  const fs::path file = folder / manifest_file;
+  Json manifest = parse(read_text(file), file);
+  const Json& facts = manifest["facts"];
+  if (!facts.is_object() || !manifest["run"].is_string() ||
+      !std::all_of(facts.begin(), facts.end(), [](const Json& fact) { return fact.is_string(); }))
+    refuse_damaged(file);
+  return manifest;
 }
-
-std::string digest(std::string_view text) { return fmt::format("digest {:x}", stable_hash(text)); }
 
 }  // namespace
 
-Facts facts_of(const Evaluation& evaluation) {
-  Facts facts;
-  flatten(evaluation.pipeline(), "", facts);
-  // The same data may be reached by another path; its files are checked snapshot by snapshot.
-  facts.erase("input.path");
-  facts.erase("about");
-  const physics::Setup& setup = evaluation.setup();
-  for (const auto& [name, definition] : setup.definitions.all())
-    facts["the definition of " + name] = definition.formula_text;
-  if (setup.model) {
-    facts["the chemistry"] =
-        digest(setup.model->description().source.settings +
-               chemistry::without_reverse_halves(setup.model->description().source.mechanism_text));
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    const Axis& points = setup.grid[axis];
-    facts[fmt::format("the grid along {}", axis_names[axis])] =
-        fmt::format("{} points, {}, digest {:x}", points.size(), points.is_periodic() ? "periodic" : "open",
-                    stable_hash(points.points()));
-  }
-  // This covers all else, such as a flamelet's file.
-  facts[computed_fact] =
-      fmt::format("digest {:x}", evaluation.rehearsal().empty() ? 0 : evaluation.rehearsal()[0].id);
-  return facts;
-}
+std::string in_situ_label(std::int64_t position) { return fmt::format("{:08}", position); }
 
 bool Checkpoint::exists() const {
   std::error_code ignored;
-  return fs::exists(folder_ / "manifest.json", ignored);
-}
-
-std::string Checkpoint::run_id() const {
-  return parse(read_text(folder_ / "manifest.json"), folder_).value("run", "");
+  return fs::exists(folder_ / manifest_file, ignored);
 }
 
 void Checkpoint::start(const Facts& facts) const {
-  std::error_code ignored;  // Creating the folder reports any lack of permission.
-  fs::remove(folder_ / "manifest.json", ignored);
-  fs::remove_all(folder_, ignored);
   create_folder(staging());
   std::random_device random;
   const Json manifest{{"format_version", format_version},
                       {"run", fmt::format("{:08x}{:08x}", random(), random())},
-                      {"revision", revision},
                       {"facts", facts}};
-  replace_file(folder_ / "manifest.json", to_text(manifest));
+  replace_file(folder_ / manifest_file, to_text(manifest));
 }
 
+Facts Checkpoint::facts() const { return read_manifest(folder_)["facts"]; }
+std::string Checkpoint::run_id() const { return read_manifest(folder_)["run"]; }
 bool Checkpoint::is_of_earlier_version() const {
-  return parse(read_text(folder_ / "manifest.json"), folder_).value("revision", 1) < revision;
+  return read_manifest(folder_)["format_version"] < format_version;
 }
 
-void Checkpoint::check(const Facts& facts, bool can_gather_again) const {
-  const fs::path manifest = folder_ / "manifest.json";
-  Json before = parse(read_text(manifest), manifest)["facts"];
-  Json now = Json::parse(to_text(facts));
-  if (!before.is_object()) refuse_damaged(manifest);
-  Json both = before;
-  both.update(now);
-  for (const auto& fact : both.items()) {
-    const std::string was = before.value(fact.key(), "not set");
-    const std::string is = now.value(fact.key(), "not set");
-    if (was == is) continue;
-    if (fact.key() == computed_fact && is_of_earlier_version()) {
-      if (!can_gather_again) {
-        throw InputError(
-            fmt::format("cannot resume in {}: an earlier flamebrush gathered statistics there that this one "
-                        "has corrected, and "
-                        "the two cannot be pooled. Finish the run with that version, or give its analyses "
-                        "another folder.",
-                        folder_.parent_path().string()));
-      }
-      log::note(
-          "the checkpoint holds statistics that this version has corrected, so they are gathered again.");
-      continue;
-    }
-    throw InputError(
-        fmt::format("cannot resume in {}: {} has changed from {} to {}. Undo that, or run without --resume.",
-                    folder_.parent_path().string(), fact.key(), was, is));
+bool Checkpoint::is_finished() const {
+  if (fs::exists(folder_ / finished_file)) return true;
+  // Format 1 has no such mark, but its run wrote run.json after the last state.
+  const fs::path record = folder_.parent_path() / "run.json";
+  if (!is_of_earlier_version() || folder_ != current(folder_.parent_path()).folder_ || !fs::exists(record))
+    return false;
+  const std::vector<Record> all = records();
+  const std::vector<fs::path> files = state_files();
+  return std::none_of(all.begin(), all.end(),
+                      [](const Record& one) { return one.snapshot.label == in_situ_label(one.position); }) &&
+         std::all_of(files.begin(), files.end(), [&](const fs::path& state) {
+           return fs::last_write_time(state) <= fs::last_write_time(record);
+         });
+}
+
+void Checkpoint::set_finished(bool finished) const {
+  if (finished) {
+    File::create(folder_ / finished_file);
+  } else {
+    remove_tree(folder_ / finished_file);
   }
-  create_folder(staging());
 }
 
-fs::path Checkpoint::file(const Round& round, const std::string& label) const {
-  return folder_ / fmt::format("{:016x}-{:016x}.state", stable_hash(label), round.id);
+std::set<std::string> Checkpoint::confirmed_inputs() const {
+  if (!fs::exists(folder_ / confirmed_file)) return {};
+  const std::vector<std::string> lines = split(read_text(folder_ / confirmed_file), '\n');
+  return {lines.begin(), lines.end()};
+}
+
+void Checkpoint::confirm_inputs(const std::set<std::string>& marks) const {
+  replace_file(folder_ / confirmed_file, join({marks.begin(), marks.end()}, "\n"));
+}
+
+fs::path Checkpoint::file(analysis::Key round, const std::string& label) const {
+  return folder_ / fmt::format("{:016x}-{:016x}.state", stable_hash(label), round);
 }
 
 bool Checkpoint::has(const Round& round, const std::string& label) const {
-  return fs::exists(file(round, label));
+  return fs::exists(file(round.id, label)) || fs::exists(file(round.ordered_id, label));
+}
+
+std::vector<fs::path> Checkpoint::state_files() const {
+  std::vector<fs::path> files;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+    if (entry.path().extension() == ".state" && !entry.path().filename().string().starts_with('.'))
+      files.push_back(entry.path());
+  }
+  return files;
 }
 
 std::vector<Checkpoint::Record> Checkpoint::records() const {
   std::vector<Record> all;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
-    if (entry.path().extension() != ".state" || entry.path().filename().string().starts_with('.')) continue;
+  for (const fs::path& state : state_files()) {
     std::uint64_t offset = 0;
-    Json header = read_header(File::open(entry.path()), offset);
+    Json header = read_header(File::open(state), offset);
     try {
       all.push_back({{header.at("label"), header["time"].is_null() ? NAN : header["time"].get<double>()},
                      header.at("inputs"),
-                     header.at("position")});
+                     header.at("position"),
+                     std::nullopt,
+                     header.value("digests", Facts{}),
+                     header.value("seal", "")});
       if (!header.contains("findings")) continue;
       checks::Findings& findings = all.back().findings.emplace();
       for (const Json& found : header["findings"])
         findings.push_back(
             {found.at("check"), found.at("message"), found.at("remedy"), found.at("by_majority")});
     } catch (const Json::exception&) {
-      refuse_damaged(entry.path());
+      refuse_damaged(state);
     }
   }
   return all;
@@ -189,9 +166,15 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
 
 void Checkpoint::save(const Round& round, const Record& record,
                       const std::vector<std::unique_ptr<statistics::Accumulator>>& results) const {
-  Json header{{"format_version", format_version}, {"label", record.snapshot.label},
-              {"time", record.snapshot.time},     {"position", record.position},
-              {"inputs", record.inputs},          {"states", Json::array()}};
+  Json header{{"format_version", format_version},
+              {"label", record.snapshot.label},
+              {"time", record.snapshot.time},
+              {"position", record.position},
+              {"inputs", record.inputs},
+              {"digests", record.digests},
+              {"seal", record.seal},
+              {"keys", round.keys},
+              {"states", Json::array()}};
   if (record.findings) header["findings"] = Json::array();
   for (const auto& [check, message, remedy, by_majority] : record.findings.value_or(checks::Findings{})) {
     header["findings"].push_back(
@@ -205,7 +188,7 @@ void Checkpoint::save(const Round& round, const Record& record,
   }
   const std::string text = to_text(header);
   const std::string head = fmt::format("{:0{}}{}", text.size(), n_length_digits, text);
-  replace_file(file(round, record.snapshot.label), [&](const fs::path& temporary) {
+  replace_file(file(round.id, record.snapshot.label), [&](const fs::path& temporary) {
     const File out = File::create(temporary);
     out.write(0, head.data(), head.size());
     std::uint64_t offset = head.size();
@@ -213,37 +196,41 @@ void Checkpoint::save(const Round& round, const Record& record,
       out.write(offset, state.data(), state.size_bytes());
       offset += state.size_bytes();
     }
-    out.sync();
   });
 }
 
-void Checkpoint::remove(const std::string& label) const {
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
-    if (entry.path().filename().string().starts_with(fmt::format("{:016x}-", stable_hash(label))))
-      fs::remove(entry.path());
+void Checkpoint::remove(const std::set<std::string>& labels) const {
+  if (labels.empty()) return;
+  std::set<std::string> hashes;
+  for (const std::string& label : labels) hashes.insert(fmt::format("{:016x}", stable_hash(label)));
+  for (const fs::path& state : state_files()) {
+    if (hashes.contains(split(state.filename().string(), '-')[0])) remove_tree(state);
   }
+  sync_folder(folder_);
 }
 
 analysis::Totals Checkpoint::merge(const Round& round,
                                    std::span<const analysis::SnapshotInfo> snapshots) const {
-  std::vector<std::shared_ptr<statistics::Accumulator>> sums;
-  for (const graph::Sink& sink : round.sinks)
-    sums.push_back(sink.prototype ? sink.prototype->fresh() : nullptr);
+  std::map<analysis::Key, std::shared_ptr<statistics::Accumulator>> sums;
+  for (std::size_t i = 0; i < round.keys.size(); ++i)
+    sums[round.keys[i]] = round.sinks[i].prototype ? round.sinks[i].prototype->fresh() : nullptr;
   for (const analysis::SnapshotInfo& snapshot : snapshots) {
     if (has_late_rounds_ && !has(round, snapshot.label)) continue;
-    const File in = File::open(file(round, snapshot.label));
+    const bool is_format_1 = fs::exists(file(round.ordered_id, snapshot.label));
+    const File in = File::open(file(is_format_1 ? round.ordered_id : round.id, snapshot.label));
     std::uint64_t offset = 0;
-    Json states = read_header(in, offset)["states"];
-    if (states.size() != sums.size()) refuse_damaged(in.path());
+    Json header = read_header(in, offset);
+    Json& states = header["states"];
+    const Json keys = header.value("keys", Json(round.keys));
+    if (states.size() != sums.size() || keys.size() != sums.size()) refuse_damaged(in.path());
     for (std::size_t i = 0; i < sums.size(); ++i) {
       const std::string bytes = read_bytes(in, offset, states[i].value("bytes", std::uint64_t{0}));
-      if (states[i]["digest"] != stable_hash(bytes)) refuse_damaged(in.path());
-      if (sums[i]) statistics::merge_bytes(*sums[i], bytes);
+      const auto sum = keys[i].is_number_unsigned() ? sums.find(keys[i].get<analysis::Key>()) : sums.end();
+      if (sum == sums.end() || states[i]["digest"] != stable_hash(bytes)) refuse_damaged(in.path());
+      if (sum->second) statistics::merge_bytes(*sum->second, bytes);
     }
   }
-  analysis::Totals totals;
-  for (std::size_t i = 0; i < sums.size(); ++i) totals[round.keys[i]] = sums[i];
-  return totals;
+  return {sums.begin(), sums.end()};
 }
 
 }  // namespace flamebrush::pipeline

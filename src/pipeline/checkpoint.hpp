@@ -1,59 +1,69 @@
 #pragma once
 
-#include "pipeline/evaluation.hpp"
+#include "pipeline/facts.hpp"
 
 namespace flamebrush::pipeline {
 
-/// Named facts, such as a pipeline's keys or a snapshot's input files, that must not change under a
-/// checkpoint.
-using Facts = std::map<std::string, std::string>;
-
-/// The facts that an evaluation's results depend on.
-Facts facts_of(const Evaluation& evaluation);
-
-/// Each snapshot's statistics, in DIR/.checkpoint. Totals are always merged from these files in the
-/// snapshots' order, so a resumed run, or one in groups, gives the same bits as an unbroken one. Needs no
-/// communication.
+/// A folder of each snapshot's statistics. Totals are always merged from its files in the snapshots' order,
+/// so a resumed run, or one in groups, gives the same bits as an unbroken one. Needs no communication.
 class Checkpoint {
  public:
-  explicit Checkpoint(const std::filesystem::path& results) : folder_(results / ".checkpoint") {}
+  explicit Checkpoint(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  /// The one that runs in a results folder write to.
+  static Checkpoint current(const std::filesystem::path& results) {
+    return Checkpoint(results / ".checkpoint");
+  }
 
+  const std::filesystem::path& folder() const { return folder_; }
   /// Where outputs wait until the run succeeds.
   std::filesystem::path staging() const { return folder_ / "staged"; }
-  /// Tells this run, through any resumptions, from all others.
-  std::string run_id() const;
 
   bool exists() const;
-  /// Removes any earlier checkpoint and starts one.
+  /// Where none exists.
   void start(const Facts& facts) const;
-  /// Throws an InputError that names the first fact to have changed since `start`.
-  void check(const Facts& facts, bool can_gather_again) const;
+  /// Those that it was started with.
+  Facts facts() const;
+  /// Tells this run, through any resumptions, from all others.
+  std::string run_id() const;
   bool is_of_earlier_version() const;
+  /// Whether all that it holds is published, and could be gathered again from stored data.
+  bool is_finished() const;
+  void set_finished(bool finished) const;
   /// Lets `merge` pass over snapshots that lack a round, as those do that an earlier version saw in situ.
   void allow_late_rounds() { has_late_rounds_ = true; }
 
   struct Record {
     analysis::SnapshotInfo snapshot;
-    Facts inputs;               ///< By variable.
+    Facts inputs;               ///< By variable, as Dataset::fingerprint describes it.
     std::int64_t position = 0;  ///< Among the snapshots.
     /// Of the checks of the data, in the round that made them.
     std::optional<checks::Findings> findings;
+    Facts digests;     ///< Of each variable's values; none in situ and in format 1.
+    std::string seal;  ///< Of the files that they came from; empty if it cannot be trusted.
   };
   /// Those of all saved snapshots, once for each round.
   std::vector<Record> records() const;
+  std::size_t n_records() const { return state_files().size(); }
+  /// Marks of inputs that have been read again since they were saved, and found unchanged.
+  std::set<std::string> confirmed_inputs() const;
+  void confirm_inputs(const std::set<std::string>& marks) const;
 
   bool has(const Round& round, const std::string& label) const;
   void save(const Round& round, const Record& record,
             const std::vector<std::unique_ptr<statistics::Accumulator>>& results) const;
-  void remove(const std::string& label) const;
+  void remove(const std::set<std::string>& labels) const;
   /// The round's statistics over these snapshots.
   analysis::Totals merge(const Round& round, std::span<const analysis::SnapshotInfo> snapshots) const;
 
  private:
-  std::filesystem::path file(const Round& round, const std::string& label) const;
+  std::filesystem::path file(analysis::Key round, const std::string& label) const;
+  std::vector<std::filesystem::path> state_files() const;
 
   std::filesystem::path folder_;
   bool has_late_rounds_ = false;
 };
+
+/// The label of a snapshot that is analysed in situ.
+std::string in_situ_label(std::int64_t position);
 
 }  // namespace flamebrush::pipeline

@@ -4,72 +4,190 @@
 
 #include "checks/examination.hpp"
 #include "core/file.hpp"
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/progress.hpp"
-#include "io/writers/series_writer.hpp"
-#include "pipeline/pipeline_file.hpp"
+#include "io/arrays/digests.hpp"
+#include "io/native.hpp"
+#include "io/storage/lock.hpp"
 
 namespace flamebrush::pipeline {
+namespace {
 
 namespace fs = std::filesystem;
 
-void convert(const Setting& pipeline, const io::Dataset& dataset, const fs::path& file, bool single_precision,
-             const Communicator& comm) {
-  const fs::path xdmf = fs::path(file).replace_extension(".xdmf");
-  if (file == xdmf)
-    throw InputError(
-        fmt::format("{} is the name of the file for ParaView. End the output's name in .h5.", file.string()));
-  for (const fs::path& target : {file, xdmf}) {
-    if (fs::exists(target))
-      throw InputError(fmt::format("{} exists. Remove it, or choose another name.", target.string()));
-  }
-  const io::DatasetInfo& info = dataset.info();
-  const DataDescription data = describe(dataset);
-  const physics::Setup setup = make_setup(pipeline, data);
-  if (!setup.model_problem.empty())
-    log::warning("the file will hold no chemistry: " + setup.model_problem,
-                 "Give a mechanism with --set input.mechanism=FILE.");
-  for (std::size_t index = 0; index < info.labels.size(); ++index) {
-    const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
-    for (const Variable& variable : snapshot->variables()) snapshot->verify(variable.name);
+/// The file grows in a hidden folder beside its place, and is moved there when it is whole.
+class Conversion {
+ public:
+  Conversion(const Setting& pipeline, const io::Dataset& dataset, bool single_precision,
+             const RunOptions& options)
+      : dataset_(dataset),
+        options_(options),
+        comm_(options.comm),
+        file_(options.output),
+        xdmf_(io::native::sidecar_path(file_)),
+        folder_(partial_path(file_)),
+        setup_(make_setup(pipeline, describe(dataset))),
+        chemistry_(setup_.model ? setup_.model->description().source : ChemistrySource{}),
+        partition_(Partition::balanced(comm_, setup_.grid.box())),
+        format_{.single_precision = single_precision,
+                .periodicity_known = dataset.info().periodicity_known,
+                .ambient_pressure = dataset.info().ambient_pressure,
+                .n_flow_dimensions = dataset.info().n_flow_dimensions,
+                .with_sidecar = false} {
+    if (!setup_.model_problem.empty())
+      log::warning("the file will hold no chemistry: " + setup_.model_problem,
+                   "Give a mechanism with --set input.mechanism=FILE.");
+    for (std::size_t index = 0; index < n_snapshots(); ++index) {
+      const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      for (const Variable& variable : snapshot->variables()) snapshot->verify(variable.name);
+    }
   }
 
-  // The files are made under their own names in a folder beside them, since the XDMF file names the other.
-  const fs::path partial = file.parent_path() / fmt::format(".partial-{}", file.filename().string());
-  const auto clear = [&] {
-    std::error_code ignored;
-    if (comm.is_root()) fs::remove_all(partial, ignored);
-  };
-  io::WriteOptions options{single_precision};
-  options.periodicity_known = info.periodicity_known;
-  options.ambient_pressure = info.ambient_pressure;
-  options.n_flow_dimensions = info.n_flow_dimensions;
-  clear();
-  try {
-    if (comm.is_root()) create_folder(partial);
-    comm.barrier();
-    Progress progress;
-    const checks::Examination examination(setup);
+  void run(const std::set<std::string>& inputs) {
+    std::optional<io::Lock> lock;
+    if (comm_.is_root()) {
+      create_folder(file_.parent_path());
+      lock.emplace(file_.parent_path() / fmt::format(".{}.flamebrush-lock", file_.stem().string()), file_);
+      check_destination(inputs);
+    }
+    const fs::path working = ask_root([&] { return fs::exists(file_); }) ? file_ : folder_ / file_.filename();
+    const std::size_t n_done = working == file_ ? continue_finished() : continue_unfinished(working);
+    if (n_done > 0)
+      log::note(fmt::format("{} of the snapshots are converted already, and unchanged.", n_done));
+    const checks::Examination examination(setup_);
     checks::Verdict verdict;
-    for (std::size_t index = 0; index < info.labels.size(); ++index) {
+    Progress progress;
+    double longest = 0;
+    for (std::size_t index = 0; index < n_snapshots(); ++index) {
+      const std::string& label = dataset_.info().labels[index];
+      if (index < n_done) {
+        if (comm_.is_root()) verdict.add(label, examination.alone(*dataset_.snapshot(index)));
+        continue;
+      }
+      options_.poll();
+      options_.deadline.require(2 * longest);
+      if (lock) lock->confirm();
+      const Stopwatch watch;
       const auto append = [&](const Snapshot& snapshot) {
-        io::append_native(partial / file.filename(), snapshot, Partition::balanced(comm, data.grid.box()),
-                          setup.model ? setup.model->description().source : ChemistrySource{}, options);
+        io::append_native(working, snapshot, partition_, chemistry_, format_);
       };
-      verdict.add(info.labels[index], examination.during(*dataset.snapshot(index), comm, {}, append));
-      progress.update(static_cast<double>(index + 1) / static_cast<double>(info.labels.size()),
-                      info.labels[index]);
+      verdict.add(label, examination.during(*dataset_.snapshot(index), comm_, {}, append));
+      longest = std::max(longest, watch.elapsed());
+      progress.update(static_cast<double>(index + 1) / static_cast<double>(n_snapshots()), label);
     }
     verdict.warn();
-    comm.barrier();
-    for (const fs::path& target : {xdmf, file}) {
-      if (comm.is_root()) fs::rename(partial / target.filename(), target);
-    }
-  } catch (...) {
-    clear();
-    throw;
+    if (!comm_.is_root()) return;
+    if (working != file_) move_file(working, file_);
+    io::native::write_sidecar(file_);
+    remove_tree(folder_);
   }
-  clear();
+
+ private:
+  std::size_t n_snapshots() const { return dataset_.info().labels.size(); }
+  bool ask_root(const std::function<bool()>& test) const {
+    return comm_.max(comm_.is_root() && test() ? 1 : 0) > 0;
+  }
+
+  void check_destination(const std::set<std::string>& inputs) const {
+    for (const fs::path& target : {file_, xdmf_}) {
+      if (!fs::exists(fs::symlink_status(target))) continue;
+      std::error_code ignored;
+      if (std::any_of(inputs.begin(), inputs.end(),
+                      [&](const auto& input) { return fs::equivalent(input, target, ignored); }))
+        throw InputError(fmt::format("{} exists, and is an input. Choose another name.", target.string()));
+      // The folder outlives a conversion that was cut short in its last steps.
+      const bool may_continue = fs::exists(file_) && (options_.resume || fs::exists(folder_));
+      if (!may_continue || (target == xdmf_ && !io::native::is_sidecar(xdmf_)))
+        throw InputError(fmt::format("{} exists. Remove it, or choose another name.", target.string()));
+    }
+  }
+
+  std::size_t continue_finished() const {
+    if (const auto n_done = n_copied(file_)) return *n_done;
+    throw InputError(fmt::format("{} exists, and is no copy of this data. Remove it, or choose another name.",
+                                 file_.string()));
+  }
+
+  /// Copies of other data wait in the folder until this one is whole.
+  std::size_t continue_unfinished(const fs::path& working) const {
+    if (comm_.is_root()) create_folder(folder_);
+    const auto kept = [&](int number) {
+      return folder_ / fmt::format("{}.{}", file_.filename().string(), number);
+    };
+    int n_kept = 0;
+    while (ask_root([&] { return fs::exists(kept(n_kept + 1)); })) ++n_kept;
+    if (ask_root([&] { return fs::exists(working); })) {
+      if (const auto n_done = n_copied(working)) return *n_done;
+      log::note(fmt::format(
+          "an unfinished copy of other data is kept in {} until this one is whole. To finish that "
+          "instead, stop this job and repeat its command.",
+          folder_.string()));
+      if (comm_.is_root()) move_file(working, kept(n_kept + 1));
+    }
+    for (int number = n_kept; number > 0; --number) {
+      const auto n_done = n_copied(kept(number));
+      if (!n_done) continue;
+      if (comm_.is_root()) move_file(kept(number), working);
+      return *n_done;
+    }
+    return 0;
+  }
+
+  /// How many snapshots a file holds, if they are the dataset's first, as this conversion would write them.
+  std::optional<std::size_t> n_copied(const fs::path& file) const {
+    std::optional<io::hdf5::Group> root;
+    std::size_t count = 0;
+    const bool fits = ask_root([&] {
+      try {
+        count = io::native::n_snapshots(root.emplace(io::native::open(file)));
+        return count <= n_snapshots() && io::native::has_header(*root, setup_.grid, chemistry_, format_);
+      } catch (const InputError&) {
+        return false;
+      }
+    });
+    count = static_cast<std::size_t>(comm_.max(static_cast<double>(count)));
+    for (std::size_t index = 0; fits && index < count; ++index) {
+      options_.poll();
+      const std::unique_ptr<Snapshot> snapshot = dataset_.snapshot(index);
+      std::vector<std::string> names;
+      for (const Variable& variable : snapshot->variables()) names.push_back(variable.name);
+      const Facts digests =
+          io::Digests(*snapshot, names, partition_.block(), format_.single_precision).finish(comm_);
+      if (!ask_root([&] {
+            return io::native::has_snapshot(*root, static_cast<Index>(index), *snapshot, digests, format_);
+          }))
+        return std::nullopt;
+    }
+    return fits ? std::optional(count) : std::nullopt;
+  }
+
+  const io::Dataset& dataset_;
+  const RunOptions& options_;
+  const Communicator& comm_;
+  fs::path file_;
+  fs::path xdmf_;
+  fs::path folder_;
+  physics::Setup setup_;
+  ChemistrySource chemistry_;
+  Partition partition_;
+  io::WriteOptions format_;
+};
+
+}  // namespace
+
+void convert(const Setting& pipeline, const io::Dataset& dataset, bool single_precision,
+             const RunOptions& options) {
+  if (options.output.extension() == ".xdmf" || !options.output.has_filename()) {
+    throw InputError(
+        fmt::format("{} is the name of a folder or of the file for ParaView. End the output's name in .h5.",
+                    options.output.string()));
+  }
+  options.comm.guard([&] {
+    const InputFiles files;
+    Conversion conversion(pipeline, dataset, single_precision, options);
+    conversion.run(std::set(files.paths()));
+  });
 }
 
 }  // namespace flamebrush::pipeline

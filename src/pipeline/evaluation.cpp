@@ -139,7 +139,8 @@ std::optional<Round> Evaluation::next_round() {
   Round round;
   std::vector<graph::NodeId> roots;
   for (const std::size_t i : order) {
-    round.id = stable_hash(fmt::format("{:x} {:x}", round.id, keys[i]));
+    round.id += stable_hash(fmt::format("{:x}", keys[i]));
+    round.ordered_id = stable_hash(fmt::format("{:x} {:x}", round.ordered_id, keys[i]));
     round.keys.push_back(keys[i]);
     roots.insert(roots.end(), sinks[i].columns.begin(), sinks[i].columns.end());
     // What is not filtered shares the first width's passes, but stays a group of its own.

@@ -8,7 +8,8 @@ namespace flamebrush::pipeline {
 
 /// All the statistics that can be gathered in one pass over the snapshots.
 struct Round {
-  analysis::Key id = 0;  ///< Equal, from run to run, for the same statistics.
+  analysis::Key id = 0;          ///< Equal, from run to run, for the same statistics in any order.
+  analysis::Key ordered_id = 0;  ///< By which checkpoints of format 1 know it.
   std::vector<analysis::Key> keys;
   std::vector<graph::Sink> sinks;
   std::vector<std::string> variables;  ///< That it reads.

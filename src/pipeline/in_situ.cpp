@@ -2,17 +2,59 @@
 
 #include <fmt/core.h>
 
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
 
-std::string label_of(std::int64_t position) { return fmt::format("{:08}", position); }
+namespace fs = std::filesystem;
+
+/// What a checkpoint holds of the steps before a host's first.
+struct Reach {
+  std::set<std::int64_t> before;
+  std::set<std::int64_t> after;
+
+  Reach(const Checkpoint& checkpoint, std::int64_t first) {
+    for (const Checkpoint::Record& record : checkpoint.records())
+      (record.position < first ? before : after).insert(record.position);
+  }
+
+  std::int64_t longest_interval() const {
+    std::int64_t longest = 0;
+    for (auto next = before.begin(), last = next; next != before.end(); last = next++)
+      longest = std::max(longest, *next - *last);
+    return longest;
+  }
+};
+
+/// The latest run, unless that was a false start which ended far short of the step at which the host now
+/// starts, and one that was set aside leads up to it.
+std::vector<Checkpoint> leading_up_to(std::int64_t first, const std::vector<Checkpoint>& all,
+                                      const fs::path& results) {
+  const Checkpoint current = Checkpoint::current(results);
+  const std::optional<Reach> latest = current.exists() ? std::optional(Reach(current, first)) : std::nullopt;
+  const bool has_earlier = latest && !latest->before.empty();
+  std::vector<Checkpoint> chosen;
+  for (const Checkpoint& kept : all) {
+    if (kept.folder() == current.folder()) continue;
+    const Reach reach(kept, first);
+    if (reach.before.empty()) continue;
+    const std::int64_t interval = std::max(reach.longest_interval(), latest ? latest->longest_interval() : 0);
+    const auto reaches = [&](const Reach& run) {
+      return !run.after.empty() || first - *run.before.rbegin() <= 2 * interval;
+    };
+    if (reaches(reach) && !(has_earlier && reaches(*latest))) chosen.push_back(kept);
+  }
+  if (has_earlier) chosen.push_back(current);
+  return chosen;
+}
 
 }  // namespace
 
-InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options)
+InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
+               std::optional<std::int64_t> first_position)
     : options_(std::move(options)), partition_(partition) {
   const Communicator& comm = options_.comm = partition_.comm;
   comm.guard([&] {
@@ -20,12 +62,46 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
     DataDescription whole = data;
     whole.n_flow_dimensions = std::count_if(data.grid.axes.begin(), data.grid.axes.end(),
                                             [](const Axis& axis) { return axis.size() > 1; });
+    std::optional<InputFiles> files(std::in_place);
     campaign_ = std::make_unique<Campaign>(std::move(pipeline), whole, options_);
     Evaluation& evaluation = campaign_->evaluation();
     for (const Round& round : evaluation.rehearsal())
       graph::make_plan(evaluation.graph(), round.sinks, campaign_->resources(comm, partition_));
-    if (campaign_->open({})) restore();
+    const std::set<std::string> inputs = files->paths();
+    files.reset();
+    open(inputs, first_position);
   });
+}
+
+void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position) {
+  const Checkpoint& current = campaign_->checkpoint();
+  std::string latest_run;
+  const auto choose = [&](const std::vector<Checkpoint>& all) {
+    if (current.exists()) latest_run = current.run_id();
+    if (first_position) return leading_up_to(*first_position, all, options_.output);
+    return current.exists() ? std::vector{current} : std::vector<Checkpoint>{};
+  };
+  if (!campaign_->open(
+          inputs, {choose, nullptr, "A host that restarts from one of that run's steps takes them up.",
+                   first_position ? "give the analyses another folder"
+                                  : "rename the pipeline's file, so that it starts a folder of its own"}))
+    return;
+  if (first_position && options_.comm.is_root()) {
+    if (current.run_id() != latest_run) {
+      log::warning(
+          fmt::format("the latest run in {} never came near step {}, so the statistics of the one before it "
+                      "are continued.",
+                      options_.output.string(), *first_position),
+          "If that was another simulation, give this one a folder of its own.");
+    }
+    const Reach reach(current, *first_position);
+    log::note(
+        fmt::format("the host starts at step {}. Of the steps saved in {}, {} are earlier and are kept, "
+                    "and {} are dropped.",
+                    *first_position, options_.output.string(), reach.before.size(), reach.after.size()));
+  }
+  restore();
+  if (first_position) drop_from(*first_position);
 }
 
 void InSitu::restore() {
@@ -41,7 +117,7 @@ void InSitu::restore() {
   const std::vector<std::string> words = split(comm.broadcast(listed), ' ');
   for (std::size_t i = 0; i + 1 < words.size(); i += 2) {
     const std::int64_t position = std::stoll(words[i]);
-    saved_[position] = {label_of(position), *parse_number(words[i + 1])};
+    saved_[position] = {in_situ_label(position), *parse_number(words[i + 1])};
   }
   if (saved_.empty()) return;
 
@@ -60,6 +136,12 @@ void InSitu::restore() {
           "fits and the finer bins of an estimator. What needs them comes from the later steps alone.",
           "For results over the same steps, give the analyses another folder.");
     }
+    if (first == saved_.end() && !is_old && saved_.size() > 1) {
+      throw InputError(
+          fmt::format("cannot resume in {}: the steps saved there lack statistics that the pipeline "
+                      "now asks for. Undo the change of the pipeline, or give it another folder.",
+                      options_.output.string()));
+    }
     last_is_whole = last_is_whole && (first != saved_.end() ? has_it(*saved_.rbegin()) : is_old);
     if (first == saved_.end()) break;
     campaign_->finish_round(std::move(*round), std::span(&first->second, 1));
@@ -68,18 +150,21 @@ void InSitu::restore() {
 }
 
 void InSitu::drop_from(std::int64_t position) {
+  std::set<std::string> labels;
   for (auto later = saved_.lower_bound(position); later != saved_.end(); later = saved_.erase(later)) {
-    if (options_.comm.is_root()) campaign_->checkpoint().remove(later->second.label);
+    labels.insert(later->second.label);
     verdict_.reset();
   }
+  if (options_.comm.is_root()) campaign_->checkpoint().remove(labels);
 }
 
 void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
+  options_.comm.guard([&] { campaign_->reopen(); });
   try {
     options_.comm.guard([&] {
       drop_from(position);
       if (!verdict_) verdict_ = options_.comm.is_root() ? campaign_->verdict(snapshots()) : checks::Verdict{};
-      saved_[position] = {label_of(position), snapshot.time()};
+      saved_[position] = {in_situ_label(position), snapshot.time()};
       if (saved_.size() == 1) campaign_->restart();
       for (const Round& round : campaign_->rounds()) process(round, snapshot);
       while (auto round = campaign_->evaluation().next_round()) {
@@ -113,9 +198,11 @@ Results InSitu::finish() {
   Results results{{}, "in situ", snapshots()};
   if (saved_.empty()) return results;
   options_.comm.guard([&] {
+    campaign_->reopen();
     if (options_.comm.is_root()) campaign_->verdict(results.snapshots).warn();
     results = campaign_->finish(std::move(results));
   });
+  campaign_->close();
   return results;
 }
 

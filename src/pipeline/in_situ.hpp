@@ -10,8 +10,12 @@ namespace flamebrush::pipeline {
 /// and throw on all ranks or on none.
 class InSitu {
  public:
-  /// Checks the pipeline against the data. With options.resume, it continues from the saved snapshots.
-  InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options);
+  /// Checks the pipeline against the data. With options.resume, it continues from the saved snapshots:
+  /// from all, or with `first_position` from those before it, if there are any.
+  InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
+         std::optional<std::int64_t> first_position = {});
+
+  bool has_snapshots() const { return !saved_.empty(); }
 
   /// `position`, such as the time step, must rise. After a restart from an earlier step, the saved snapshots
   /// at and beyond `position` are dropped. The snapshot is read only within this rank's block.
@@ -20,10 +24,12 @@ class InSitu {
   /// Drops the saved snapshots at and beyond `position`.
   void drop_from(std::int64_t position);
 
-  /// Writes the results of the snapshots so far, if there are any. More may follow.
+  /// Writes the results of the snapshots so far, if there are any. More may follow; until then, the folder is
+  /// free for other jobs.
   Results finish();
 
  private:
+  void open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position);
   /// Takes up the checkpoint's snapshots and rounds.
   void restore();
   void process(const Round& round, const Snapshot& snapshot);

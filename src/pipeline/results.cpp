@@ -12,6 +12,7 @@
 #include "core/version.hpp"
 #include "figure/scales.hpp"
 #include "io/writers/table_writer.hpp"
+#include "pipeline/destination.hpp"
 #include "pipeline/run_record.hpp"
 #include "report/report.hpp"
 
@@ -20,29 +21,31 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// In each subfolder of ours, the id of the run that filled it.
-constexpr const char* owner_file = ".run";
-
-/// A resumed run adds its files to its own folder. Any other run replaces the folder whole.
-void publish_folder(const fs::path& staged, const fs::path& target, const std::string& run_id) {
-  create_folder(staged);
-  if (fs::exists(target / owner_file) && read_text(target / owner_file) == run_id) {
-    for (const fs::directory_entry& entry : fs::directory_iterator(staged)) {
-      if (entry.is_directory()) fs::remove_all(target / entry.path().filename());
-      fs::rename(entry.path(), target / entry.path().filename());
-    }
-    return;
+/// The files that the snapshots have left for an analysis's subfolder.
+void list_staged(const fs::path& staging, const std::string& name, const std::string& set,
+                 io::OutputFolder::Commit& commit) {
+  if (!fs::exists(staging / name)) return;
+  for (const fs::directory_entry& entry : fs::directory_iterator(staging / name)) {
+    const std::string file = entry.path().filename();
+    if (!file.starts_with(partial_prefix) && file != ".run")
+      commit.staged.push_back({name + "/" + file, set});
   }
-  replace_file(staged / owner_file, run_id);
-  const fs::path outdated = staged.parent_path() / ".outdated";
-  fs::remove_all(outdated);
-  if (fs::exists(target)) fs::rename(target, outdated);
-  fs::rename(staged, target);
-  fs::remove_all(outdated);
 }
 
-bool lies_within(const fs::path& path, const fs::path& outer) {
-  return std::mismatch(outer.begin(), outer.end(), path.begin(), path.end()).first == outer.end();
+void publish_report(io::OutputFolder& folder, const fs::path& scratch, const report::Contents& contents) {
+  remove_tree(scratch);
+  io::OutputFolder::Commit commit{{}, scratch.lexically_relative(folder.path())};
+  for (const std::string& file : report::write_report(scratch, contents)) {
+    if (folder.may_replace({file, report_set})) {
+      commit.staged.push_back({file, report_set});
+    } else {
+      log::note(fmt::format(
+          "{} is not as flamebrush left it, so it stays, and the new figure is in the report alone.",
+          (folder.path() / file).string()));
+    }
+  }
+  folder.commit(commit);
+  remove_tree(scratch);
 }
 
 std::vector<std::pair<std::string, std::string>> provenance(const Evaluation& evaluation,
@@ -71,53 +74,36 @@ std::vector<std::pair<std::string, std::string>> provenance(const Evaluation& ev
 
 }  // namespace
 
-void check_destination(const fs::path& folder, const Evaluation& evaluation, const fs::path& input) {
-  std::error_code ignored;
-  std::vector<fs::path> targets{"results.h5"};
-  for (const Setting& analysis : evaluation.pipeline()["analyses"].entries())
-    targets.emplace_back(analysis.key() + ".csv");
-  for (const std::string& name : evaluation.folders()) {
-    targets.emplace_back(name);
-    if (fs::exists(folder / name, ignored) && !fs::exists(folder / name / owner_file, ignored) &&
-        !fs::is_empty(folder / name, ignored)) {
-      throw InputError(
-          fmt::format("the analysis '{}' would replace {}, which flamebrush did not make. Rename it, or "
-                      "choose another --output.",
-                      name, (folder / name).string()));
-    }
-  }
-  for (const fs::path& target : targets) {
-    if (!input.empty() && lies_within(fs::weakly_canonical(input, ignored),
-                                      fs::weakly_canonical(fs::absolute(folder / target), ignored))) {
-      throw InputError(
-          fmt::format("the results would replace the input {}. Choose another --output.", input.string()));
-    }
-  }
-}
-
-void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
-             const Results& results, const decltype(analysis::Findings::writers)& writers) {
-  std::vector<std::string> files;
-  const auto staged = [&](const std::string& name) {
-    return checkpoint.staging() / files.emplace_back(name);
+void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
+             const Results& results, const std::vector<analysis::LaterFile>& later_files) {
+  const std::string run_id = checkpoint.run_id();
+  io::OutputFolder::Commit commit{
+      {}, checkpoint.staging().lexically_relative(folder.path()), {}, outdated_sets(evaluation, run_id)};
+  const auto staged = [&](const std::string& name, const std::string& set) {
+    commit.staged.push_back({name, set});
+    return checkpoint.staging() / name;
   };
-  for (const Table& table : results.tables) io::write_csv(staged(table.name + ".csv"), table);
-  io::write_tables(staged("results.h5"), results.tables);
-  const std::string record = run_record(evaluation, checkpoint, results);
-  replace_file(staged("run.json"), record);
-
-  report::remove_report(folder);
+  io::write_tables(staged("results.h5", record_set), results.tables);
   for (const std::string& name : evaluation.folders())
-    publish_folder(checkpoint.staging() / name, folder / name, checkpoint.run_id());
-  for (const auto& write : writers) write(folder, results.snapshots);
-  for (const std::string& name : files) fs::rename(checkpoint.staging() / name, folder / name);
+    list_staged(checkpoint.staging(), name, files_set(name, run_id), commit);
+  for (const Table& table : results.tables)
+    io::write_csv(staged(table.name + ".csv", tables_set(analysis_of(table))), table);
+  const std::string record = run_record(evaluation, checkpoint, results);
+  replace_file(staged("run.json", record_set), record);
+  for (const analysis::LaterFile& later : later_files)
+    commit.claimed.push_back({later.file, tables_set(later.analysis)});
+  folder.commit(commit);
+  for (const analysis::LaterFile& later : later_files) {
+    create_folder((folder.path() / later.file).parent_path());
+    later.write(folder.path() / later.file, results.snapshots);
+  }
 
   try {
     const std::string run = fmt::format("flamebrush {}, {} on {} × {} ranks × threads", version(),
                                         format_duration(results.seconds), results.n_ranks, n_threads());
-    report::write_report(folder, checkpoint.staging() / ".report",
-                         {evaluation.pipeline(), results.tables, results.illustrations, results.input,
-                          provenance(evaluation, results), run, record});
+    publish_report(folder, checkpoint.staging() / ".report",
+                   {evaluation.pipeline(), results.tables, results.illustrations, results.input,
+                    provenance(evaluation, results), run, record});
   } catch (const std::exception& error) {
     log::warning(fmt::format("the results are complete, but there is no report: {}", error.what()),
                  "Mend that, and run again with --resume.");

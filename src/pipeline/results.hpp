@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/timings.hpp"
+#include "io/storage/output_folder.hpp"
 #include "pipeline/checkpoint.hpp"
 
 namespace flamebrush::pipeline {
@@ -24,14 +25,10 @@ struct Results {
   figure::Illustrations illustrations;
 };
 
-/// Throws InputError if writing the results would replace the input, or a folder that no run of ours made.
-void check_destination(const std::filesystem::path& folder, const Evaluation& evaluation,
-                       const std::filesystem::path& input);
-
-/// Writes the tables, results.h5 and run.json beside the staged files, and only then moves all into the
-/// folder, so that a failure leaves earlier results whole. `writers` add further files to the finished
-/// folder. The report comes last, and its failure is only a warning.
-void publish(const std::filesystem::path& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
-             const Results& results, const decltype(analysis::Findings::writers)& writers);
+/// Writes the tables, results.h5 and run.json beside the staged files, and only then commits all to the
+/// folder, so that a failure leaves earlier results whole. The report comes last, and its failure is only a
+/// warning.
+void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Checkpoint& checkpoint,
+             const Results& results, const std::vector<analysis::LaterFile>& later_files);
 
 }  // namespace flamebrush::pipeline

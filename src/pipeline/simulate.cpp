@@ -40,13 +40,14 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
   const Stopwatch watch;
   SimulationSummary summary;
   options.comm.guard([&] {
-    const solver::Case setup = solver::read_case(settings);
-    solver::Simulation simulation(setup, options.comm, options.output, options.resume);
+    solver::Simulation simulation(settings, options.comm, options.output, options.resume);
+    const solver::Case& setup = simulation.setup();
     log::line(headline(setup));
 
     const solver::Gas& gas = setup.problem.gas;
-    const DataDescription data{setup.problem.grid, solver::snapshot_variables(gas, true),
-                               gas.model().description().source};
+    DataDescription data{setup.problem.grid, solver::snapshot_variables(gas, true),
+                         gas.model().description().source};
+    data.chemistry.settings = setup.identity.at("chemistry");  // As the run first spelt them.
     std::set<std::string> taken{"checkpoint"};
     std::list<InSitu> pipelines;
     std::vector<solver::Observer> observers;
@@ -60,13 +61,21 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
                                             options.scratch, simulation.resumes()});
+      const auto rewind = [&pipeline, name, start = entry.schedule.start](Index step, double time) {
+        pipeline.drop_from(step + 1);
+        if (pipeline.has_snapshots() || start >= time * (1 - 1e-9)) return;
+        log::warning(
+            fmt::format("the pipeline '{}' has no statistics from before {:.6g} s, where the run resumes, so "
+                        "its results leave that time out.",
+                        name, time),
+            "If it is new, give it a `start` after that. If its folder was moved, put it back.");
+      };
       observers.push_back(
           {entry.schedule,
-           [&pipeline](const Snapshot& snapshot, Index step) { pipeline.analyse(snapshot, step); },
-           [&pipeline](Index step) { pipeline.drop_from(step + 1); }});
+           [&pipeline](const Snapshot& snapshot, Index step) { pipeline.analyse(snapshot, step); }, rewind});
     }
 
-    solver::RunCost cost = simulation.run(observers, options.poll);
+    solver::RunCost cost = simulation.run(observers, {options.poll, options.deadline});
     const Stopwatch finishing;
     for (InSitu& pipeline : pipelines) pipeline.finish();
     cost.timings["in situ"] += finishing.elapsed();

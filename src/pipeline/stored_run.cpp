@@ -4,11 +4,13 @@
 
 #include <algorithm>
 
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/progress.hpp"
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "io/dataset/time_derivatives.hpp"
+#include "pipeline/used_inputs.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -36,7 +38,8 @@ class StoredRun {
         world_(options.comm),
         team_(split_into_groups(world_, options.n_groups, group_)),
         campaign_(pipeline, describe(dataset), options),
-        evaluation_(campaign_.evaluation()) {
+        evaluation_(campaign_.evaluation()),
+        inputs_(dataset, pipeline["input"], options) {
     std::set<std::string> variables;
     for (const Round& round : evaluation_.rehearsal()) {
       variables.insert(round.variables.begin(), round.variables.end());
@@ -46,8 +49,8 @@ class StoredRun {
     verify_snapshots();
   }
 
-  Results run() {
-    if (campaign_.open(dataset_.info().path) && world_.is_root()) check_inputs_unchanged();
+  Results run(const std::set<std::string>& input_files) {
+    open(input_files);
     log::line(headline());
     while (auto round = evaluation_.next_round()) {
       if (gather(*round)) {
@@ -119,7 +122,7 @@ class StoredRun {
   std::vector<analysis::SnapshotInfo> snapshots() const {
     std::vector<analysis::SnapshotInfo> all;
     for (std::size_t index = 0; index < labels_.size(); ++index) {
-      if (!damaged_.contains(index)) all.push_back({labels_[index], times_[index]});
+      if (!damaged_.contains(index)) all.push_back({labels_[index], inputs_.time(index)});
     }
     return all;
   }
@@ -157,48 +160,33 @@ class StoredRun {
 
   /// Finds missing and truncated files before any heavy work. The ranks share out the snapshots.
   void verify_snapshots() {
-    times_.assign(labels_.size(), 0);
-    for (std::size_t index = world_.rank(); index < labels_.size(); index += world_.size()) {
-      attempt(index, [&] {
-        const std::unique_ptr<Snapshot> snapshot = dataset_.snapshot(index);
-        for (const std::string& variable : variables_) snapshot->verify(variable);
-        times_[index] = snapshot->time();
-      });
-    }
-    world_.sum(times_);
+    for (std::size_t index = world_.rank(); index < labels_.size(); index += world_.size())
+      attempt(index, [&] { inputs_.verify(index, variables_); });
+    inputs_.share();
     share_damage();
   }
 
-  Facts inputs_of(std::size_t index, const std::vector<std::string>& variables) const {
-    Facts inputs;
-    for (const std::string& variable : variables) inputs[variable] = dataset_.fingerprint(index, variable);
-    return inputs;
-  }
-
-  void check_inputs_unchanged() const {
-    const auto refuse = [&](const std::string& change) {
-      throw InputError(fmt::format("cannot resume in {}: {}. Undo that, or run without --resume.",
-                                   options_.output.string(), change));
+  void open(const std::set<std::string>& input_files) {
+    const auto most_work_first = [](std::vector<Checkpoint> all) {
+      std::stable_sort(all.begin(), all.end(), [](const Checkpoint& a, const Checkpoint& b) {
+        return a.n_records() > b.n_records();
+      });
+      return all;
     };
-    std::set<std::string> done;
-    for (const Checkpoint::Record& record : campaign_.checkpoint().records()) {
-      const std::string& label = *done.insert(record.snapshot.label).first;
-      const std::size_t index = std::find(labels_.begin(), labels_.end(), label) - labels_.begin();
-      if (index == labels_.size())
-        refuse(fmt::format("the snapshot {} is no longer in {}", label, dataset_.info().path.string()));
-      if (damaged_.contains(index)) continue;
-      for (const auto& [variable, before] : record.inputs) {
-        const std::string now = dataset_.fingerprint(index, variable);
-        if (now != before)
-          refuse(fmt::format("{} of the snapshot {} has changed from ({}) to ({})", variable, label, before,
-                             now));
-      }
-      if (record.snapshot.time < times_[index] || record.snapshot.time > times_[index]) {
-        refuse(fmt::format("the time of the snapshot {} has changed from {} to {}", label,
-                           record.snapshot.time, times_[index]));
-      }
+    std::size_t n_done = 0;
+    const auto check_inputs = [&](const Checkpoint& checkpoint) {
+      std::set<std::size_t> left_out;
+      for (const auto& [index, reason] : damaged_) left_out.insert(index);
+      n_done = inputs_.check(checkpoint, left_out, std::bind_front(&StoredRun::attempt, this));
+    };
+    if (campaign_.open(input_files,
+                       {most_work_first, check_inputs, "To continue from them, stop it and add --resume.",
+                        "run without --resume"})) {
+      log::line(fmt::format("resuming after {}", count_of(n_done, "snapshot")));
+    } else if (options_.resume) {
+      log::note(
+          fmt::format("{} holds nothing to resume, so the run starts afresh.", options_.output.string()));
     }
-    log::line(fmt::format("resuming after {}", count_of(done.size(), "snapshot")));
   }
 
   /// Saves the round for each snapshot that lacks it. Returns false if a snapshot proves damaged.
@@ -233,9 +221,8 @@ class StoredRun {
         };
         attempt(index, [&] {
           team_.guard([&] {
-            const Checkpoint::Record record{{labels_[index], times_[index]},
-                                            team_.is_root() ? inputs_of(index, round.variables) : Facts{},
-                                            static_cast<std::int64_t>(index)};
+            const Checkpoint::Record record =
+                inputs_.record(index, team_.is_root() ? round.variables : std::vector<std::string>{});
             campaign_.process(round, executor, team_, *dataset_.snapshot(index), {}, record, report);
           });
         });
@@ -254,9 +241,9 @@ class StoredRun {
   Communicator team_;  ///< The ranks of this one's group.
   Campaign campaign_;
   Evaluation& evaluation_;
+  UsedInputs inputs_;
   std::vector<graph::Plan> plans_;  ///< Of the rehearsal.
   std::vector<std::string> variables_;
-  std::vector<double> times_;
   std::map<std::size_t, std::string> damaged_;  ///< The reason, by snapshot.
 };
 
@@ -264,7 +251,13 @@ class StoredRun {
 
 Results run_stored(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options) {
   Results results;
-  options.comm.guard([&] { results = StoredRun(pipeline, dataset, options).run(); });
+  options.comm.guard([&] {
+    std::optional<InputFiles> files(std::in_place);
+    StoredRun run(pipeline, dataset, options);
+    const std::set<std::string> inputs = files->paths();
+    files.reset();
+    results = run.run(inputs);
+  });
   return results;
 }
 
@@ -278,13 +271,13 @@ std::string dry_run(const Setting& pipeline, const io::Dataset& dataset, const S
   return text;
 }
 
-std::unique_ptr<io::Dataset> open_input(const Setting& pipeline) {
+std::unique_ptr<io::Dataset> open_input(const Setting& pipeline, const Communicator& comm) {
   check_keys(pipeline);
   if (!pipeline["input"]["path"]) {
     Place{pipeline.place().source}.fail(
         "the pipeline names no dataset. Give one with --input, or as `path` under `input`.");
   }
-  std::unique_ptr<io::Dataset> dataset = io::open_dataset(pipeline["input"]);
+  std::unique_ptr<io::Dataset> dataset = io::open_dataset(pipeline["input"], comm);
   if (!dataset->info().periodicity_known) {
     log::note(
         "the dataset does not record which axes are periodic, so none is. To change that, set "

@@ -16,7 +16,7 @@ Results run_stored(const Setting& pipeline, const io::Dataset& dataset, const St
 /// Writes nothing.
 std::string dry_run(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options);
 
-/// Opens the dataset under a pipeline's `input`.
-std::unique_ptr<io::Dataset> open_input(const Setting& pipeline);
+/// Opens the dataset under a pipeline's `input`. Collective.
+std::unique_ptr<io::Dataset> open_input(const Setting& pipeline, const Communicator& comm = {});
 
 }  // namespace flamebrush::pipeline

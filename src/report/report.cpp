@@ -19,9 +19,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* page_file = "report.html";
-/// The names of the figures that the last run wrote, which tell them from the user's own files.
-constexpr const char* figure_list = ".figures";
 constexpr std::size_t max_figures = 36;  ///< Of one analysis.
 constexpr std::size_t max_rows = 40;
 constexpr std::size_t max_open_rows = 16;
@@ -178,25 +175,15 @@ std::string provenance_html(const Contents& contents) {
 
 }  // namespace
 
-void remove_report(const fs::path& folder) {
-  fs::remove(folder / page_file);
-  if (!fs::exists(folder / figure_list)) return;
-  for (const std::string& file : split(read_text(folder / figure_list), '\n')) {
-    if (file.ends_with(".svg") && file.find('/') == std::string::npos) fs::remove(folder / file);
-  }
-  fs::remove(folder / figure_list);
-}
-
-void write_report(const fs::path& folder, const fs::path& scratch, const Contents& contents) {
-  fs::remove_all(scratch);
+std::vector<std::string> write_report(const fs::path& folder, const Contents& contents) {
+  const fs::path scratch = folder / ".drawing";
   create_folder(scratch);
   const Gallery gallery = make_gallery(contents, scratch);
+  std::vector<std::string> files;
   // A report can be made again, so its files need not wait for the device.
   const auto publish = [&](const std::string& name, const std::string& text) {
-    File::create(scratch / "next").write(0, text.data(), text.size());
-    fs::rename(scratch / "next", folder / name);
+    File::create(folder / files.emplace_back(name)).write(0, text.data(), text.size());
   };
-  publish(figure_list, join(gallery.files, "\n"));
   for (std::size_t i = 0; i < gallery.drawings.size(); ++i) {
     const figure::Drawing& drawing = gallery.drawings[i];
     if (drawing.svg.empty())
@@ -229,7 +216,7 @@ void write_report(const fs::path& folder, const fs::path& scratch, const Content
           xml_escaped(text.substr(0, question)), embedded[0].second, xml_escaped(contents.input), links,
           messages_html(diagnostics, Diagnostic::Kind::note), sections, provenance_html(contents),
           xml_escaped(text.substr(question)), messages_html(diagnostics, Diagnostic::Kind::warning)));
-  fs::remove_all(scratch);
+  return files;
 }
 
 }  // namespace flamebrush::report

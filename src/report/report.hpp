@@ -19,12 +19,10 @@ struct Contents {
   std::string record;                                           ///< The text of run.json.
 };
 
-/// Removes the report and the figures that an earlier run left in a results folder.
-void remove_report(const std::filesystem::path& folder);
+inline constexpr const char* page_file = "report.html";
 
-/// Writes report.html and its figures, working in the folder `scratch`. Warns of figures that cannot be
-/// drawn.
-void write_report(const std::filesystem::path& folder, const std::filesystem::path& scratch,
-                  const Contents& contents);
+/// Writes the figures and then the page into an empty folder, and returns their names. Warns of figures that
+/// cannot be drawn.
+std::vector<std::string> write_report(const std::filesystem::path& folder, const Contents& contents);
 
 }  // namespace flamebrush::report

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "chemistry/reverse_halves.hpp"
+#include "core/deadline.hpp"
 #include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -84,7 +86,7 @@ Marker marker_of(const flamelet::Flamelet& flame, const Gas& gas, double distanc
 
 class CaseReader {
  public:
-  explicit CaseReader(const Setting& settings) : settings_(settings) {}
+  CaseReader(const Setting& settings, const Case* same_gas) : settings_(settings), same_gas_(same_gas) {}
 
   Case read() {
     case_.configuration = static_cast<Configuration>(
@@ -120,8 +122,9 @@ class CaseReader {
         place, [&] { return Gas(fresh.model, fresh.pressure, fresh.temperature, fresh.mass_fractions); });
     problem.uniform_gas = is(Configuration::periodic_box);
     if (problem.uniform_gas) return;
-    const flamelet::Flamelet& flame =
-        case_.flame.emplace(at_place(place, [&] { return flamelet::solve_free_flame(fresh); }));
+    const flamelet::Flamelet& flame = case_.flame.emplace(
+        same_gas_ != nullptr ? *same_gas_->flame
+                             : at_place(place, [&] { return flamelet::solve_free_flame(fresh); }));
     scales_.define("delta_th", flame.thermal_thickness);
     scales_.define("S_L", flame.speed);
     scales_.define("flame_times", flame.thermal_thickness / flame.speed);
@@ -269,21 +272,27 @@ class CaseReader {
       entry.at("pipeline");
       case_.pipelines.push_back({entry, read_schedule(entry)});
     }
+    settings_["monitors"].allow_only({"steps"});
+    settings_["checkpoints"].allow_only({"steps", "wall_time"});
     const auto read_steps = [&](const char* key, Index& steps) {
-      settings_[key].allow_only({"steps"});
       if (settings_[key]["steps"]) steps = settings_[key]["steps"].integer(1, 1'000'000'000);
     };
     read_steps("monitors", case_.monitor_steps);
     read_steps("checkpoints", case_.checkpoint_steps);
+    if (const Setting& wall_time = settings_["checkpoints"]["wall_time"]) {
+      const std::string& text = wall_time.text();
+      case_.checkpoint_wall_time = at_place(wall_time.place(), [&] { return parse_wall_time(text); });
+    }
   }
 
   void record_identity() {
-    for (const char* key : {"type", "grid", "turbulence", "jet", "taylor_green"})
+    for (const char* key : flow_keys)
       case_.identity[key] = settings_[key] ? settings_[key].to_json() : "none";
     const Gas& gas = case_.problem.gas;
     const ChemistrySource& source = gas.model().description().source;
     case_.identity["chemistry"] = source.settings;
-    case_.identity["mechanism"] = fmt::format("text {:016x}", stable_hash(source.mechanism_text));
+    case_.identity["mechanism"] =
+        fmt::format("text {:016x}", stable_hash(chemistry::without_reverse_halves(source.mechanism_text)));
     std::vector<std::string> parts{fmt::format("p {:.9g}", gas.pressure())};
     for (std::size_t s = 0; s < gas.fresh().size(); ++s) {
       if (gas.fresh()[s] != 0)
@@ -293,6 +302,7 @@ class CaseReader {
   }
 
   const Setting& settings_;
+  const Case* same_gas_;
   Scales scales_;
   Case case_;
 };
@@ -305,6 +315,8 @@ double Schedule::after(double time) const {
   return start + (std::floor((time - start) / every) + 1) * every;
 }
 
-Case read_case(const Setting& settings) { return CaseReader(settings).read(); }
+Case read_case(const Setting& settings, const Case* same_gas) {
+  return CaseReader(settings, same_gas).read();
+}
 
 }  // namespace flamebrush::solver

@@ -30,6 +30,10 @@ struct Jet {
   double speed = 0;  ///< [m/s]
 };
 
+/// What a restart may not change, as text by key: the flow's keys as written, and the gas.
+using Identity = std::map<std::string, std::string>;
+inline constexpr std::array flow_keys{"type", "grid", "turbulence", "jet", "taylor_green"};
+
 /// A case file, read and checked. docs/solver.md describes the keys.
 struct Case {
   Configuration configuration = Configuration::periodic_box;
@@ -53,12 +57,11 @@ struct Case {
   std::vector<Pipeline> pipelines;
   Index monitor_steps = 10;
   Index checkpoint_steps = 500;
-
-  /// What a restart may not change, by key.
-  std::map<std::string, std::string> identity;
+  double checkpoint_wall_time = 1800;  ///< The longest between two checkpoints [s].
+  Identity identity;
 };
 
-/// Solves the laminar flame, if the case has one. Throws InputError.
-Case read_case(const Setting& settings);
+/// Solves the laminar flame, if the case has one, unless it is that of `same_gas`. Throws InputError.
+Case read_case(const Setting& settings, const Case* same_gas = nullptr);
 
 }  // namespace flamebrush::solver

@@ -12,7 +12,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* format_name = "flamebrush restart";
-constexpr int format_version = 1;
+constexpr int format_version = 2;
 
 constexpr std::pair<const char*, double Clock::*> clock_numbers[] = {
     {"time", &Clock::time},
@@ -59,15 +59,46 @@ void save_views(const fs::path& file, const Mesh& mesh, double time, const Named
   for (const auto& [variable, view] : views) snapshot.add(variable, view);
   if (mesh.comm().is_root()) {
     create_folder(file.parent_path());
-    fs::remove(file);
+    remove_tree(file);
   }
   mesh.comm().barrier();
-  io::append_native(file, snapshot, mesh.partition(), {}, {});
-  if (mesh.comm().is_root()) fs::remove(fs::path(file).replace_extension(".xdmf"));
-  mesh.comm().barrier();
+  io::append_native(file, snapshot, mesh.partition(), {}, {.with_sidecar = false});
 }
 
 std::string fields_name(Index step) { return fmt::format("fields-{:08}.h5", step); }
+
+bool is_fields_name(const std::string& name) {
+  return name == fields_name(std::atoll(name.substr(name.find('-') + 1).c_str()));
+}
+
+Index checksum_of(const Clock& clock) {
+  std::vector<double> numbers{static_cast<double>(clock.step)};
+  for (const auto& [name, member] : clock_numbers) numbers.push_back(clock.*member);
+  return static_cast<Index>(stable_hash(numbers));
+}
+
+io::hdf5::Group open_state(const fs::path& folder) {
+  io::hdf5::Group root = io::hdf5::open_file(folder / "state.h5");
+  io::hdf5::check_format(root, format_name, format_version);
+  return root;
+}
+
+Outputs read_outputs(const io::hdf5::Group& root) {
+  Outputs outputs;
+  if (root.integer("version") == 1) {
+    const io::hdf5::Group columns = root.group("monitors");
+    for (const std::string& name : columns.names())
+      outputs.old_monitors[name] = columns.dataset(name).numbers();
+    return outputs;
+  }
+  const io::hdf5::Group written = root.group("outputs");
+  outputs.monitors = {static_cast<std::uint64_t>(written.integer("monitor_bytes")),
+                      static_cast<std::uint64_t>(written.integer("monitor_hash"))};
+  outputs.n_snapshots = written.integer("snapshots");
+  outputs.last_snapshot = written.text("last_snapshot");
+  outputs.stepping = written.text("stepping");
+  return outputs;
+}
 
 }  // namespace
 
@@ -83,66 +114,63 @@ void save_face_velocity(const fs::path& file, const Mesh& mesh, const State& sta
   save_views(file, mesh, state.clock.time, face_velocity(state));
 }
 
-Checkpoint::Checkpoint(fs::path folder, std::map<std::string, std::string> identity)
-    : folder_(std::move(folder)), identity_(std::move(identity)) {}
-
 bool Checkpoint::exists() const { return fs::exists(folder_ / "state.h5"); }
 
-void Checkpoint::save(const Mesh& mesh, const State& state, const Table& monitors) const {
+Identity Checkpoint::identity() const {
+  const io::hdf5::Group keys = open_state(folder_).group("case");
+  Identity identity;
+  for (const char* key : flow_keys) identity[key] = keys.text(key);
+  for (const char* key : {"chemistry", "mechanism", "mixture"}) identity[key] = keys.text(key);
+  return identity;
+}
+
+void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& identity,
+                      const Outputs& outputs) const {
   const std::string fields = fields_name(state.clock.step);
   save_views(folder_ / fields, mesh, state.clock.time - state.clock.lag, all_fields(mesh, state));
   if (mesh.comm().is_root()) {
-    File::open(folder_ / fields).sync();
     io::hdf5::write_file(folder_ / "state.h5", [&](const io::hdf5::Group& root) {
       io::hdf5::set_format(root, format_name, format_version);
       root.set_integer("step", state.clock.step);
       for (const auto& [name, member] : clock_numbers) root.set_number(name, state.clock.*member);
+      root.set_integer("checksum", checksum_of(state.clock));
       const io::hdf5::Group keys = root.create_group("case");
-      for (const auto& [key, value] : identity_) keys.set_text(key, value);
-      const io::hdf5::Group columns = root.create_group("monitors");
-      for (std::size_t column = 0; column < monitors.columns.size(); ++column) {
-        std::vector<double> values;
-        for (const auto& row : monitors.rows) values.push_back(std::get<double>(row[column]));
-        columns.write(monitors.columns[column].name, values);
-      }
+      for (const auto& [key, value] : identity) keys.set_text(key, value);
+      const io::hdf5::Group written = root.create_group("outputs");
+      written.set_integer("monitor_bytes", static_cast<Index>(outputs.monitors.n_bytes));
+      written.set_integer("monitor_hash", static_cast<Index>(outputs.monitors.hash));
+      written.set_integer("snapshots", outputs.n_snapshots);
+      written.set_text("last_snapshot", outputs.last_snapshot);
+      written.set_text("stepping", outputs.stepping);
     });
     for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
       const std::string name = entry.path().filename();
-      if (name.starts_with("fields-") && name != fields) fs::remove(entry);
+      if ((is_fields_name(name) && name != fields) || name.starts_with(partial_prefix)) remove_tree(entry);
     }
   }
   mesh.comm().barrier();
 }
 
-void Checkpoint::load(const Mesh& mesh, State& state, Table& monitors) const {
-  const io::hdf5::Group root = io::hdf5::open_file(folder_ / "state.h5");
-  io::hdf5::check_format(root, format_name, format_version);
-  for (const auto& [key, value] : identity_) {
-    if (const std::string before = root.group("case").text(key); before != value) {
-      throw InputError(
-          fmt::format("cannot resume from {}: '{}' has changed from {} to {}. Undo that, or choose another "
-                      "output folder.",
-                      folder_.string(), key, before, value));
-    }
-  }
+Outputs Checkpoint::load(const Mesh& mesh, State& state) const {
+  const io::hdf5::Group root = open_state(folder_);
   state.clock.step = root.integer("step");
   for (const auto& [name, member] : clock_numbers) state.clock.*member = root.number(name);
-  for (std::size_t column = 0; column < monitors.columns.size(); ++column) {
-    const std::vector<double> values =
-        root.group("monitors").dataset(monitors.columns[column].name).numbers();
-    if (column == 0) monitors.rows.assign(values.size(), std::vector<Table::Cell>(monitors.columns.size()));
-    for (std::size_t row = 0; row < std::min(values.size(), monitors.rows.size()); ++row)
-      monitors.rows[row][column] = values[row];
-  }
+  if (root.has_attribute("checksum") && root.integer("checksum") != checksum_of(state.clock))
+    throw InputError(fmt::format("{} no longer matches its checksum. Restore it from a copy.", root.where()));
 
   const fs::path file = folder_ / fields_name(state.clock.step);
   const std::unique_ptr<io::Dataset> dataset = open_fields(file);
   const std::unique_ptr<Snapshot> fields = dataset->snapshot(0);
   if (fields->grid().shape() != mesh.grid().shape())
     throw InputError(fmt::format("{} does not have the case's grid. Is it from another run?", file.string()));
-  for (const auto& [variable, view] : all_fields(mesh, state))
+  int turn = 0;
+  for (const auto& [variable, view] : all_fields(mesh, state)) {
     fields->read(variable.name, view.part(mesh.block()));
+    // This completes the check of a field that has only one checksum.
+    if (turn++ % mesh.comm().size() == mesh.comm().rank()) fields->verify(variable.name);
+  }
   mesh.comm().barrier();
+  return read_outputs(root);
 }
 
 }  // namespace flamebrush::solver

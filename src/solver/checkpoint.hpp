@@ -1,30 +1,37 @@
 #pragma once
 
-#include <map>
-
-#include "core/table.hpp"
 #include "io/dataset/dataset.hpp"
-#include "solver/state.hpp"
+#include "solver/case.hpp"
+#include "solver/monitor_log.hpp"
 
 namespace flamebrush::solver {
 
-/// A folder from which a run continues, on any number of ranks. `state.h5` holds the clock and the monitors,
-/// and names a native file of the fields. It is replaced last, so the folder always holds one whole
-/// checkpoint.
+/// How far a run's outputs had come.
+struct Outputs {
+  MonitorLog::Extent monitors;
+  /// The rows that format 1 holds itself, by column.
+  std::map<std::string, std::vector<double>> old_monitors;
+  Index n_snapshots = 0;
+  std::string last_snapshot;  ///< Its time and a checksum, which tell it from those of other runs.
+  std::string stepping;       ///< The settings that choose the steps; empty if unknown.
+};
+
+/// A folder from which a run continues, on any number of ranks. `state.h5` holds the clock, and names a
+/// native file of the fields. It is replaced last, so the folder always holds one whole checkpoint.
 class Checkpoint {
  public:
-  /// `identity` holds the keys of the case that may not change, with their values as text.
-  Checkpoint(std::filesystem::path folder, std::map<std::string, std::string> identity);
+  explicit Checkpoint(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
+  const std::filesystem::path& folder() const { return folder_; }
   bool exists() const;
-  /// Both are collective.
-  void save(const Mesh& mesh, const State& state, const Table& monitors) const;
-  /// Fills the block's cells, and the rows of `monitors`. Throws InputError for a checkpoint of another case.
-  void load(const Mesh& mesh, State& state, Table& monitors) const;
+  Identity identity() const;
+  /// Both are collective. Only the first rank's `outputs` count.
+  void save(const Mesh& mesh, const State& state, const Identity& identity, const Outputs& outputs) const;
+  /// Fills the block's cells.
+  Outputs load(const Mesh& mesh, State& state) const;
 
  private:
   std::filesystem::path folder_;
-  std::map<std::string, std::string> identity_;
 };
 
 /// Writes the velocity on the faces as a native file, replacing any other. Collective.

@@ -4,11 +4,13 @@
 
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "core/log.hpp"
 #include "core/progress.hpp"
 #include "io/writers/series_writer.hpp"
 #include "io/writers/table_writer.hpp"
+#include "solver/identity.hpp"
 #include "solver/initial.hpp"
 #include "solver/snapshot.hpp"
 
@@ -43,89 +45,136 @@ std::vector<std::pair<Table::Column, double>> measure(const Case& setup, const S
   return row;
 }
 
-/// Calls `poll`, and if it throws on any rank, `before_stopping` on all.
-void poll_together(const Communicator& comm, const std::function<void()>& poll,
-                   const std::function<void()>& before_stopping) {
-  try {
-    comm.guard(poll);
-  } catch (const std::exception&) {
-    before_stopping();
-    throw;
-  }
+std::string stepping_of(const Problem& problem) {
+  return fmt::format("{} {}", problem.cfl, problem.max_step);
 }
 
 }  // namespace
 
-Simulation::Simulation(const Case& setup, const Communicator& comm, fs::path output, bool resume)
-    : case_(setup),
-      comm_(comm),
-      output_(std::move(output)),
-      checkpoint_(output_ / "checkpoint", setup.identity),
-      resumes_(comm.max(checkpoint_.exists() ? 1 : 0) > 0),
-      partition_(Mesh(setup.problem.grid, comm, setup.problem.order).partition()) {
-  const bool has_snapshots = comm.max(fs::exists(output_ / "snapshots.h5") ? 1 : 0) > 0;
-  if (resumes_ && !resume) {
-    throw InputError(fmt::format(
-        "{} already holds a run. Continue it with --resume, or choose another folder.", output_.string()));
+Simulation::Simulation(const Setting& settings, const Communicator& comm, const fs::path& output, bool resume)
+    : case_(read_case(settings)), comm_(comm), folder_(output, comm, resume) {
+  if (folder_.resumes() || folder_.resumes_spin_up()) {
+    const Checkpoint& last = folder_.resumes() ? folder_.checkpoint() : folder_.spin_up();
+    const Identity earlier = last.identity();
+    case_ = at_place({"cannot resume from " + last.folder().string()},
+                     [&] { return continued_case(case_, settings, earlier); });
   }
-  if (has_snapshots && !resumes_) {
-    throw InputError(fmt::format(
-        "{} holds snapshots, but no checkpoint to continue from. Choose another folder.", output_.string()));
-  }
-  if (resume && !resumes_)
-    log::note(fmt::format("{} holds no checkpoint, so the run starts afresh.", output_.string()));
+  partition_ = Mesh(case_.problem.grid, comm, case_.problem.order).partition();
 }
 
-void Simulation::spin_up(const fs::path& file, const std::function<void()>& poll) {
+void Simulation::pause(Index step, double seconds, bool is_last, const std::function<void()>& save) {
+  const auto timed_save = [&] {
+    const Stopwatch watch;
+    if (comm_.is_root()) folder_.confirm();
+    save();
+    longest_save_ = std::max(longest_save_, watch.elapsed());
+    since_saved_.lap();
+  };
+  longest_step_ = std::max(longest_step_, seconds);
+  if (step % case_.checkpoint_steps == 0 || comm_.max(since_saved_.elapsed()) >= case_.checkpoint_wall_time)
+    timed_save();
+  try {
+    comm_.guard([&] {
+      interruptions_.poll();
+      // Twice the longest so far, since a shared file system is not always as quick.
+      if (!is_last) interruptions_.deadline.require(2 * (longest_step_ + longest_save_));
+    });
+  } catch (const std::exception&) {
+    timed_save();
+    throw;
+  }
+}
+
+void Simulation::spin_up(const fs::path& file) {
   const Case box = turbulence_box(case_);
   Solver solver(box.problem, comm_);
-  set_initial_state(box, solver);
+  const Clock& clock = solver.state().clock;
+  if (folder_.resumes_spin_up()) {
+    folder_.spin_up().load(solver.mesh(), solver.state());
+    solver.resume();
+    log::line(fmt::format("resuming the inflow's turbulence after step {}", clock.step));
+  } else {
+    set_initial_state(box, solver);
+  }
+  Index saved_step = clock.step;
+  const auto save = [&] {
+    if (std::exchange(saved_step, clock.step) != clock.step)
+      folder_.spin_up().save(solver.mesh(), solver.state(), case_.identity, {});
+  };
   Progress progress;
-  while (solver.state().clock.time < box.end) {
+  while (clock.time < box.end) {
+    const Stopwatch watch;
     solver.step(box.end);
-    progress.update(solver.state().clock.time / box.end, "developing the inflow's turbulence");
-    poll();
+    progress.update(clock.time / box.end, "developing the inflow's turbulence");
+    pause(clock.step, watch.elapsed(), false, save);
   }
   solver.synchronise();
   save_face_velocity(file, solver.mesh(), solver.state());
 }
 
-void Simulation::begin(const std::function<void()>& poll) {
-  Stopwatch watch;
-  if (comm_.is_root()) create_folder(output_);
+void Simulation::begin() {
+  const Stopwatch watch;
   Problem problem = case_.problem;
   if (problem.inlet && case_.turbulence) {
-    problem.inlet->turbulence = output_ / "checkpoint" / "inflow.h5";
-    if (!resumes_) spin_up(problem.inlet->turbulence, poll);
+    problem.inlet->turbulence = folder_.checkpoint().folder() / "inflow.h5";
+    if (!resumes()) spin_up(problem.inlet->turbulence);
   }
   solver_ = std::make_unique<Solver>(std::move(problem), comm_);
-  for (const auto& [column, value] : measure(case_, *solver_, 0)) monitors_.columns.push_back(column);
-  if (!resumes_) {
+  take_up();
+  if (!resumes()) {
     set_initial_state(case_, *solver_);
     monitor();
-    timings_["start"] += watch.lap();
-    save();
-    return;
   }
-  checkpoint_.load(solver_->mesh(), solver_->state(), monitors_);
-  solver_->resume();
-  saved_step_ = solver_->state().clock.step;
-  saved_time_ = solver_->state().clock.time;
-  if (comm_.is_root() && fs::exists(output_ / "snapshots.h5")) {
-    const std::unique_ptr<io::Dataset> stored = open_fields(output_ / "snapshots.h5");
-    stored_until_ = stored->snapshot(stored->info().labels.size() - 1)->time();
+  timings_["start"] += watch.elapsed();
+  const Stopwatch saving;
+  save();
+  longest_save_ = std::max(longest_save_, saving.elapsed());
+  if (comm_.is_root()) remove_tree(folder_.spin_up().folder());
+}
+
+void Simulation::take_up() {
+  const Stopwatch watch;
+  const Outputs saved = resumes() ? folder_.checkpoint().load(solver_->mesh(), solver_->state()) : Outputs{};
+  if (resumes()) {
+    longest_save_ = 2 * watch.elapsed();  // Until one has been timed.
+    solver_->resume();
+    saved_step_ = solver_->state().clock.step;
+    saved_time_ = solver_->state().clock.time;
+    stored_until_ = comm_.max(comm_.is_root() ? folder_.take_up_snapshots(saved, saved_time_) : -1);
+    log::line(fmt::format("resuming after step {}, at {:.6g} s", saved_step_, saved_time_));
   }
-  stored_until_ = comm_.max(stored_until_);
-  log::line(fmt::format("resuming after step {}, at {:.6g} s", saved_step_, saved_time_));
-  timings_["start"] += watch.lap();
+  if (stored_until_ > saved_time_ * (1 + same_time) && !saved.stepping.empty() &&
+      saved.stepping != stepping_of(case_.problem)) {
+    log::warning(
+        fmt::format("the stored snapshots from {:.6g} to {:.6g} s come from the earlier attempt, which took "
+                    "other time steps, so the later ones do not follow from them exactly.",
+                    saved_time_, stored_until_),
+        "If that attempt diverged, leave them out with `input.snapshots`.");
+  }
+  if (!comm_.is_root()) return;
+  std::vector<Table::Cell> names;
+  for (const auto& [column, value] : measure(case_, *solver_, 0)) names.emplace_back(column.name);
+  std::string unsaved = saved.monitors.n_bytes == 0 ? io::csv_line(names) : "";
+  for (std::size_t row = 0; saved.old_monitors.contains("step") && row < saved.old_monitors.at("step").size();
+       ++row) {
+    std::vector<Table::Cell> cells;
+    for (const Table::Cell& name : names) {
+      const auto column = saved.old_monitors.find(std::get<std::string>(name));
+      cells.emplace_back(
+          column != saved.old_monitors.end() && row < column->second.size() ? column->second[row] : NAN);
+    }
+    unsaved += io::csv_line(cells);
+  }
+  monitors_.emplace(folder_.monitors(), folder_.checkpoint().folder() / "monitors.csv", saved.monitors,
+                    unsaved);
 }
 
 void Simulation::monitor() {
   const Problem& problem = solver_->problem();
   const double rate = dissipation(problem, solver_->mesh(), solver_->state());
-  auto& row = monitors_.rows.emplace_back();
+  std::vector<Table::Cell> row;
   for (const auto& [column, value] : measure(case_, *solver_, rate)) row.emplace_back(value);
-  if (comm_.is_root()) io::write_csv(output_ / "monitors.csv", monitors_);
+  if (monitors_) monitors_->add(row);
 
   if (warned_ || solver_->mesh().n_dimensions() < 3 || !(case_.turbulence || case_.vortex_speed > 0)) return;
   const double kolmogorov =
@@ -144,7 +193,12 @@ void Simulation::save() {
   const Clock& clock = solver_->state().clock;
   if (clock.step == saved_step_) return;
   Stopwatch watch;
-  checkpoint_.save(solver_->mesh(), solver_->state(), monitors_);
+  Outputs outputs{.stepping = stepping_of(case_.problem)};
+  if (comm_.is_root()) {
+    outputs.monitors = monitors_->save();
+    folder_.describe_snapshots(outputs);
+  }
+  folder_.checkpoint().save(solver_->mesh(), solver_->state(), case_.identity, outputs);
   saved_step_ = clock.step;
   saved_time_ = clock.time;
   timings_["checkpoints"] += watch.lap();
@@ -155,6 +209,8 @@ bool Simulation::is_due(const Schedule& schedule) const {
   return time == 0 ? schedule.start == 0 : schedule.after(time * (1 - same_time)) <= time * (1 + same_time);
 }
 
+bool Simulation::has_ended() const { return solver_->state().clock.time >= case_.end * (1 - same_time); }
+
 void Simulation::store(const FlowFields* rates) {
   FieldSnapshot snapshot = make_snapshot(solver_->problem(), solver_->mesh(), solver_->state(), rates);
   const std::vector<std::string>& kept = case_.snapshots->rates;
@@ -162,8 +218,8 @@ void Simulation::store(const FlowFields* rates) {
     return name.starts_with(rate_prefix) &&
            std::find(kept.begin(), kept.end(), name.substr(rate_prefix.size())) == kept.end();
   });
-  io::append_native(output_ / "snapshots.h5", snapshot, partition_,
-                    case_.problem.gas.model().description().source,
+  if (comm_.is_root()) folder_.confirm();
+  io::append_native(folder_.snapshots(), snapshot, partition_, case_.problem.gas.model().description().source,
                     {.single_precision = case_.snapshots->single_precision});
 }
 
@@ -187,7 +243,8 @@ void Simulation::hand_out(const std::vector<Observer>& observers) {
   timings_["in situ"] += watch.lap();
 }
 
-void Simulation::advance(const std::vector<Observer>& observers, const std::function<void()>& poll) {
+void Simulation::advance(const std::vector<Observer>& observers) {
+  const Stopwatch whole;
   const Clock& clock = solver_->state().clock;
   const double beyond = clock.time * (1 + same_time);
   double limit = case_.snapshots ? std::min(case_.end, case_.snapshots->schedule.after(beyond)) : case_.end;
@@ -205,33 +262,33 @@ void Simulation::advance(const std::vector<Observer>& observers, const std::func
                     clock.step, clock.time, error.what(), saved_step_, saved_time_));
   }
   Stopwatch watch;
-  if (clock.step % case_.monitor_steps == 0) monitor();
+  if (clock.step % case_.monitor_steps == 0 || has_ended()) monitor();
   timings_["monitors"] += watch.lap();
   if (clock.lag == 0) hand_out(observers);
-  if (clock.step % case_.checkpoint_steps == 0) save();
-  poll_together(comm_, poll, [&] { save(); });
+  pause(clock.step, whole.elapsed(), has_ended(), [&] { save(); });
 }
 
-RunCost Simulation::run(const std::vector<Observer>& observers, const std::function<void()>& poll) {
-  begin(poll);
+RunCost Simulation::run(const std::vector<Observer>& observers, const Interruptions& interruptions) {
+  interruptions_ = interruptions;
+  begin();
   const Clock& clock = solver_->state().clock;
   const Clock first = clock;
   for (const Observer& observer : observers) {
-    if (resumes_) observer.rewind(clock.step);
+    if (resumes()) observer.rewind(clock.step, clock.time);
   }
   if (clock.lag == 0) hand_out(observers);
   if (clock.time > case_.end * (1 + same_time))
     log::note(fmt::format("the checkpoint is already beyond time.end, {:.6g} s.", case_.end));
   Progress progress;
-  while (clock.time < case_.end * (1 - same_time)) {
-    advance(observers, poll);
+  while (!has_ended()) {
+    advance(observers);
     const std::string flame =
         case_.flame ? fmt::format(", burning at {:.2f} S_L", clock.consumption_speed / case_.flame->speed)
                     : "";
     progress.update((clock.time - first.time) / (case_.end - first.time),
                     fmt::format("step {}, {:.4g} s{}", clock.step, clock.time, flame));
   }
-  if (clock.step != first.step && clock.step % case_.monitor_steps != 0) monitor();
+  if (comm_.is_root()) folder_.confirm();
   save();
   RunCost cost{clock.step - first.step, timings_};
   cost.timings.insert(solver_->timings().begin(), solver_->timings().end());

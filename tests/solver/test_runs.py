@@ -144,15 +144,15 @@ def test_the_first_restart_format_still_resumes_and_a_newer_one_is_refused(tmp_p
     assert "at 0.0001 s" in resumed.stderr
     assert_same_snapshots(resumed.snapshots(), whole.snapshots(), 1e-3)
     with h5py.File(tmp_path / "run" / "checkpoint" / "state.h5", "r+") as file:
-        file.attrs["version"] = 2
-    assert "version 2" in Simulation(tmp_path, "laminar_one_step", changes, "--resume", status=2).stderr
+        file.attrs["version"] = 3
+    assert "version 3" in Simulation(tmp_path, "laminar_one_step", changes, "--resume", status=2).stderr
 
 
 def test_a_run_is_never_overwritten_or_continued_as_another_case(tmp_path):
     Simulation(tmp_path, "taylor_green", {"time.end": "1 us"})
     assert "already holds a run" in Simulation(tmp_path, "taylor_green", status=2).stderr
     other = Simulation(tmp_path, "taylor_green", {"chemistry.viscosity": 1e-5}, "--resume", status=2)
-    assert "'chemistry' has changed" in other.stderr
+    assert "'chemistry.viscosity' has changed" in other.stderr
 
 
 @pytest.mark.parametrize(

@@ -115,9 +115,8 @@ void run(const Setting& settings, Study& study) {
   }
   const std::string file =
       study.name() + (sampling.filtered() ? fmt::format(".{:g}.dot", study.width().metres) : ".dot");
-  study.write_later(
-      [file, text = graphviz(description, fluxes, threshold)](
-          const std::filesystem::path& folder, const auto&) { replace_file(folder / file, text); });
+  study.write_later(file, [text = graphviz(description, fluxes, threshold)](
+                              const std::filesystem::path& path, const auto&) { replace_file(path, text); });
 }
 
 }  // namespace

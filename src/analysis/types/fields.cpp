@@ -82,6 +82,9 @@ void run(const Setting& settings, Study& study) {
   const ChemistrySource chemistry =
       study.setup().model ? study.setup().model->description().source : ChemistrySource{};
   sink.prototype = std::make_shared<Slices>(sink.selection.grid(study.grid()), variables.size());
+  sink.output = fmt::format("{} {} {}", as_vtk, single_precision, series.relative_stem().string());
+  for (const Variable& variable : variables)
+    sink.output += fmt::format("|{} {}", variable.name, variable.unit);
   sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* slices) {
     static_cast<Slices*>(slices)->take(captured, series.time());
     const CapturedSnapshot snapshot(captured, variables, series.time());

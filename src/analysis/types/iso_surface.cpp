@@ -226,13 +226,18 @@ void run(const Setting& settings, Study& study) {
   sink.prototype = std::make_shared<statistics::Moments>(
       statistics::Binning({statistics::Bins::of_indices(std::ssize(levels))}), quantities.size() + 1);
   const std::optional<Series> series = writes ? std::optional(Series(study)) : std::nullopt;
+  if (series) sink.output = series->relative_stem().string() + "|" + join(names, "|");
   sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* moments) {
     if (!series) return triangulate(captured, levels, *moments, nullptr);
     SurfaceWriter writer(*series, names, captured);
     triangulate(captured, levels, *moments, &writer);
     writer.finish();
   };
-  const auto gathered = study.capture(std::move(sink), "iso-surfaces " + settings["levels"].to_json());
+  // Checkpoints from before surfaces reached the faces of an open axis must not match.
+  const bool is_closed = std::all_of(study.grid().axes.begin(), study.grid().axes.end(),
+                                     [](const Axis& axis) { return axis.is_periodic() || axis.size() == 1; });
+  const auto gathered = study.capture(
+      std::move(sink), "iso-surfaces " + settings["levels"].to_json() + (is_closed ? "" : " to the faces"));
   if (!gathered || !study.reports()) return;
   report(static_cast<const statistics::Moments&>(**gathered), field, levels, quantities, sampling, study);
   if (series) series->write_index(study, ".pvd", {".pvtp", ".vtp"}, io::write_pvd);

@@ -168,8 +168,8 @@ void run(const Setting& settings, Study& study) {
 
   report(study, sampling, *population, *samples, *draw);
   const fs::path file = fs::path(Series(study).relative_stem()) += as_npy ? ".npy" : ".h5";
-  study.write_later([file, draw](const fs::path& folder, const std::vector<SnapshotInfo>& snapshots) {
-    write(folder / file, *draw, snapshots);
+  study.write_later(file, [draw](const fs::path& path, const std::vector<SnapshotInfo>& snapshots) {
+    write(path, *draw, snapshots);
   });
 }
 

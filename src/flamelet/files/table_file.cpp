@@ -33,9 +33,9 @@ void write_dataset(const fs::path& file, const Tabulation& contents) {
     }
     const ColumnSnapshot snapshot(Axis::from_points(contents.x), profile,
                                   contents.times.empty() ? NAN : contents.times[index]);
-    io::append_native(file, snapshot, Partition::balanced({}, snapshot.grid().box()), contents.chemistry, {});
+    io::append_native(file, snapshot, Partition::balanced({}, snapshot.grid().box()), contents.chemistry,
+                      {.with_sidecar = false});
   }
-  fs::remove(fs::path(file).replace_extension(".xdmf"));
 }
 
 void write_manifold(const io::hdf5::Group& group, const Manifold& manifold) {

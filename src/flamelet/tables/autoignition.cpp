@@ -152,7 +152,8 @@ TableType autoignition_table() {
   return {"autoignition",
           {"mechanism", "chemistry", "pressure", "fuel", "oxidizer", "third_stream", "mixture_fractions",
            "third_shares", "controls", "points"},
-          compute};
+          compute,
+          {"delays"}};
 }
 
 }  // namespace flamebrush::flamelet

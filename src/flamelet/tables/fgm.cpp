@@ -121,7 +121,8 @@ TableType fgm_table() {
   return {"fgm",
           {"mixture", "chemistry", "equivalence_ratios", "dilution", "diluent", "preheat", "egr", "controls",
            "points"},
-          compute};
+          compute,
+          {"flames", "errors"}};
 }
 
 }  // namespace flamebrush::flamelet

@@ -23,7 +23,7 @@ Tabulation compute(const Setting& table) {
 TableType quenching_table() {
   std::vector<std::string> keys = quenching_keys();
   keys.emplace_back("egr");
-  return {"quenching", keys, compute};
+  return {"quenching", keys, compute, {"history", "errors"}};
 }
 
 }  // namespace flamebrush::flamelet

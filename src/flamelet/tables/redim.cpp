@@ -89,7 +89,7 @@ Tabulation compute(const Setting& table) {
 TableType redim_table() {
   std::vector<std::string> keys = quenching_keys();
   keys.insert(keys.end(), {"gradients", "gradient_factor"});
-  return {"redim", keys, compute};
+  return {"redim", keys, compute, {"history", "errors"}};
 }
 
 }  // namespace flamebrush::flamelet

@@ -137,7 +137,10 @@ Tabulation compute(const Setting& table) {
 }  // namespace
 
 TableType strained_flames_table() {
-  return {"strained_flames", {"mixture", "chemistry", "width", "controls", "points"}, compute};
+  return {"strained_flames",
+          {"mixture", "chemistry", "width", "controls", "points"},
+          compute,
+          {"flames", "monotonic"}};
 }
 
 }  // namespace flamebrush::flamelet

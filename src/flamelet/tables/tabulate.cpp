@@ -5,13 +5,19 @@
 #include <cmath>
 
 #include "core/file.hpp"
+#include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamelet/files/table_file.hpp"
+#include "io/storage/output_folder.hpp"
 #include "io/writers/table_writer.hpp"
 
 namespace flamebrush::flamelet {
 namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* table_set = "table";
 
 TableType chosen_type(const Setting& table) {
   const std::vector<TableType> types{
@@ -24,13 +30,45 @@ TableType chosen_type(const Setting& table) {
   return types[table["type"].choice(names)];
 }
 
+/// Every text of the settings, as the table file that it would name if it were a path.
+void add_named_files(const Setting& setting, std::set<std::string>& files) {
+  std::error_code ignored;
+  if (setting.is_scalar())
+    files.insert(fs::is_directory(setting.path(), ignored) ? setting.path() / "table.h5" : setting.path());
+  if (!setting.is_map() && !setting.is_list()) return;
+  for (const Setting& inner : setting.is_map() ? setting.entries() : setting.items())
+    add_named_files(inner, files);
+}
+
+void check_destination(io::OutputFolder& folder, const Setting& table, const TableType& type) {
+  std::set<std::string> inputs;
+  add_named_files(table, inputs);
+  folder.protect(inputs);
+  std::vector<std::string> files{"table.h5", "summary.csv"};
+  for (const std::string& part : type.parts) files.push_back(part + ".csv");
+  // In a folder from before inventories, a table vouches for the files that are written with it.
+  const bool lacks_inventory = !folder.has_set(table_set) && table_type_of(folder.path() / "table.h5");
+  for (const std::string& file : files) {
+    if (lacks_inventory) folder.adopt({file, table_set});
+    folder.check_replaceable({file, table_set});
+  }
+  folder.check_retirable([](const std::string& set) { return set == table_set; });
+}
+
 }  // namespace
 
 void tabulate(const Setting& table, const std::filesystem::path& folder) {
   TableType type = chosen_type(table);
   type.keys.emplace_back("type");
   table.allow_only(type.keys);
-  const Tabulation result = type.compute(table);
+  io::OutputFolder output(folder);
+  check_destination(output, table, type);
+  const Tabulation result = [&] {
+    const InputFiles inputs;
+    Tabulation computed = type.compute(table);
+    output.protect(inputs.paths());
+    return computed;
+  }();
 
   Table summary{"summary", {}, {{}}};
   std::vector<std::string> shown;
@@ -42,12 +80,21 @@ void tabulate(const Setting& table, const std::filesystem::path& folder) {
                                       : fmt::format("{} = {:.5g}{}", variable.name, value,
                                                     variable.unit == "1" ? "" : " " + variable.unit));
   }
-  create_folder(folder);
-  write_table_file(folder / "table.h5", type.name, table, result);
-  io::write_csv(folder / "summary.csv", summary);
+  io::OutputFolder::Commit commit{
+      {}, partial_path("table"), {}, [](const std::string& set) { return set == table_set; }};
+  const auto staged = [&](const std::string& name) {
+    commit.staged.push_back({name, table_set});
+    return folder / commit.staging / name;
+  };
+  remove_tree(folder / commit.staging);
+  create_folder(folder / commit.staging);
+  write_table_file(staged("table.h5"), type.name, table, result);
+  io::write_csv(staged("summary.csv"), summary);
   std::vector<std::string> written{"table.h5"};
   for (const Table& part : result.tables)
-    io::write_csv(folder / written.emplace_back(part.name + ".csv"), part);
+    io::write_csv(staged(written.emplace_back(part.name + ".csv")), part);
+  output.commit(commit);
+  remove_tree(folder / commit.staging);
   if (!shown.empty()) log::line(fmt::format("{}: {}", type.name, join(shown)));
   log::line(fmt::format("wrote {} and summary.csv in {}", join(written), folder.string()));
 }

@@ -36,6 +36,7 @@ struct TableType {
   std::string name;
   std::vector<std::string> keys;  ///< Besides `type`.
   Tabulation (*compute)(const Setting& table);
+  std::vector<std::string> parts;  ///< The names of the tables that it may give.
 };
 
 TableType autoignition_table();

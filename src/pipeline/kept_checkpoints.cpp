@@ -1,0 +1,124 @@
+#include "pipeline/kept_checkpoints.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/file.hpp"
+#include "core/log.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kept_prefix = ".checkpoint-";
+
+std::vector<fs::path> kept_folders(const fs::path& results) {
+  std::vector<fs::path> folders;
+  for (const fs::directory_entry& entry : fs::directory_iterator(results)) {
+    const std::string name = entry.path().filename();
+    const bool is_numbered = name.find_first_not_of("0123456789", kept_prefix.size()) == std::string::npos;
+    if (name.starts_with(kept_prefix) && is_numbered && entry.is_directory()) folders.push_back(entry.path());
+  }
+  std::sort(folders.begin(), folders.end());
+  return folders;
+}
+
+/// The manifest goes first, so that a kill leaves nothing that looks whole.
+void discard(const fs::path& folder) {
+  remove_tree(folder / "manifest.json");
+  remove_tree(folder);
+}
+
+/// Returns where it went; nothing if it held no work.
+std::optional<Checkpoint> move_aside(const Checkpoint& current) {
+  if (!fs::exists(current.folder())) return std::nullopt;
+  if (!current.exists() || current.n_records() == 0) {
+    discard(current.folder());
+    return std::nullopt;
+  }
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(kept); ++number)
+    kept = current.folder().parent_path() / fmt::format("{}{}", kept_prefix, number);
+  try {
+    current.set_finished(current.is_finished());
+  } catch (const InputError&) {
+    current.set_finished(false);  // Damage is no obstacle to starting afresh.
+  }
+  move_file(current.folder(), kept);
+  return Checkpoint(kept);
+}
+
+/// Whether a run with these facts and records has done all that `kept` holds, on the same data.
+bool has_passed(const Facts& facts, const std::vector<Checkpoint::Record>& records, const Checkpoint& kept) {
+  if (const Difference difference = compare_facts(kept.facts(), facts);
+      difference && !difference.is_correction)
+    return false;
+  std::map<std::string, Facts> done;
+  for (const Checkpoint::Record& record : records)
+    done[record.snapshot.label].insert(record.digests.begin(), record.digests.end());
+  const std::vector<Checkpoint::Record> earlier = kept.records();
+  return std::all_of(earlier.begin(), earlier.end(), [&](const Checkpoint::Record& record) {
+    const auto found = done.find(record.snapshot.label);
+    return found != done.end() && std::includes(found->second.begin(), found->second.end(),
+                                                record.digests.begin(), record.digests.end());
+  });
+}
+
+bool is_unfinished(const Checkpoint& checkpoint) {
+  try {
+    return !checkpoint.is_finished();
+  } catch (const InputError&) {
+    return true;
+  }
+}
+
+}  // namespace
+
+std::vector<Checkpoint> all_checkpoints(const fs::path& results) {
+  std::vector<Checkpoint> all{Checkpoint::current(results)};
+  for (const fs::path& folder : kept_folders(results)) all.emplace_back(folder);
+  std::erase_if(all, [](const Checkpoint& checkpoint) { return !checkpoint.exists(); });
+  return all;
+}
+
+void set_current_aside(const fs::path& results, const std::string& how_to_use) {
+  const std::optional<Checkpoint> kept = move_aside(Checkpoint::current(results));
+  if (!kept || !is_unfinished(*kept)) return;
+  log::note(
+      fmt::format("this run starts afresh. The statistics that an earlier one saved are kept in {} until it "
+                  "has passed them. {}",
+                  kept->folder().string(), how_to_use));
+}
+
+void take_up(const Checkpoint& checkpoint) {
+  const Checkpoint current = Checkpoint::current(checkpoint.folder().parent_path());
+  if (checkpoint.folder() == current.folder()) return;
+  move_aside(current);
+  move_file(checkpoint.folder(), current.folder());
+  sync_folder(current.folder().parent_path());
+}
+
+void drop_passed_checkpoints(const fs::path& results) {
+  const Checkpoint current = Checkpoint::current(results);
+  for (const fs::path& folder : kept_folders(results)) {
+    const Checkpoint kept(folder);
+    bool is_needless = !kept.exists() || !is_unfinished(kept);
+    try {
+      is_needless = is_needless || has_passed(current.facts(), current.records(), kept);
+    } catch (const InputError&) {
+      is_needless = false;  // What cannot be read cannot be judged.
+    }
+    if (is_needless) {
+      discard(folder);
+    } else {
+      log::note(
+          fmt::format("{} keeps the work of an earlier run with other settings or snapshots. Resume that run "
+                      "in this folder, or delete it.",
+                      folder.string()));
+    }
+  }
+}
+
+}  // namespace flamebrush::pipeline
