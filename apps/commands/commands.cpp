@@ -73,6 +73,7 @@ pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communi
                     : default_n_threads(comm));
   pipeline::RunOptions options{arguments.text("--output"), comm, std::nullopt, arguments.text("--scratch"),
                                arguments.has("--resume")};
+  options.account->covers_process = true;
   if (arguments.has("--memory")) {
     options.memory_bytes = static_cast<Index>(
         std::min(at_place({"--memory"}, [&] { return parse_bytes(arguments.text("--memory")); }), 0x1p60));

@@ -61,7 +61,7 @@ Data::Data(const Request& request, const std::vector<ArraySnapshot>& arrays)
   dataset_ = arrays.empty() ? pipeline::open_input(pipeline_) : open_arrays(arrays, pipeline_["input"]);
 }
 
-std::vector<Table> Data::run(const RunChoices& choices) const {
+std::vector<LongTable> Data::run(const RunChoices& choices) const {
   pipeline::StoredRunOptions options{
       {choices.output, {}, {}, choices.scratch, choices.resume, throw_if_stopped}};
   if (!choices.memory.empty()) {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "api/memory_array.hpp"
-#include "core/table.hpp"
+#include "core/long_table.hpp"
 #include "io/dataset/dataset.hpp"
 
 /// What the Python package asks of the engine. It knows nothing of Python, and serves one call at a time.
@@ -41,7 +41,7 @@ class Data {
   Data(const Request& request, const std::vector<ArraySnapshot>& arrays);
 
   const io::Dataset& dataset() const { return *dataset_; }
-  std::vector<Table> run(const RunChoices& choices) const;
+  std::vector<LongTable> run(const RunChoices& choices) const;
   /// `changes` to the pipeline hold for this call.
   Evaluated evaluate(const std::string& expression, std::size_t snapshot, const std::string& changes,
                      const std::string& scratch) const;

@@ -53,13 +53,16 @@ py::tuple describe(const Data& data, std::size_t index) {
 py::dict run(const Data& data, const std::string& output, const std::string& memory,
              const std::string& scratch, bool resume) {
   py::dict tables;
-  for (const Table& table : without_gil([&] { return data.run({output, memory, scratch, resume}); })) {
-    py::list columns;
-    for (std::size_t column = 0; column < table.columns.size(); ++column) {
-      py::list cells;
-      for (const std::vector<Table::Cell>& row : table.rows) cells.append(row[column]);
-      columns.append(py::make_tuple(table.columns[column].name, table.columns[column].unit, cells));
+  for (const LongTable& table : without_gil([&] { return data.run({output, memory, scratch, resume}); })) {
+    std::vector<py::list> cells(table.columns.size());
+    LongTable::Reader reader(table);
+    for (std::size_t row = 0; row < table.n_rows(); ++row) {
+      for (std::size_t column = 0; column < cells.size(); ++column)
+        cells[column].append(reader.cell(row, column));
     }
+    py::list columns;
+    for (std::size_t column = 0; column < cells.size(); ++column)
+      columns.append(py::make_tuple(table.columns[column].name, table.columns[column].unit, cells[column]));
     tables[py::str(table.name)] = columns;
   }
   return tables;

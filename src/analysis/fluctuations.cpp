@@ -99,6 +99,7 @@ std::optional<Curve> Fluctuations::gather(graph::NodeId field, std::string_view 
   const Index3 shape = grid_.shape();
   graph::Sink sink{{of(field)}, std::make_shared<CurveMean>(shape[0] + shape[1] + shape[2])};
   sink.selection = selection_;
+  sink.min_work_bytes = numerics::min_spectrum_work_bytes(grid_);
   sink.consume = [compute](const graph::Captured& captured, statistics::Accumulator* mean) {
     Curve curve = compute(captured);
     curve.values.insert(curve.values.begin(), curve.step);

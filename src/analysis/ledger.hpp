@@ -6,7 +6,7 @@
 #include <set>
 
 #include "analysis/remarks.hpp"
-#include "core/table.hpp"
+#include "core/long_table.hpp"
 #include "figure/illustrations.hpp"
 #include "graph/sink.hpp"
 
@@ -32,7 +32,8 @@ struct Staging {
 
 /// What the analyses have to say.
 struct Findings {
-  std::vector<Table> tables;                                       ///< Named <analysis> or <analysis>.<part>.
+  std::shared_ptr<Spool> spool;
+  std::vector<LongTable> tables;                                   ///< Named <analysis> or <analysis>.<part>.
   std::set<std::pair<std::string, std::string>> trailing_columns;  ///< By table. See Entry::trailing.
   Remarks remarks;
   figure::Illustrations illustrations;

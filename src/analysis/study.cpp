@@ -92,24 +92,26 @@ std::shared_ptr<const Staging> Study::staging() const {
 void Study::add_row(const std::vector<Entry>& entries, const std::string& part) const {
   if (!reports()) return;
   const std::string name = part.empty() ? name_ : name_ + "." + part;
-  std::vector<Table>& tables = ledger_.findings->tables;
+  std::vector<LongTable>& tables = ledger_.findings->tables;
   auto table =
-      std::find_if(tables.begin(), tables.end(), [&](const Table& known) { return known.name == name; });
+      std::find_if(tables.begin(), tables.end(), [&](const LongTable& known) { return known.name == name; });
   if (table == tables.end()) {
-    table = tables.insert(table, {name, {{"width", "m"}}});
+    std::vector<Table::Column> columns{{"width", "m"}};
     for (const Entry& entry : entries) {
-      table->columns.push_back({entry.column, entry.unit});
+      columns.push_back({entry.column, entry.unit});
       if (entry.trailing) ledger_.findings->trailing_columns.emplace(name, entry.column);
     }
+    table = tables.emplace(table, name, std::move(columns), ledger_.findings->spool);
   }
   assert(table->columns.size() == entries.size() + 1);
-  std::vector<Table::Cell>& row = table->rows.emplace_back();
+  std::vector<Table::Cell> row;
   row.reserve(table->columns.size());
   row.emplace_back(width().metres);
   for (const Entry& entry : entries) {
     if (std::string& unit = table->columns[row.size()].unit; unit != entry.unit) unit.clear();
     row.push_back(entry.cell);
   }
+  table->add_row(row);
 }
 
 void Study::plot(Plot plot) const {

@@ -97,6 +97,11 @@ bool Examination::uses_definition(const std::string& name) const {
   return inquiry_->quantities().was_used(inquiry_->setup().definitions.all().at(name));
 }
 
+Index Examination::n_bytes() const {
+  const std::set<NodeId> watched(inquiry_->watched().begin(), inquiry_->watched().end());
+  return static_cast<Index>(cells_->size() * (variables_.size() + watched.size()) * (sizeof(double) + 1));
+}
+
 Findings Examination::judge(const Sample& sample) const {
   Evidence evidence(inquiry_->graph(), inquiry_->watched(), fluid_, sample);
   Findings findings;

@@ -39,6 +39,10 @@ class Examination {
   /// Whether the checks rest on this definition of the user's.
   bool uses_definition(const std::string& name) const;
 
+  /// The stored variables that the checks read, and the memory that their sample takes.
+  const std::vector<std::string>& variables() const { return variables_; }
+  Index n_bytes() const;
+
   /// Hands `work` the snapshot, and takes the sample from what it reads. Other variables are read in a few
   /// places. With `block`, this rank reads only there. Collective; the first rank gets the findings.
   Findings during(const Snapshot& snapshot, const Communicator& comm, const std::optional<Box>& block,

@@ -27,7 +27,11 @@ constexpr std::size_t guard_bytes = 0;
 void guard(void* /*start*/, std::size_t /*n_bytes*/, bool /*on*/) {}
 #endif
 
+std::atomic<std::size_t> n_live_values{0};
+
 }  // namespace
+
+std::size_t Buffer::total_bytes() { return n_live_values * sizeof(double); }
 
 Buffer::Buffer(std::size_t size) : size_(size) {
   if (size == 0) return;
@@ -43,6 +47,7 @@ Buffer::Buffer(std::size_t size) : size_(size) {
                                format_bytes(static_cast<double>(n_mapped_bytes_))));
   }
   mapping_ = mapping;
+  n_live_values += size;
   ::madvise(mapping_, n_mapped_bytes_, MADV_HUGEPAGE);
   data_ = static_cast<double*>(mapping_) + offset / sizeof(double);
   guard(mapping_, offset, true);
@@ -63,6 +68,7 @@ Buffer::~Buffer() {
   if (mapping_ == nullptr) return;
   guard(mapping_, (data_ - static_cast<double*>(mapping_)) * sizeof(double), false);
   guard(data_ + size_, guard_bytes, false);
+  n_live_values -= size_;
   ::munmap(mapping_, n_mapped_bytes_);
 }
 

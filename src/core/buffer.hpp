@@ -17,6 +17,9 @@ class Buffer {
   double* data() const { return data_; }
   std::size_t size() const { return size_; }
 
+  /// Of all the process's buffers.
+  static std::size_t total_bytes();
+
  private:
   void* mapping_ = nullptr;
   std::size_t n_mapped_bytes_ = 0;

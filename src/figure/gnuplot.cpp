@@ -11,6 +11,7 @@
 #include "core/process.hpp"
 #include "core/text.hpp"
 #include "figure/scales.hpp"
+#include "figure/thinning.hpp"
 #include "figure/typeset.hpp"
 
 namespace flamebrush::figure {
@@ -30,28 +31,10 @@ constexpr const char* diverging_palette =
 
 constexpr int width = 560;  ///< [px]
 constexpr std::size_t max_marked_points = 16;
-constexpr std::size_t max_points = 4000;
 
 void replace_all(std::string& text, std::string_view from, std::string_view to) {
   for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
     text.replace(at, from.size(), to);
-}
-
-/// The points of a curve that are drawn: of a very long one, the lowest and highest of each stretch.
-std::vector<std::size_t> thin_out(const std::vector<double>& y) {
-  std::vector<std::size_t> kept;
-  const std::size_t stretch = 1 + 2 * (y.size() / max_points);
-  for (std::size_t begin = 0; begin < y.size(); begin += stretch) {
-    std::size_t lowest = begin;
-    std::size_t highest = begin;
-    for (std::size_t i = begin; i < std::min(begin + stretch, y.size()); ++i) {
-      if (std::isnan(y[lowest]) || y[i] < y[lowest]) lowest = i;
-      if (std::isnan(y[highest]) || y[i] > y[highest]) highest = i;
-    }
-    kept.push_back(std::min(lowest, highest));
-    if (lowest != highest) kept.push_back(std::max(lowest, highest));
-  }
-  return kept;
 }
 
 /// A plain line, with dots for the points that have no neighbour.

@@ -4,6 +4,7 @@
 
 #include "core/boxes.hpp"
 #include "core/exchange.hpp"
+#include "core/heap.hpp"
 #include "core/threads.hpp"
 #include "graph/sweep.hpp"
 #include "statistics/moments.hpp"
@@ -69,7 +70,8 @@ class Executor::Run {
         fields_[id] =
             new_field(id, stencils.padded(partition.block(), plan_.schedule.stored.at(id).stencils));
       }
-      for (const NodeId id : pass.averages) space.averaging.push_back(for_each_lane(plane_moments(id)));
+      for (const NodeId id : pass.averages)
+        space.averaging.push_back(for_each_lane(plane_moments(graph_, id)));
       for (const std::size_t sink : pass.sinks) {
         if (sinks_[sink].consume && !captures_.contains(sink)) captures_[sink] = new_capture(sinks_[sink]);
       }
@@ -161,16 +163,9 @@ class Executor::Run {
     }
   }
 
-  statistics::Moments plane_moments(NodeId average) const {
-    const std::optional<int> axis = graph_[average].as<nodes::Average>()->axis;
-    return {axis ? statistics::Binning({statistics::Bins::of_indices(graph_.grid()[*axis].size())})
-                 : statistics::Binning(),
-            1};
-  }
-
   void finish_averages(const Pass& pass, Workspace& space) const {
     for (std::size_t i = 0; i < pass.averages.size(); ++i) {
-      statistics::Moments moments = plane_moments(pass.averages[i]);
+      statistics::Moments moments = plane_moments(graph_, pass.averages[i]);
       statistics::merge_bytes(
           moments, comm_.broadcast(statistics::to_bytes(*combine(std::move(space.averaging[i]), comm_))));
       std::vector<double>& means = space.averages[pass.averages[i]];
@@ -201,10 +196,19 @@ Executor::Executor(const Graph& graph, std::vector<Sink> sinks, Resources resour
     : graph_(graph),
       sinks_(std::move(sinks)),
       resources_(std::move(resources)),
-      plan_(make_plan(graph, sinks_, resources_)) {}
+      plan_(make_plan(graph, sinks_, resources_)) {
+  // A host's steps come too often for this, and its heap is its own.
+  if (resources_.reserved_bytes > 0 && !resources_.partition) return_freed_memory();
+}
+
+Executor::~Executor() {
+  // A host's next step brings a new executor for the same filters.
+  if (!resources_.partition) numerics::keep_filter_tables(0);
+}
 
 std::vector<std::unique_ptr<statistics::Accumulator>> Executor::run(
     const Snapshot& snapshot, Timings& timings, const std::function<void(double)>& progress) {
+  numerics::keep_filter_tables(plan_.filter_table_bytes);
   return Run(*this, snapshot, timings, progress).all();
 }
 

@@ -11,6 +11,7 @@ class Executor {
  public:
   /// Plans the work. The graph must outlive the executor, and may grow meanwhile.
   Executor(const Graph& graph, std::vector<Sink> sinks, Resources resources);
+  ~Executor();
 
   const Plan& plan() const { return plan_; }
 

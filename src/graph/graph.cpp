@@ -103,8 +103,8 @@ NodeId Graph::index(int axis) {
 NodeId Graph::cell_volume() {
   NodeId volume = constant(1);
   for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> widths;
-    for (Index i = 0; i < grid_[axis].size(); ++i) widths.push_back(grid_[axis].cell_width(i));
+    std::vector<double> widths(grid_[axis].is_uniform() ? 1 : grid_[axis].size());
+    for (Index i = 0; i < std::ssize(widths); ++i) widths[i] = grid_[axis].cell_width(i);
     volume = multiply(volume, profile(axis, std::move(widths)));
   }
   return volume;

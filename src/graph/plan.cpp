@@ -17,12 +17,37 @@ constexpr Index mebibyte = Index{1} << 20;
 constexpr Index value_bytes = sizeof(double);
 /// More work memory than this only falls out of the cache.
 constexpr Index ample_work_bytes = 64 * mebibyte;
-/// Set aside for the program and its libraries, but never more than a sixteenth of the budget.
-constexpr Index program_bytes = 96 * mebibyte;
+/// The margin is a sixteenth of the whole, but no more than this.
+constexpr Index largest_margin = 96 * mebibyte;
 /// Streaming loses to scratch files once the windows' overlap multiplies the work by more than this.
 constexpr double max_overlap_factor = 2.5;
 constexpr Index thin_window_planes = 80;
 constexpr double thin_overlap_factor = 1.35;
+
+Index without_margin(Index n_bytes) { return n_bytes - std::min(n_bytes / 16, largest_margin); }
+
+/// The bytes of a schedule's weights, which grow with the axes.
+struct TableSizes {
+  Index of_stencils = 0;
+  Index of_largest_filter = 0;
+  Index of_all_filters = 0;
+  Index filter_work = 0;  ///< The least that all its filters can work in.
+};
+
+TableSizes table_sizes(const Graph& graph, const Schedule& schedule) {
+  TableSizes sizes{Stencils::n_bytes(graph, schedule)};
+  std::set<std::pair<numerics::FilterKernel, std::array<double, 3>>> seen;
+  for (const auto& [id, field] : schedule.stored) {
+    const auto* filter = graph[id].as<nodes::Filter>();
+    if (filter == nullptr || !seen.emplace(filter->kernel, filter->widths).second) continue;
+    const numerics::FilterMemory memory =
+        numerics::filter_memory(graph.grid(), filter->kernel, filter->widths);
+    sizes.of_largest_filter = std::max(sizes.of_largest_filter, memory.table_bytes);
+    sizes.of_all_filters += memory.table_bytes;
+    sizes.filter_work = std::max(sizes.filter_work, memory.min_work_bytes);
+  }
+  return sizes;
+}
 
 class Planner {
  public:
@@ -31,11 +56,19 @@ class Planner {
         grid_(graph.grid()),
         sinks_(sinks),
         resources_(resources),
-        budget_(resources.memory_bytes - std::min(resources.memory_bytes / 16, program_bytes)) {}
+        budget_(without_margin(resources.memory_bytes - resources.reserved_bytes)),
+        by_stage_(make_schedule(graph, sinks, false)),
+        tables_(table_sizes(graph, by_stage_)),
+        fixed_bytes_(accumulator_bytes() + tables_.of_stencils + tables_.of_largest_filter) {}
+
+  Index least_bytes() const {
+    return fixed_bytes_ +
+           std::max(min_work_bytes(by_stage_), min_work_bytes(make_schedule(graph_, sinks_, true)));
+  }
 
   Plan make() const {
     const Partition blocks = resources_.partition.value_or(Partition::balanced(resources_.comm, grid_.box()));
-    Plan by_stage = in_one_window(make_schedule(graph_, sinks_, false), blocks);
+    Plan by_stage = in_one_window(by_stage_, blocks);
     if (auto thin = in_thin_windows(by_stage)) return *thin;
     if (fits_in_memory(by_stage)) return by_stage;
     Plan by_group = in_one_window(make_schedule(graph_, sinks_, true), blocks);
@@ -51,22 +84,24 @@ class Planner {
   Plan in_one_window(Schedule schedule, const Partition& partition) const {
     const Range all = grid_.box()[0];
     Plan plan{std::move(schedule), partition, {{all, all}}};
-    plan.field_cells = largest_field(plan);
     const Index least = min_work_bytes(plan.schedule);
-    const Index needed = least + accumulator_bytes();
-    if (needed > budget_) {
-      throw InputError(fmt::format(
-          "a memory budget of {} is too small for this job. Give at least --memory {}MiB, or use fewer "
-          "threads or bins.",
-          format_bytes(static_cast<double>(resources_.memory_bytes)),
-          divide_up(needed + needed / 15, mebibyte)));
-    }
-    plan.work_bytes = std::max(least, std::min((budget_ - accumulator_bytes()) / 8, ample_work_bytes));
+    const Index spare = budget_ - fixed_bytes_ - least;
+    if (spare < 0)
+      refuse_budget(resources_.memory_bytes, resources_.reserved_bytes + with_margin(least_bytes()));
+    plan.field_cells = largest_field(plan);
+    const bool keeps_all = tables_.of_all_filters - tables_.of_largest_filter <= spare / 8;
+    plan.filter_table_bytes = keeps_all ? tables_.of_all_filters : tables_.of_largest_filter;
+    plan.work_bytes = std::max(least, std::min((budget_ - fixed_bytes_) / 8, ample_work_bytes));
     return plan;
   }
 
+  /// All but whole fields.
+  Index base_bytes(const Plan& plan) const {
+    return plan.work_bytes + fixed_bytes_ + plan.filter_table_bytes - tables_.of_largest_filter;
+  }
+
   bool fits_in_memory(Plan& plan) const {
-    plan.peak_bytes = plan.work_bytes + accumulator_bytes() + capture_bytes(plan) +
+    plan.peak_bytes = base_bytes(plan) + capture_bytes(plan) +
                       static_cast<Index>(plan.schedule.n_peak_fields()) * plan.field_cells * value_bytes;
     return plan.peak_bytes <= budget_;
   }
@@ -75,10 +110,10 @@ class Planner {
   /// ones.
   Index place_captures(Plan& plan) const {
     const Index captured = capture_bytes(plan);
-    const Index room = budget_ - plan.work_bytes - accumulator_bytes();
+    const Index room = budget_ - base_bytes(plan);
     plan.captures_on_disk = captured > room / 4;
     plan.scratch_bytes = plan.captures_on_disk ? captured : 0;
-    plan.peak_bytes = plan.work_bytes + accumulator_bytes() + captured - plan.scratch_bytes;
+    plan.peak_bytes = base_bytes(plan) + captured - plan.scratch_bytes;
     return budget_ - plan.peak_bytes;
   }
 
@@ -179,27 +214,36 @@ class Planner {
     return most;
   }
 
-  /// A copy for each thread, or one for a consumer, and two in transit between ranks or to a checkpoint.
+  /// A copy for each thread, or one for a consumer. One at a time may be moved as it grows, or be in transit.
   Index accumulator_bytes() const {
     Index n_values = 0;
+    Index n_passing = 0;
+    const Index n_in_transit = resources_.comm.size() > 1 ? 1 : 0;
     for (const Sink& sink : sinks_) {
-      const Index n_copies = (sink.consume ? 1 : n_threads()) + 2;
-      n_values += sink.prototype ? n_copies * static_cast<Index>(sink.prototype->max_state_size()) : 0;
+      if (!sink.prototype) continue;
+      const auto size = static_cast<Index>(sink.prototype->max_state_size());
+      const bool grows = std::ssize(sink.prototype->state()) < size;
+      n_values += (sink.consume ? 1 : n_threads()) * size;
+      n_passing = std::max(n_passing, (n_in_transit + (grows ? 1 : 0)) * size);
     }
-    return n_values * value_bytes;
+    for (const Pass& pass : by_stage_.passes) {
+      for (const NodeId id : pass.averages) {
+        const auto size = static_cast<Index>(plane_moments(graph_, id).max_state_size());
+        n_values += (n_threads() + 1) * size;
+        n_passing = std::max(n_passing, 2 * size);
+      }
+    }
+    return (n_values + n_passing) * value_bytes;
   }
 
   Index min_work_bytes(const Schedule& schedule) const {
+    Index least = std::max(mebibyte / 4, tables_.filter_work);
+    for (const Sink& sink : sinks_) least = std::max(least, sink.min_work_bytes);
+    // Stencils that do not fit must not be made, so their sweeps get a generous guess.
+    if (tables_.of_stencils > std::max(budget_, mebibyte)) return std::max(least, 4 * mebibyte * n_threads());
     const Stencils stencils(graph_, schedule, grid_);
-    Index least = mebibyte / 4;
     for (const Pass& pass : schedule.passes) {
       least = std::max(least, min_sweep_bytes(compile(graph_, pass, &sinks_), stencils));
-    }
-    std::set<std::array<double, 3>> widths;
-    for (const auto& [id, field] : schedule.stored) {
-      const auto* filter = graph_[id].as<nodes::Filter>();
-      if (filter == nullptr || !widths.insert(filter->widths).second) continue;
-      least = std::max(least, numerics::Filter(grid_, filter->kernel, filter->widths).min_work_bytes());
     }
     return least;
   }
@@ -209,6 +253,9 @@ class Planner {
   const std::vector<Sink>& sinks_;
   const Resources& resources_;
   Index budget_;  ///< For data.
+  Schedule by_stage_;
+  TableSizes tables_;
+  Index fixed_bytes_;  ///< What every plan holds beside its fields and its work.
 };
 
 }  // namespace
@@ -228,6 +275,26 @@ Partition Plan::partition_of(const Window& window) const {
   result.domain[0] = {0, window.planes.size()};
   for (Box& block : result.blocks) block[0] = result.domain[0];
   return result;
+}
+
+statistics::Moments plane_moments(const Graph& graph, NodeId average) {
+  const std::optional<int> axis = graph[average].as<nodes::Average>()->axis;
+  return {axis ? statistics::Binning({statistics::Bins::of_indices(graph.grid()[*axis].size())})
+               : statistics::Binning(),
+          1};
+}
+
+Index with_margin(Index n_bytes) { return n_bytes + std::min(n_bytes / 15, largest_margin); }
+
+void refuse_budget(Index memory_bytes, Index needed_bytes) {
+  throw InputError(fmt::format(
+      "a memory budget of {} is too small for this job. Give at least --memory {}MiB, or use fewer "
+      "threads or bins.",
+      format_bytes(static_cast<double>(memory_bytes)), divide_up(needed_bytes + 1, mebibyte)));
+}
+
+Index least_plan_bytes(const Graph& graph, const std::vector<Sink>& sinks, const Resources& resources) {
+  return Planner(graph, sinks, resources).least_bytes();
 }
 
 Plan make_plan(const Graph& graph, const std::vector<Sink>& sinks, const Resources& resources) {

@@ -44,6 +44,7 @@ struct Sink {
   int stage = 0;
   int group = 0;
   bool takes_all_cells = false;  ///< Even those that are not data.
+  Index min_work_bytes = 0;      ///< The least that the consumer can work in.
 };
 
 }  // namespace flamebrush::graph

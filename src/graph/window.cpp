@@ -1,5 +1,7 @@
 #include "graph/window.hpp"
 
+#include <set>
+
 #include "core/boxes.hpp"
 
 namespace flamebrush::graph {
@@ -25,6 +27,12 @@ Index stencil_reach(const nodes::Stencil& stencil, const Grid& grid) {
   }
   return farthest + 1;
 }
+
+/// Equal for nodes that share a stencil.
+auto identity(const nodes::Stencil& stencil) {
+  return std::tuple(stencil.axis, stencil.kind, stencil.order, stencil.coarse_spacing, stencil.beside_gaps);
+}
+using Identity = decltype(identity({}));
 
 }  // namespace
 
@@ -78,18 +86,28 @@ std::vector<Window> cut_windows(const Axis& axis, Index margin, Index max_planes
 }
 
 Stencils::Stencils(const Graph& graph, const Schedule& schedule, const Grid& grid) : grid_(grid) {
-  std::map<std::tuple<int, numerics::StencilKind, int, double, bool>,
-           std::shared_ptr<const numerics::Stencil>>
-      built;
+  std::map<Identity, std::shared_ptr<const numerics::Stencil>> built;
   for (const auto& [stored, field] : schedule.stored) {
     for (const NodeId id : field.stencils) {
       const nodes::Stencil& wanted = *graph[id].as<nodes::Stencil>();
-      auto& stencil =
-          built[{wanted.axis, wanted.kind, wanted.order, wanted.coarse_spacing, wanted.beside_gaps}];
+      auto& stencil = built[identity(wanted)];
       if (!stencil) stencil = std::make_shared<numerics::Stencil>(wanted.on(grid));
       of_node_[id] = {wanted.axis, stencil};
     }
   }
+}
+
+Index Stencils::n_bytes(const Graph& graph, const Schedule& schedule) {
+  std::set<Identity> seen;
+  Index total = 0;
+  for (const auto& [stored, field] : schedule.stored) {
+    for (const NodeId id : field.stencils) {
+      const nodes::Stencil& wanted = *graph[id].as<nodes::Stencil>();
+      if (seen.insert(identity(wanted)).second)
+        total += numerics::stencil_bytes(graph.grid()[wanted.axis], wanted.order, wanted.coarse_spacing > 0);
+    }
+  }
+  return total;
 }
 
 Box Stencils::padded(const Box& box, const std::vector<NodeId>& stencils) const {

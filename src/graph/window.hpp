@@ -24,6 +24,8 @@ std::vector<Window> cut_windows(const Axis& axis, Index margin, Index max_planes
 class Stencils {
  public:
   Stencils(const Graph& graph, const Schedule& schedule, const Grid& grid);
+  /// What they would take on the graph's whole grid.
+  static Index n_bytes(const Graph& graph, const Schedule& schedule);
 
   const Grid& grid() const { return grid_; }
   const numerics::Stencil& operator[](NodeId id) const { return *of_node_.at(id).stencil; }

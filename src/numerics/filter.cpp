@@ -7,6 +7,7 @@
 
 #include "core/boxes.hpp"
 #include "core/exchange.hpp"
+#include "core/heap.hpp"
 #include "numerics/batches.hpp"
 #include "numerics/view_filter.hpp"
 
@@ -19,29 +20,62 @@ bool leaves_alone(const Axis& axis, FilterKernel kernel, double width) {
   return axis.size() == 1 || width <= largest_harmless * axis.spacing();
 }
 
-/// The filter along one axis, from among the most recently used if it is there.
-std::shared_ptr<const LineFilter> line_filter(const Axis& axis, FilterKernel kernel, double width) {
+LineFilterSize size_of(const Axis& axis, FilterKernel kernel, double width) {
+  return (axis.is_uniform() ? spectral_size : quadrature_size)(axis, kernel, width);
+}
+
+/// The filters along single axes that were used last.
+class RecentFilters {
+ public:
+  std::shared_ptr<const LineFilter> get(const Axis& axis, FilterKernel kernel, double width) {
+    const std::lock_guard lock(mutex_);
+    const auto found = std::find_if(entries_.begin(), entries_.end(), [&](const Entry& entry) {
+      return entry.width == width && entry.kernel == kernel && entry.axis == axis;
+    });
+    if (found != entries_.end()) {
+      entries_.splice(entries_.begin(), entries_, found);
+      return entries_.front().filter;
+    }
+    const Index n_bytes = size_of(axis, kernel, width).n_bytes;
+    shrink_to(max_bytes_ - n_bytes);
+    const auto make = axis.is_uniform() ? spectral_filter : quadrature_filter;
+    entries_.push_front(
+        {axis, kernel, width, n_bytes, std::make_shared<const LineFilter>(make(axis, kernel, width))});
+    n_bytes_ += n_bytes;
+    if (n_bytes > large_bytes) return_freed_memory();
+    return entries_.front().filter;
+  }
+
+  void limit(Index max_bytes) {
+    const std::lock_guard lock(mutex_);
+    max_bytes_ = std::max(max_bytes, large_bytes);
+    shrink_to(max_bytes_);
+  }
+
+ private:
   struct Entry {
     Axis axis;
     FilterKernel kernel;
     double width;
+    Index n_bytes;
     std::shared_ptr<const LineFilter> filter;
   };
-  constexpr std::size_t n_kept = 24;
-  static std::mutex mutex;
-  static std::list<Entry> recent;
-  const std::lock_guard lock(mutex);
-  const auto found = std::find_if(recent.begin(), recent.end(), [&](const Entry& entry) {
-    return entry.width == width && entry.kernel == kernel && entry.axis == axis;
-  });
-  if (found != recent.end()) {
-    recent.splice(recent.begin(), recent, found);
-  } else {
-    const auto make = axis.is_uniform() ? spectral_filter : quadrature_filter;
-    recent.push_front({axis, kernel, width, std::make_shared<const LineFilter>(make(axis, kernel, width))});
-    if (recent.size() > n_kept) recent.pop_back();
+  /// Less than this is not worth counting.
+  static constexpr Index large_bytes = Index{1} << 20;
+
+  void shrink_to(Index n_bytes) {
+    for (; n_bytes_ > n_bytes && !entries_.empty(); entries_.pop_back()) n_bytes_ -= entries_.back().n_bytes;
   }
-  return recent.front().filter;
+
+  std::mutex mutex_;
+  std::list<Entry> entries_;
+  Index n_bytes_ = 0;
+  Index max_bytes_ = 16 * large_bytes;
+};
+
+RecentFilters& recent_filters() {
+  static RecentFilters filters;
+  return filters;
 }
 
 /// Filters a block on disk along axes that it spans, as many of them in each pass as fit `max_cells`.
@@ -75,7 +109,7 @@ Filter::Filter(const Grid& grid, FilterKernel kernel, const std::array<double, 3
   Plan plan;
   for (int axis = 0; axis < 3; ++axis) {
     if (leaves_alone(grid[axis], kernel, widths[axis])) continue;
-    plan.filters[axis] = line_filter(grid[axis], kernel, widths[axis]);
+    plan.filters[axis] = recent_filters().get(grid[axis], kernel, widths[axis]);
   }
   plan_ = std::make_shared<const Plan>(std::move(plan));
 }
@@ -124,6 +158,19 @@ void Filter::apply(const Partition& partition, const Field& field, Index work_by
   }
   if (reduced && modes_travel) view_filter.restore(*reduced);
 }
+
+FilterMemory filter_memory(const Grid& grid, FilterKernel kernel, const std::array<double, 3>& widths) {
+  FilterMemory memory;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (leaves_alone(grid[axis], kernel, widths[axis])) continue;
+    const LineFilterSize size = size_of(grid[axis], kernel, widths[axis]);
+    memory.table_bytes += size.n_bytes;
+    memory.min_work_bytes = std::max(memory.min_work_bytes, 2 * group_size(size.n_slots) * bytes_per_cell);
+  }
+  return memory;
+}
+
+void keep_filter_tables(Index max_bytes) { recent_filters().limit(max_bytes); }
 
 std::optional<Index> filter_reach(const Axis& axis, FilterKernel kernel, double width) {
   if (leaves_alone(axis, kernel, width)) return 0;

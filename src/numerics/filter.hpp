@@ -31,6 +31,17 @@ class Filter {
   std::shared_ptr<const Plan> plan_;
 };
 
+/// What a Filter takes, known without making it.
+struct FilterMemory {
+  Index table_bytes = 0;  ///< At most, for its weights and transforms.
+  Index min_work_bytes = 0;
+};
+FilterMemory filter_memory(const Grid& grid, FilterKernel kernel, const std::array<double, 3>& widths);
+
+/// The tables of recent filters are kept for the next Filter. From now on they take no more than this, with
+/// those of a filter that is being made.
+void keep_filter_tables(Index max_bytes);
+
 /// How many cells away along an axis the kernel's remaining weight falls below 2e-12 in total, if it does
 /// within the axis's length. Filtering a piece of the axis with that margin then gives the whole's result.
 std::optional<Index> filter_reach(const Axis& axis, FilterKernel kernel, double width);

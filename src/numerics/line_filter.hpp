@@ -78,6 +78,13 @@ struct LineFilter {
 /// `width` [m] is positive.
 LineFilter spectral_filter(const Axis& uniform_axis, FilterKernel kernel, double width);
 LineFilter quadrature_filter(const Axis& stretched_axis, FilterKernel kernel, double width);
+/// What those two would make.
+struct LineFilterSize {
+  Index n_slots;
+  Index n_bytes;  ///< An upper bound.
+};
+LineFilterSize spectral_size(const Axis& uniform_axis, FilterKernel kernel, double width);
+LineFilterSize quadrature_size(const Axis& stretched_axis, FilterKernel kernel, double width);
 std::optional<Index> spectral_reach(const Axis& uniform_axis, FilterKernel kernel, double width);
 std::optional<Index> quadrature_reach(const Axis& stretched_axis, FilterKernel kernel, double width);
 
@@ -101,7 +108,8 @@ inline constexpr Index lines_per_group = 16;
 
 /// Doubles of work for each group. A spare slot holds the lines' levels, and staggers the groups in the
 /// cache.
-inline Index group_size(const LinePass& pass) { return (pass.n_slots + 1) * lines_per_group; }
+inline Index group_size(Index n_slots) { return (n_slots + 1) * lines_per_group; }
+inline Index group_size(const LinePass& pass) { return group_size(pass.n_slots); }
 
 enum class IfNotFinite { leave_lines, write_anyway };
 

@@ -18,15 +18,17 @@ constexpr double gaussian_support = 2.08;
 /// A Gaussian this many times wider than the axis damps every mode to below 1e-17.
 constexpr double widest_gaussian = 10;
 
+constexpr Index modes_at_once = 16;
+
 /// The cells of an axis, with coordinates [m] from its lower face.
 struct Cells {
   std::vector<double> points;
-  std::vector<double> faces{0.0};
+  std::vector<double> faces;
 
-  explicit Cells(const Axis& axis) {
+  explicit Cells(const Axis& axis) : points(axis.size()), faces(axis.size() + 1) {
     for (Index i = 0; i < axis.size(); ++i) {
-      points.push_back(axis[i] - axis.face(0));
-      faces.push_back(axis.face(i + 1) - axis.face(0));
+      points[i] = axis[i] - axis.face(0);
+      faces[i + 1] = axis.face(i + 1) - axis.face(0);
     }
   }
   Index size() const { return static_cast<Index>(points.size()); }
@@ -49,12 +51,24 @@ double cubic_share(const Cells& cells, double width, Index i) {
   return std::clamp(3 - width / widest, 0.0, 1.0);
 }
 
+/// The points under the kernel at point i, and `more` on either side.
+Range support(const Cells& cells, FilterKernel kernel, double width, Index i, Index more) {
+  const Range near = cells.near(i, width * (kernel == FilterKernel::box ? 0.5 : gaussian_support));
+  return intersect(Range{near.begin - more, near.end + more}, {0, cells.size()});
+}
+
 /// The points that have weight at point i.
 Range sources_of(const Cells& cells, FilterKernel kernel, double width, Index i) {
-  const bool is_box = kernel == FilterKernel::box;
-  const Range near = cells.near(i, width * (is_box ? 0.5 : gaussian_support));
-  const Index more = is_box || cubic_share(cells, width, i) > 0 ? MirroredCubic::n_neighbours : 0;
-  return intersect(Range{near.begin - more, near.end + more}, {0, cells.size()});
+  const bool has_cubic = kernel == FilterKernel::box || cubic_share(cells, width, i) > 0;
+  return support(cells, kernel, width, i, has_cubic ? MirroredCubic::n_neighbours : 0);
+}
+
+Index most_weights(const Cells& cells, FilterKernel kernel, double width) {
+  if (kernel == FilterKernel::sharp) return cells.size() * cells.size();
+  Index count = 0;
+  for (Index i = 0; i < cells.size(); ++i)
+    count += support(cells, kernel, width, i, MirroredCubic::n_neighbours).size();
+  return count;
 }
 
 /// The midpoint rule for the weight of cell j at point i.
@@ -113,15 +127,20 @@ std::vector<double> sharp_weights(const Cells& cells, const MirroredCubic& cubic
   const Index n = cells.size();
   std::vector<double> weights(n * n);
   const auto last_mode = static_cast<Index>(cells.length() / width * sharp_cut_tolerance);
-  for (Index mode = 0; mode <= last_mode; ++mode) {
-    const double k = std::numbers::pi * static_cast<double>(mode) / cells.length();
-    std::vector<double> integrals(n);
-    cubic.integrate(
-        0, cells.length(), [&](double x) { return mode == 0 ? 1 : 2 * std::cos(k * x); },
-        mode == 0 ? cells.length() : 1 / k, integrals);
+  // Several modes go into a row while it is in the cache.
+  for (Index first = 0; first <= last_mode; first += modes_at_once) {
+    std::vector<std::pair<double, std::vector<double>>> modes;  // The wavenumber [1/m], and the integrals.
+    for (Index mode = first; mode <= std::min(last_mode, first + modes_at_once - 1); ++mode) {
+      const double k = std::numbers::pi * static_cast<double>(mode) / cells.length();
+      cubic.integrate(
+          0, cells.length(), [&](double x) { return mode == 0 ? 1 : 2 * std::cos(k * x); },
+          mode == 0 ? cells.length() : 1 / k, modes.emplace_back(k, std::vector<double>(n)).second);
+    }
     for (Index i = 0; i < n; ++i) {
-      const double value = std::cos(k * cells.points[i]);
-      for (Index j = 0; j < n; ++j) weights[i * n + j] += value * integrals[j];
+      for (const auto& [k, integrals] : modes) {
+        const double value = std::cos(k * cells.points[i]);
+        for (Index j = 0; j < n; ++j) weights[i * n + j] += value * integrals[j];
+      }
     }
   }
   return weights;
@@ -141,6 +160,12 @@ std::optional<Index> quadrature_reach(const Axis& axis, FilterKernel kernel, dou
   return reach < axis.size() ? std::optional(reach) : std::nullopt;
 }
 
+LineFilterSize quadrature_size(const Axis& axis, FilterKernel kernel, double width) {
+  constexpr Index point_bytes = sizeof(Range) + 2 * sizeof(Index);
+  return {2 * axis.size(),
+          axis.size() * point_bytes + most_weights(Cells(axis), kernel, width) * Index{sizeof(double)}};
+}
+
 LineFilter quadrature_filter(const Axis& axis, FilterKernel kernel, double width) {
   const Cells cells(axis);
   const Index n = cells.size();
@@ -149,6 +174,7 @@ LineFilter quadrature_filter(const Axis& axis, FilterKernel kernel, double width
   if (kernel == FilterKernel::sharp) {
     quadrature = {std::vector(n, Range{0, n}), sharp_weights(cells, cubic, width)};
   } else {
+    quadrature.weights.reserve(most_weights(cells, kernel, width));
     std::vector<double> row(n);
     for (Index i = 0; i < n; ++i) {
       const Range sources = quadrature.sources.emplace_back(sources_of(cells, kernel, width, i));

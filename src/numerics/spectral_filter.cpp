@@ -169,7 +169,26 @@ std::optional<LineFilter::Halves> halves_of(const LinePass& whole, const Transfe
            {modes, whole.output, length, with_gains(inverse, to_points, 1, last_mode)}}};
 }
 
+/// A line of an awkward length is padded: with its images if the kernel is short, and else with zeros.
+struct Padding {
+  Index length;
+  bool with_zeros = false;
+};
+
+Padding padding_of(Index n, std::optional<Index> reach) {
+  if (smooth_length(n) == n) return {n};
+  const bool with_zeros = !(reach && 2 * *reach < n);
+  return {smooth_length(with_zeros ? 2 * n - 1 : n + 2 * *reach), with_zeros};
+}
+
 }  // namespace
+
+LineFilterSize spectral_size(const Axis& axis, FilterKernel kernel, double width) {
+  // A slot of a pass has a twiddle, half a mix, and two places or a filler. The halves are two more passes.
+  constexpr Index slot_bytes = sizeof(Complex) + sizeof(Convolution::Mix) / 2 + 3 * sizeof(Index);
+  const auto [length, with_zeros] = padding_of(axis.size(), spectral_reach(axis, kernel, width));
+  return {length, (with_zeros ? 1 : 3) * length * slot_bytes};
+}
 
 std::optional<Index> spectral_reach(const Axis& axis, FilterKernel kernel, double width) {
   if (kernel != FilterKernel::gaussian) return std::nullopt;
@@ -177,11 +196,13 @@ std::optional<Index> spectral_reach(const Axis& axis, FilterKernel kernel, doubl
   const double cells = width / axis.spacing();
   const double variance = cells * cells / 12;
   const double nyquist_gain = std::exp(-pi * pi * variance / 2);
-  for (Index reach = 1; reach < axis.size(); ++reach) {
+  const auto tails = [&](Index reach) {
     const double r = static_cast<double>(reach) + 0.5;
-    const double tails =
-        std::erfc(r / std::sqrt(2 * variance)) + 2 / pi * nyquist_gain * std::atan(pi * variance / r);
-    if (tails < neglected_weight) return reach;
+    return std::erfc(r / std::sqrt(2 * variance)) + 2 / pi * nyquist_gain * std::atan(pi * variance / r);
+  };
+  if (!(tails(axis.size() - 1) < neglected_weight)) return std::nullopt;
+  for (Index reach = 1; reach < axis.size(); ++reach) {
+    if (tails(reach) < neglected_weight) return reach;
   }
   return std::nullopt;
 }
@@ -192,11 +213,8 @@ LineFilter spectral_filter(const Axis& axis, FilterKernel kernel, double width) 
   const Transfer transfer{kernel, width / axis.spacing()};
   const std::optional<Index> reach = spectral_reach(axis, kernel, width);
 
-  // A line of an awkward length is padded: with its images if the kernel is short, and else with zeros.
-  const bool padded = smooth_length(n) != n;
-  const bool with_zeros = padded && !(reach && 2 * *reach < n);
-  const bool cosine = !padded && !periodic;
-  const Index length = padded ? smooth_length(with_zeros ? 2 * n - 1 : n + 2 * *reach) : n;
+  const auto [length, with_zeros] = padding_of(n, reach);
+  const bool cosine = length == n && !periodic;
   Convolution convolution{.stages = stages_of(length)};
   for (Index slot = n; slot < length; ++slot) {
     convolution.fillers.push_back(

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <utility>
 
 #include "core/boxes.hpp"
 #include "numerics/stencil_rule.hpp"
@@ -38,16 +39,19 @@ StencilTable::Run as_differences(Index cell, const Taps& taps, bool may_pair) {
   return run;
 }
 
-/// Joins runs of one cell each that take the same differences.
-StencilTable::Run joined(const std::vector<StencilTable::Run>& cells) {
-  StencilTable::Run run = cells.front();
-  run.cells.end = cells.back().cells.end;
-  run.shares_weights =
-      std::all_of(cells.begin(), cells.end(), [&](const auto& cell) { return cell.weights == run.weights; });
-  if (run.shares_weights) return run;
-  run.weights.clear();
-  for (std::size_t term = 0; term < run.differences.size(); ++term) {
-    for (const StencilTable::Run& cell : cells) run.weights.push_back(cell.weights[term]);
+/// Finishes a run that holds its cells' weights one cell after another.
+StencilTable::Run closed(StencilTable::Run run) {
+  const std::size_t n_terms = run.differences.size();
+  const std::vector<double> by_cell = std::exchange(run.weights, {});
+  const auto second = by_cell.begin() + static_cast<std::ptrdiff_t>(n_terms);
+  run.shares_weights = std::equal(second, by_cell.end(), by_cell.begin());
+  if (run.shares_weights) {
+    run.weights.assign(by_cell.begin(), second);
+    return run;
+  }
+  run.weights.reserve(by_cell.size());
+  for (std::size_t term = 0; term < n_terms; ++term) {
+    for (std::size_t at = term; at < by_cell.size(); at += n_terms) run.weights.push_back(by_cell[at]);
   }
   return run;
 }
@@ -67,26 +71,35 @@ StencilTable tabulate(const StencilRule& rule) {
     table.runs[0].cells = rule.whole_run();
     return table;
   }
-  std::vector<StencilTable::Run> alike;
-  for (Index i = 0; i < axis.size(); ++i) {
-    if (axis.is_uniform() && i > margin && i < axis.size() - margin) {
-      alike.back().cells.end = i + 1;
-    } else {
+  table.run_of_cell.reserve(axis.size());
+  table.run_of_cell.push_back(0);
+  StencilTable::Run open = run_at(0);
+  for (Index i = 1; i < axis.size(); ++i) {
+    if (!axis.is_uniform() || i <= margin || i >= axis.size() - margin) {
       StencilTable::Run run = run_at(i);
-      if (i > 0 && (run.differences != alike.back().differences ||
-                    (axis.is_uniform() && run.weights != alike.back().weights))) {
-        table.runs.push_back(joined(alike));
-        alike.clear();
+      if (run.differences != open.differences || (axis.is_uniform() && run.weights != open.weights)) {
+        table.runs.push_back(closed(std::exchange(open, std::move(run))));
+      } else if (!axis.is_uniform()) {
+        open.weights.insert(open.weights.end(), run.weights.begin(), run.weights.end());
       }
-      alike.push_back(std::move(run));
     }
+    open.cells.end = i + 1;
     table.run_of_cell.push_back(static_cast<int>(table.runs.size()));
   }
-  table.runs.push_back(joined(alike));
+  table.runs.push_back(closed(std::move(open)));
   return table;
 }
 
 }  // namespace
+
+Index stencil_bytes(const Axis& axis, int order, bool is_coarse) {
+  if (axis.is_uniform()) return axis.is_periodic() ? 0 : axis.size() * Index{sizeof(int)};
+  // Weights are held twice while they are put in order. A coarse stencil has up to 12, and its runs are
+  // short.
+  constexpr Index short_run_bytes = 256;
+  return axis.size() *
+         (2 * (is_coarse ? 12 : order + 1) * Index{sizeof(double)} + (is_coarse ? short_run_bytes : 0));
+}
 
 Stencil::Stencil(StencilRule rule)
     : rule_(std::make_shared<const StencilRule>(std::move(rule))),

@@ -56,6 +56,9 @@ class Stencil {
   std::shared_ptr<const StencilTable> table_;
 };
 
+/// A bound on the memory of a Stencil, also while it is made. `is_coarse` for Stencil::coarse.
+Index stencil_bytes(const Axis& axis, int order, bool is_coarse);
+
 /// The shape in which to apply stencils to a large box, plane by plane. It reads few ghost cells, and the
 /// planes that a stencil spans stay in the second-level cache.
 inline Index3 stencil_block(const Box& box) { return {32, 16, box[2].size()}; }

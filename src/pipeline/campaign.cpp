@@ -15,7 +15,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// The rest is for the program itself, the system and its file cache.
+/// The rest is for the system and its file cache.
 constexpr double default_memory_share = 0.7;
 
 void check_scratch_space(const fs::path& folder, Index n_bytes) {
@@ -32,20 +32,22 @@ void check_scratch_space(const fs::path& folder, Index n_bytes) {
 
 }  // namespace
 
-Campaign::Campaign(Setting pipeline, const DataDescription& data, RunOptions options)
+Campaign::Campaign(Setting pipeline, const DataDescription& data, RunOptions options,
+                   std::optional<std::size_t> n_snapshots)
     : options_(std::move(options)), evaluation_(std::move(pipeline), data), checkpoint_(options_.output) {
   const Communicator& comm = options_.comm;
   const double own_budget = options_.memory_bytes
                                 ? static_cast<double>(*options_.memory_bytes)
                                 : default_memory_share * usable_memory_bytes() / comm.n_ranks_on_node();
   options_.memory_bytes = static_cast<Index>(-comm.max(-own_budget));  // All ranks must make the same plan.
+  memory_.fit(evaluation_, *options_.memory_bytes, n_snapshots, comm);
   if (options_.scratch.empty()) options_.scratch = checkpoint_.staging();
   evaluation_.staging().folder = checkpoint_.staging();
   costs_.timings["set-up"] = watch_.elapsed();
 }
 
 graph::Resources Campaign::resources(const Communicator& comm, std::optional<Partition> partition) const {
-  return {comm, *options_.memory_bytes, options_.scratch, std::move(partition)};
+  return {comm, *options_.memory_bytes, options_.scratch, std::move(partition), memory_.reserved_bytes()};
 }
 
 bool Campaign::open(const fs::path& input) {
@@ -145,12 +147,13 @@ Results Campaign::finish(Results results) {
   log::collect(options_.comm);
   if (options_.comm.is_root()) {
     const Stopwatch watch;
-    analysis::Findings findings = collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots);
+    analysis::Findings findings =
+        collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots, options_.scratch);
     for (const Diagnostic& diagnostic : findings.remarks.diagnostics()) log::report(diagnostic);
     results.tables = std::move(findings.tables);
     results.illustrations = std::move(findings.illustrations);
     results.n_ranks = options_.comm.size();
-    results.planned_memory_bytes = costs_.planned_memory_bytes;
+    results.planned_memory_bytes = memory_.peak_bytes(costs_.planned_memory_bytes);
     results.planned_scratch_bytes = costs_.planned_scratch_bytes;
     results.timings = costs_.timings;
     results.timings["tables"] = watch.elapsed();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "graph/executor.hpp"
+#include "pipeline/memory_budget.hpp"
 #include "pipeline/results.hpp"
 
 namespace flamebrush::pipeline {
@@ -14,16 +15,19 @@ struct RunOptions {
   bool resume = false;
   /// Called often, from any one thread at a time. It may throw to stop the run, which can then be resumed.
   std::function<void()> poll = [] {};
+  std::shared_ptr<MemoryAccount> account = std::make_shared<MemoryAccount>();
 };
 
 /// What stored and in situ runs share: an evaluation, its checkpoint and its results folder.
 /// Collective, unless said otherwise.
 class Campaign {
  public:
-  /// Writes nothing yet.
-  Campaign(Setting pipeline, const DataDescription& data, RunOptions options);
+  /// Writes nothing yet. In situ, `n_snapshots` is not known.
+  Campaign(Setting pipeline, const DataDescription& data, RunOptions options,
+           std::optional<std::size_t> n_snapshots = {});
 
   Evaluation& evaluation() { return evaluation_; }
+  const MemoryBudget& memory() const { return memory_; }
   Checkpoint& checkpoint() { return checkpoint_; }
   const Checkpoint& checkpoint() const { return checkpoint_; }
   /// The rounds finished so far.
@@ -58,6 +62,7 @@ class Campaign {
 
   Stopwatch watch_;
   RunOptions options_;
+  MemoryBudget memory_{options_.account};
   Evaluation evaluation_;
   Checkpoint checkpoint_;
   std::vector<Round> rounds_;

@@ -147,8 +147,9 @@ std::optional<Round> Evaluation::next_round() {
 }
 
 analysis::Findings Evaluation::findings(std::size_t n_snapshots, const analysis::Totals* subset,
-                                        const std::function<bool(const Setting&)>& wanted) {
-  analysis::Findings found;
+                                        const std::function<bool(const Setting&)>& wanted,
+                                        const std::filesystem::path& scratch) {
+  analysis::Findings found{std::make_shared<Spool>(scratch)};
   ledger_.findings = &found;
   ledger_.subset = subset;
   ledger_.n_snapshots = n_snapshots;

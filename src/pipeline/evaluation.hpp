@@ -40,9 +40,10 @@ class Evaluation {
   void restart() { ledger_.finished.clear(); }
 
   /// What the analyses find in `n_snapshots`: those of the finished rounds, or those of `subset`.
-  /// `wanted` picks the analyses, by their settings.
+  /// `wanted` picks the analyses, by their settings. Long tables lie in `scratch`.
   analysis::Findings findings(std::size_t n_snapshots, const analysis::Totals* subset,
-                              const std::function<bool(const Setting&)>& wanted);
+                              const std::function<bool(const Setting&)>& wanted,
+                              const std::filesystem::path& scratch);
 
  private:
   void replay(const std::function<bool(const Setting&)>& wanted);

@@ -21,10 +21,7 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
     whole.n_flow_dimensions = std::count_if(data.grid.axes.begin(), data.grid.axes.end(),
                                             [](const Axis& axis) { return axis.size() > 1; });
     campaign_ = std::make_unique<Campaign>(std::move(pipeline), whole, options_);
-    Evaluation& evaluation = campaign_->evaluation();
-    for (const Round& round : evaluation.rehearsal())
-      graph::make_plan(evaluation.graph(), round.sinks, campaign_->resources(comm, partition_));
-    if (campaign_->open({})) restore();
+    if (campaign_->memory().fits() && campaign_->open({})) restore();
   });
 }
 

@@ -139,7 +139,8 @@ DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> 
           data.variables.push_back(variable);
         const Storage now = snapshot->storage(variable.name);
         Storage& worst = data.storage[variable.name];
-        worst = {std::max(worst.rounding, now.rounding), worst.has_gaps || now.has_gaps};
+        worst = {std::max(worst.rounding, now.rounding), worst.has_gaps || now.has_gaps,
+                 std::max(worst.cache_bytes, now.cache_bytes)};
       }
     } catch (const InputError&) {
       continue;  // A damaged snapshot is reported when it is needed.

@@ -101,7 +101,7 @@ void publish(const fs::path& folder, const Evaluation& evaluation, const Checkpo
   const auto staged = [&](const std::string& name) {
     return checkpoint.staging() / files.emplace_back(name);
   };
-  for (const Table& table : results.tables) io::write_csv(staged(table.name + ".csv"), table);
+  for (const LongTable& table : results.tables) io::write_csv(staged(table.name + ".csv"), table);
   io::write_tables(staged("results.h5"), results.tables);
   const std::string record = run_record(evaluation, checkpoint, results);
   replace_file(staged("run.json"), record);

@@ -12,7 +12,7 @@ struct SkippedSnapshot {
 
 /// What a run found, and how.
 struct Results {
-  std::vector<Table> tables;
+  std::vector<LongTable> tables;
   std::string input;  ///< The dataset's path, or "in situ".
   std::vector<analysis::SnapshotInfo> snapshots;
   std::vector<SkippedSnapshot> skipped;

@@ -50,6 +50,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
     std::set<std::string> taken{"checkpoint"};
     std::list<InSitu> pipelines;
     std::vector<solver::Observer> observers;
+    options.account->n_awaited = setup.pipelines.size();
     for (const solver::Case::Pipeline& entry : setup.pipelines) {
       const std::string name = entry.settings["pipeline"].path().stem();
       if (!taken.insert(name).second)
@@ -59,7 +60,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
       InSitu& pipeline =
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
-                                            options.scratch, simulation.resumes()});
+                                            options.scratch, simulation.resumes(), [] {}, options.account});
       observers.push_back(
           {entry.schedule,
            [&pipeline](const Snapshot& snapshot, Index step) { pipeline.analyse(snapshot, step); },

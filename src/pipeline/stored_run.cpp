@@ -35,7 +35,7 @@ class StoredRun {
         options_(options),
         world_(options.comm),
         team_(split_into_groups(world_, options.n_groups, group_)),
-        campaign_(pipeline, describe(dataset), options),
+        campaign_(pipeline, describe(dataset), options, labels_.size()),
         evaluation_(campaign_.evaluation()) {
     std::set<std::string> variables;
     for (const Round& round : evaluation_.rehearsal()) {
@@ -105,7 +105,8 @@ class StoredRun {
       text += fmt::format("skipped: {}: {}\n", labels_[index], reason);
     const auto bytes = [](Index count) { return format_bytes(static_cast<double>(count)); };
     return text + fmt::format("peak memory: {} a process, of a budget of {}\nscratch space: {} a process\n",
-                              bytes(peak), bytes(campaign_.resources(team_).memory_bytes), bytes(scratch));
+                              campaign_.memory().peak_text(peak),
+                              bytes(campaign_.resources(team_).memory_bytes), bytes(scratch));
   }
 
  private:

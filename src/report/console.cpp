@@ -9,15 +9,18 @@ namespace flamebrush::report {
 namespace {
 
 /// Whether a column holds any text but the usual one.
-bool holds_other_text(const Table& table, std::optional<std::size_t> column, std::string_view usual) {
-  return column && std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) {
-           const auto* text = std::get_if<std::string>(&row[*column]);
-           return text != nullptr && !text->empty() && *text != usual;
-         });
+bool holds_other_text(const LongTable& table, std::optional<std::size_t> column, std::string_view usual) {
+  LongTable::Reader reader(table);
+  for (std::size_t row = 0; column && row < table.n_rows(); ++row) {
+    const Table::Cell cell = reader.cell(row, *column);
+    const auto* text = std::get_if<std::string>(&cell);
+    if (text != nullptr && !text->empty() && *text != usual) return true;
+  }
+  return false;
 }
 
 /// The leading columns, and those without which scores would mislead.
-std::vector<std::size_t> shown_columns(const Table& table) {
+std::vector<std::size_t> shown_columns(const LongTable& table) {
   constexpr std::size_t max_columns = 7;
   std::size_t n_leading = std::min(table.columns.size(), max_columns);
   for (const char* last : {"max", "integral", "rmse"}) {
@@ -38,10 +41,10 @@ std::vector<std::size_t> shown_columns(const Table& table) {
 
 }  // namespace
 
-std::string format_tables(const std::vector<Table>& tables) {
+std::string format_tables(const std::vector<LongTable>& tables) {
   constexpr std::size_t max_rows = 24;
   std::string text;
-  for (const Table& table : tables) {
+  for (const LongTable& table : tables) {
     if (table.name != analysis_of(table)) continue;
     // Of a vector's or a tensor's scores, those of the whole are enough here.
     const auto component = find_column(table, "component");
@@ -52,16 +55,16 @@ std::string format_tables(const std::vector<Table>& tables) {
       const auto& [name, unit] = table.columns[column];
       lines[0].push_back(unit.empty() || unit == "1" ? name : fmt::format("{} [{}]", name, unit));
     }
-    for (std::size_t row = 0; row < table.rows.size() && lines.size() <= max_rows + 1; ++row) {
-      const auto& cells = table.rows[row];
+    LongTable::Reader reader(table);
+    for (std::size_t row = 0; row < table.n_rows() && lines.size() <= max_rows + 1; ++row) {
+      const std::vector<Table::Cell> cells = reader.row(row);
       if (component && std::holds_alternative<std::string>(cells[*component]) &&
           format_cell(cells[*component]) != "all")
         continue;
       std::vector<std::string>& line = lines.emplace_back();
       for (const std::size_t column : columns) line.push_back(format_cell(cells[column]));
     }
-    text +=
-        fmt::format("\n{}.csv: {} row{}\n", table.name, table.rows.size(), table.rows.size() == 1 ? "" : "s");
+    text += fmt::format("\n{}.csv: {} row{}\n", table.name, table.n_rows(), table.n_rows() == 1 ? "" : "s");
     if (lines.size() > max_rows + 1) continue;
     std::vector<std::size_t> sizes(n_columns);
     for (const auto& line : lines) {

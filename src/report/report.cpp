@@ -64,7 +64,7 @@ Gallery make_gallery(const Contents& contents, const fs::path& scratch) {
   Gallery gallery;
   for (const auto& [analysis, figure] : contents.illustrations.figures) gallery.add(analysis, figure);
   for (const auto& [analysis, plot] : contents.illustrations.plots) {
-    for (const Table& table : contents.tables) {
+    for (const LongTable& table : contents.tables) {
       if (table.name != analysis + (plot.part.empty() ? "" : "." + plot.part)) continue;
       if (gallery.crowded.contains(analysis)) continue;
       for (figure::Figure& figure : figure::make_figures(plot, table))
@@ -93,11 +93,12 @@ std::vector<std::size_t> telling_columns(const Table& table) {
   return columns;
 }
 
-std::string table_html(const Table& table) {
-  const std::string file = table.name + ".csv";
+std::string table_html(const LongTable& whole) {
+  const std::string file = whole.name + ".csv";
   const std::string head =
-      fmt::format("{}: {} row{}", link(file, file), table.rows.size(), table.rows.size() == 1 ? "" : "s");
-  if (table.rows.empty() || table.rows.size() > max_rows) return "<p class=\"quiet\">" + head + "</p>\n";
+      fmt::format("{}: {} row{}", link(file, file), whole.n_rows(), whole.n_rows() == 1 ? "" : "s");
+  if (whole.n_rows() == 0 || whole.n_rows() > max_rows) return "<p class=\"quiet\">" + head + "</p>\n";
+  const Table table = whole.load();
   const auto align = [&](std::size_t column) {
     return std::holds_alternative<std::string>(table.rows[0][column]) ? "" : " class=\"number\"";
   };
@@ -145,7 +146,7 @@ std::string section_html(const Setting& analysis, std::size_t number, const Cont
   html += "</div>\n";
   if (gallery.crowded.contains(name))
     html += fmt::format("<p class=\"quiet\">Only the first {} figures are drawn.</p>\n", max_figures);
-  for (const Table& table : contents.tables) {
+  for (const LongTable& table : contents.tables) {
     if (analysis_of(table) == name) html += table_html(table);
   }
   return html;

@@ -2,8 +2,8 @@
 
 #include <filesystem>
 
+#include "core/long_table.hpp"
 #include "core/settings.hpp"
-#include "core/table.hpp"
 #include "figure/illustrations.hpp"
 
 namespace flamebrush::report {
@@ -11,7 +11,7 @@ namespace flamebrush::report {
 /// All that a page shows. It is plain data, with no tie to the run that made it.
 struct Contents {
   const Setting& pipeline;
-  const std::vector<Table>& tables;
+  const std::vector<LongTable>& tables;
   const figure::Illustrations& illustrations;
   std::string input;
   std::vector<std::pair<std::string, std::string>> provenance;  ///< Of the data, by heading.

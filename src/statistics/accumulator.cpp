@@ -1,5 +1,6 @@
 #include "statistics/accumulator.hpp"
 
+#include <cstdint>
 #include <cstring>
 
 namespace flamebrush::statistics {
@@ -10,7 +11,10 @@ std::string to_bytes(const Accumulator& accumulator) {
 }
 
 void merge_bytes(Accumulator& accumulator, std::string_view bytes) {
-  std::vector<double> state(bytes.size() / sizeof(double));
+  const std::size_t size = bytes.size() / sizeof(double);
+  if (reinterpret_cast<std::uintptr_t>(bytes.data()) % alignof(double) == 0)
+    return accumulator.merge({reinterpret_cast<const double*>(bytes.data()), size});
+  std::vector<double> state(size);
   if (!state.empty()) std::memcpy(state.data(), bytes.data(), state.size() * sizeof(double));
   accumulator.merge(state);
 }

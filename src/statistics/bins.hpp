@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "core/heap.hpp"
 #include "statistics/accumulator.hpp"
 #include "statistics/sums.hpp"
 
@@ -99,7 +100,7 @@ class BinnedAccumulator : public Accumulator {
  private:
   Binning binning_;
   std::size_t record_size_;
-  std::vector<double> state_;
+  std::vector<double, ZeroAllocator<double>> state_;  ///< So a prototype of many bins takes no memory.
   std::vector<std::int32_t> located_;
 };
 

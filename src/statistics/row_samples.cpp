@@ -77,10 +77,12 @@ void RowSamples::merge(std::span<const double> other) {
 
 std::vector<RowSamples::Row> RowSamples::rows() const {
   std::vector<const double*> order;
+  order.reserve(rows_.size() / row_size());
   for (std::size_t at = 0; at < rows_.size(); at += row_size()) order.push_back(&rows_[at]);
   std::sort(order.begin(), order.end(),
             [](const double* a, const double* b) { return std::pair(a[0], a[1]) < std::pair(b[0], b[1]); });
   std::vector<Row> drawn;
+  drawn.reserve(order.size());
   std::vector<std::size_t> n_drawn(binning_.n_bins());
   for (const double* row : order) {
     const auto bin = static_cast<std::size_t>(row[0]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
 #include "flamebrush/core/box.hpp"
@@ -8,17 +9,22 @@
 namespace flamebrush {
 
 /// The points along one direction. Each is the centre of a cell whose faces, unless they are given, lie
-/// halfway to its neighbours; the end cells then reach as far outwards as inwards.
+/// halfway to its neighbours; the end cells then reach as far outwards as inwards. Copies share their points.
 class Axis {
  public:
   /// One point at 0: a direction that the data does not resolve.
-  Axis() = default;
+  Axis();
+  /// There is no move, which would leave an axis without points.
+  Axis(const Axis&) = default;
+  Axis& operator=(const Axis&) = default;
+  ~Axis() = default;
+
   static Axis uniform(Index n_points, double first, double spacing, bool periodic = false);
   /// Strictly increasing coordinates [m], or InputError. The axis is uniform if every point lies within
   /// 0.02 cell plus `rounding` [m] of the line through the ends; the points are then moved onto that line.
   static Axis from_points(std::vector<double> points, bool periodic = false, double rounding = 0);
 
-  Index size() const { return static_cast<Index>(points_.size()); }
+  Index size() const { return static_cast<Index>(points_->size()); }
   bool is_uniform() const { return uniform_; }
   bool is_periodic() const { return periodic_; }
   /// Throws InputError for a stretched axis, whose period is unknown.
@@ -28,9 +34,9 @@ class Axis {
   /// Every `stride`-th point of a range. Periodic only if those points still tile the period.
   Axis subset(Range range, Index stride = 1) const;
 
-  const std::vector<double>& points() const { return points_; }
+  const std::vector<double>& points() const { return *points_; }
   /// Coordinate [m] of point i.
-  double operator[](Index i) const { return points_[i]; }
+  double operator[](Index i) const { return (*points_)[i]; }
   /// Spacing [m]: the smallest one if stretched, and 1 for a single point.
   double spacing() const { return spacing_; }
   /// Width [m] of cell i; 1 for a single point, so that 2D integrals are per unit depth.
@@ -38,15 +44,15 @@ class Axis {
   /// Coordinate [m] of the face below cell i, or with i = size() of the upper end.
   double face(Index i) const;
   /// Whether the faces lie elsewhere than the points alone would put them.
-  bool has_own_faces() const { return !faces_.empty(); }
+  bool has_own_faces() const { return faces_ != nullptr; }
   /// Sum of the cell widths [m]; the period of a periodic axis.
   double length() const;
 
-  bool operator==(const Axis&) const = default;
+  bool operator==(const Axis& other) const;
 
  private:
-  std::vector<double> points_{0.0};
-  std::vector<double> faces_;
+  std::shared_ptr<const std::vector<double>> points_;
+  std::shared_ptr<const std::vector<double>> faces_;
   double spacing_ = 1;
   bool uniform_ = true;
   bool periodic_ = false;

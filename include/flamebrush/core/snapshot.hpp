@@ -15,10 +15,11 @@ struct Variable {
   bool operator==(const Variable&) const = default;
 };
 
-/// How far a variable's stored numbers can be trusted.
+/// How far a variable's stored numbers can be trusted, and what reading them takes.
 struct Storage {
   double rounding = 0;    ///< Relative, such as 6e-8 for float32; 0 for float64.
   bool has_gaps = false;  ///< Whether a NaN marks a cell that holds no data, and is no fault.
+  Index cache_bytes = 0;  ///< The memory that its reader holds once it has read, such as unpacked chunks.
 
   bool operator==(const Storage&) const = default;
 };

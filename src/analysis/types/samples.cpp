@@ -7,7 +7,7 @@
 #include "analysis/sampling.hpp"
 #include "analysis/series.hpp"
 #include "core/hash.hpp"
-#include "io/wrappers/hdf5.hpp"
+#include "io/wrappers/hdf5_stream.hpp"
 #include "io/writers/npy.hpp"
 #include "statistics/row_samples.hpp"
 
@@ -89,7 +89,8 @@ void write(const fs::path& file, Draw& draw, const std::vector<SnapshotInfo>& sn
     io::write_npy(file, names, draw.rows);
     return;
   }
-  io::hdf5::write_file(file, [&](const io::hdf5::Group& root) {
+  io::hdf5::stream_file(file, [&](const io::hdf5::Stream& stream) {
+    const io::hdf5::Group& root = stream.root();
     io::hdf5::set_format(root, "flamebrush samples", format_version);
     root.set_texts("columns", names);
     root.write("snapshot labels", labels);
@@ -109,7 +110,9 @@ void report(const Study& study, const Sampling& sampling, const statistics::Hist
   sampling.report_rejected(population);
   std::vector<std::int64_t> n_rows(population.binning().n_bins());
   std::int64_t n_non_finite = 0;
-  for (const auto& [bin, values] : samples.rows()) {
+  const std::vector<statistics::RowSamples::Row> drawn = samples.rows();
+  draw.rows.reserve(drawn.size() * draw.row_size());
+  for (const auto& [bin, values] : drawn) {
     draw.rows.insert(draw.rows.end(), values.begin(), values.end());
     draw.rows.push_back(static_cast<double>(bin));
     ++n_rows[bin];

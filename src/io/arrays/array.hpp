@@ -83,7 +83,7 @@ ArrayPtr lazy_array(const Index3& shape, const Storage& storage, std::function<A
 ArrayPtr text_array(ArrayPtr array);
 /// The storage of what is made from both.
 inline Storage worse(const Storage& a, const Storage& b) {
-  return {std::max(a.rounding, b.rounding), a.has_gaps || b.has_gaps};
+  return {std::max(a.rounding, b.rounding), a.has_gaps || b.has_gaps, std::max(a.cache_bytes, b.cache_bytes)};
 }
 
 struct MosaicPiece {

@@ -41,7 +41,7 @@ class FilledArray : public CellwiseArray {
       });
     }
   }
-  Storage storage() const override { return {source_->storage().rounding, true}; }
+  Storage storage() const override { return worse(source_->storage(), {0, true}); }
 
  private:
   std::vector<double> fills_;

@@ -74,19 +74,6 @@ T only(std::vector<T> values, const Object& object, const std::string& attribute
                                attribute, values.size()));
 }
 
-Handle text_type(const Handle& owner) {
-  Handle type = owner.own(H5Tcopy(H5T_C_S1));
-  type.check(H5Tset_size(type, H5T_VARIABLE));
-  type.check(H5Tset_cset(type, H5T_CSET_UTF8));
-  return type;
-}
-
-std::vector<const char*> pointers_to(const std::vector<std::string>& texts) {
-  std::vector<const char*> pointers;
-  for (const std::string& text : texts) pointers.push_back(text.c_str());
-  return pointers;
-}
-
 void write_attribute(const Handle& object, const std::string& name, hid_t type,
                      const std::vector<Index>& shape, const void* values) {
   const Handle space = make_space(object, shape);
@@ -134,6 +121,19 @@ H5I_type_t kind_of(const Handle& group, const std::string& name) {
 }
 
 }  // namespace
+
+Handle text_type(const Handle& owner) {
+  Handle type = owner.own(H5Tcopy(H5T_C_S1));
+  type.check(H5Tset_size(type, H5T_VARIABLE));
+  type.check(H5Tset_cset(type, H5T_CSET_UTF8));
+  return type;
+}
+
+std::vector<const char*> pointers_to(const std::vector<std::string>& texts) {
+  std::vector<const char*> pointers;
+  for (const std::string& text : texts) pointers.push_back(text.c_str());
+  return pointers;
+}
 
 const std::string& Object::where() const { return handle_->where(); }
 

@@ -151,20 +151,21 @@ std::optional<Index> chunk_row_offset(const Handle& dataset) {
   return address == HADDR_UNDEF ? std::nullopt : std::optional<Index>(address);
 }
 
-/// A function that opens the dataset again, with room in its cache for a chunk of each thread.
+/// Room for a chunk of each thread.
+Index cache_size(Index chunk_bytes) { return std::max(Index{1} << 20, (n_threads() + 1) * chunk_bytes); }
+
+/// A function that opens the dataset again, with such a cache.
 std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index>& chunk, Index item_size) {
   std::string name(dataset.check(H5Iget_name(dataset, nullptr, 0)), '\0');
   dataset.check(H5Iget_name(dataset, name.data(), name.size() + 1));
   Index chunk_bytes = item_size;
   for (const Index n : chunk) chunk_bytes *= n;
   return [file = holding_file(dataset), name, chunk_bytes] {
-    constexpr Index least_cache = Index{1} << 20;
     constexpr std::size_t n_slots = 1009;
     const auto held = lock();
     const Group root = open_file(file);
     const Handle access = root.handle().own(H5Pcreate(H5P_DATASET_ACCESS));
-    access.check(
-        H5Pset_chunk_cache(access, n_slots, std::max(least_cache, (n_threads() + 1) * chunk_bytes), 1));
+    access.check(H5Pset_chunk_cache(access, n_slots, cache_size(chunk_bytes), 1));
     return Dataset(root.handle().member(H5Dopen2(root.handle(), name.c_str(), access), name));
   };
 }
@@ -201,7 +202,11 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
     chunk.back() = std::min(extents.back(), cells_per_tile);
   }
 
-  const Storage storage{rounding_of(type)};
+  Storage storage{rounding_of(type)};
+  if (H5Pget_layout(creation) == H5D_CHUNKED) {
+    const Index chunk_bytes = packed_strides(chunk, item_size, source)[0] * chunk[0];
+    storage.cache_bytes = std::min(cache_size(chunk_bytes), std::max(chunk_bytes, strides[0] * extents[0]));
+  }
   std::optional<NdArray> external;
   if (number && H5Pget_external_count(creation) > 0)
     external = binary_nd_array(external_bytes(handle, creation), *number, 0, extents, strides, source);

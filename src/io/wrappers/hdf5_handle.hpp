@@ -57,6 +57,10 @@ Handle make_space(const Handle& owner, const std::vector<Index>& shape);
 /// Creation properties that leave times out of the file, so that equal contents give equal bytes.
 Handle timeless(const Handle& owner, hid_t property_class);
 
+/// The type of text, and texts as the library takes them.
+Handle text_type(const Handle& owner);
+std::vector<const char*> pointers_to(const std::vector<std::string>& texts);
+
 /// A numeric dataset, read in parts. Where its place in the file is regular, reads bypass the library.
 NdArray nd_array(const Dataset& dataset);
 

@@ -6,10 +6,14 @@
 
 #include "core/file.hpp"
 #include "core/text.hpp"
-#include "io/wrappers/hdf5.hpp"
+#include "io/wrappers/hdf5_stream.hpp"
 
 namespace flamebrush::io {
 namespace {
+
+/// What is held at once, for one write.
+constexpr std::size_t batch_bytes = 1 << 18;
+constexpr std::size_t batch_cells = 1 << 15;
 
 std::string csv_text(const std::string& text) {
   const std::string_view start = text.starts_with(' ') ? trim(text) : text;
@@ -27,53 +31,92 @@ std::string csv_cell(const Table::Cell& cell) {
   return std::isnan(std::get<double>(cell)) ? "" : fmt::format("{}", std::get<double>(cell));
 }
 
-template <class T>
-std::vector<T> column_values(const Table& table, std::size_t column) {
-  std::vector<T> values;
-  for (const std::vector<Table::Cell>& row : table.rows) values.push_back(std::get<T>(row.at(column)));
-  return values;
-}
+/// A dataset, and the values that wait to be written to it.
+struct Column {
+  hdf5::Dataset dataset;
+  std::variant<std::vector<double>, std::vector<std::int64_t>, std::vector<std::string>> values;
+};
 
-hdf5::Dataset write_column(const hdf5::Group& group, const Table& table, std::size_t column) {
-  const std::string name = hdf5::link_name(table.columns[column].name);
-  const Table::Cell first = table.rows.empty() ? Table::Cell() : table.rows[0].at(column);
-  if (std::holds_alternative<std::string>(first))
-    return group.write(name, column_values<std::string>(table, column));
-  if (std::holds_alternative<double>(first)) return group.write(name, column_values<double>(table, column));
-  return group.write(name, column_values<std::int64_t>(table, column));
+void write_table(const hdf5::Stream& stream, const LongTable& table) {
+  const hdf5::Group group = stream.root().create_group(hdf5::link_name(table.name));
+  LongTable::Reader reader(table);
+  std::vector<std::string> names;
+  std::vector<Column> columns;
+  for (const auto& [name, unit] : table.columns) {
+    const std::string link = hdf5::link_name(names.emplace_back(name));
+    const auto create = [&]<class Value>(const Value&) {
+      return Column{stream.create<Value>(group, link, table.n_rows()), std::vector<Value>()};
+    };
+    columns.push_back(
+        std::visit(create, table.n_rows() > 0 ? reader.cell(0, columns.size()) : Table::Cell()));
+    columns.back().dataset.set_text("unit", unit);
+  }
+  group.set_texts("columns", names);
+
+  const std::size_t n_at_once = 1 + batch_cells / columns.size();
+  for (std::size_t first = 0; first < table.n_rows(); first += n_at_once) {
+    for (std::size_t row = first; row < std::min(first + n_at_once, table.n_rows()); ++row) {
+      for (std::size_t i = 0; i < columns.size(); ++i) {
+        std::visit(
+            [&]<class Value>(std::vector<Value>& values) {
+              values.push_back(std::get<Value>(reader.cell(row, i)));
+            },
+            columns[i].values);
+      }
+    }
+    for (Column& column : columns) {
+      const auto write = [&](auto& values) {
+        stream.write(column.dataset, first, values);
+        values.clear();
+      };
+      std::visit(write, column.values);
+    }
+  }
 }
 
 }  // namespace
 
-void write_csv(const std::filesystem::path& file, const Table& table) {
-  std::vector<std::string> cells;
-  for (const Table::Column& column : table.columns) cells.push_back(csv_text(column.name));
-  std::string text = join(cells, ",") + '\n';
-  for (const std::vector<Table::Cell>& row : table.rows) {
-    cells.clear();
-    for (const Table::Cell& cell : row) cells.push_back(csv_cell(cell));
-    const std::string line = join(cells, ",");
-    text += (line.empty() ? "\"\"" : line) + '\n';
-  }
-  replace_file(file, text);
+void write_csv(const std::filesystem::path& file, const LongTable& table) {
+  replace_file(file, [&](const std::filesystem::path& temporary) {
+    const File out = File::create(temporary);
+    std::vector<std::string> cells;
+    for (const Table::Column& column : table.columns) cells.push_back(csv_text(column.name));
+    std::string text = join(cells, ",") + '\n';
+    std::uint64_t n_written = 0;
+    const auto flush = [&] {
+      out.write(n_written, text.data(), text.size());
+      n_written += text.size();
+      text.clear();
+    };
+    LongTable::Reader reader(table);
+    for (std::size_t row = 0; row < table.n_rows(); ++row) {
+      for (std::size_t column = 0; column < cells.size(); ++column)
+        cells[column] = csv_cell(reader.cell(row, column));
+      const std::string line = join(cells, ",");
+      text += (line.empty() ? "\"\"" : line) + '\n';
+      if (text.size() >= batch_bytes) flush();
+    }
+    flush();
+    out.sync();
+  });
+}
+
+void write_csv(const std::filesystem::path& file, const Table& table) { write_csv(file, LongTable(table)); }
+
+void write_tables(const std::filesystem::path& file, const std::vector<LongTable>& tables) {
+  hdf5::stream_file(file, [&](const hdf5::Stream& stream) {
+    hdf5::set_format(stream.root(), "flamebrush results", 1);
+    std::vector<std::string> names;
+    for (const LongTable& table : tables) {
+      names.push_back(table.name);
+      write_table(stream, table);
+    }
+    stream.root().set_texts("tables", names);
+  });
 }
 
 void write_tables(const std::filesystem::path& file, const std::vector<Table>& tables) {
-  hdf5::write_file(file, [&](const hdf5::Group& root) {
-    hdf5::set_format(root, "flamebrush results", 1);
-    std::vector<std::string> table_names;
-    for (const Table& table : tables) {
-      table_names.push_back(table.name);
-      const hdf5::Group group = root.create_group(hdf5::link_name(table.name));
-      std::vector<std::string> column_names;
-      for (std::size_t column = 0; column < table.columns.size(); ++column) {
-        column_names.push_back(table.columns[column].name);
-        write_column(group, table, column).set_text("unit", table.columns[column].unit);
-      }
-      group.set_texts("columns", column_names);
-    }
-    root.set_texts("tables", table_names);
-  });
+  write_tables(file, std::vector<LongTable>(tables.begin(), tables.end()));
 }
 
 }  // namespace flamebrush::io

@@ -1,0 +1,110 @@
+#include "pipeline/memory_budget.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/boxes.hpp"
+#include "core/log.hpp"
+#include "core/machine.hpp"
+#include "core/threads.hpp"
+#include "core/units.hpp"
+
+namespace flamebrush::pipeline {
+namespace {
+
+constexpr Index mebibyte = Index{1} << 20;
+/// The code of the program and its libraries, and the heap of a small study.
+constexpr Index code_bytes = 35 * mebibyte;
+constexpr Index small_heap_bytes = 3 * mebibyte;
+constexpr Index mpi_bytes = 16 * mebibyte;
+/// A stack, a heap and a reader's buffer.
+constexpr Index thread_bytes = mebibyte / 2;
+/// Not even a refusal could keep a budget below this.
+constexpr Index smallest_process_bytes = 32 * mebibyte;
+
+/// In whole steps, so that a longer path or another order of allocations seldom changes a plan.
+Index in_steps(Index n_bytes, Index step) { return divide_up(std::max<Index>(n_bytes, 0), step) * step; }
+
+Index most_of_all(const Communicator& comm, Index n_bytes) {
+  return static_cast<Index>(comm.max(static_cast<double>(n_bytes)));
+}
+
+Index measured_peak_bytes() {
+#ifdef __SANITIZE_ADDRESS__
+  return 0;  // It is mostly the sanitizer's.
+#else
+  return static_cast<Index>(peak_resident_bytes());
+#endif
+}
+
+std::string text_of(Index n_bytes) { return format_bytes(static_cast<double>(n_bytes)); }
+
+}  // namespace
+
+void MemoryBudget::fit(Evaluation& evaluation, Index budget_bytes, std::optional<std::size_t> n_snapshots,
+                       const Communicator& comm) {
+  footprint_ = footprint_of(evaluation, n_snapshots, comm.size() > 1);
+  const auto beyond_small = [&](Index n_bytes) {
+    return most_of_all(comm, in_steps(n_bytes - small_heap_bytes, mebibyte));
+  };
+  const Index allocated = allocated_bytes();
+  set_up_bytes_ = beyond_small(allocated - allocated_before_);
+  if (account_->covers_process && account_->members.empty()) {
+    program_bytes_ =
+        code_bytes + small_heap_bytes + n_threads() * thread_bytes + (comm.size() > 1 ? mpi_bytes : 0);
+    const Index earlier = beyond_small(allocated_before_);
+    if (!n_snapshots && earlier > budget_bytes / 2 && budget_bytes >= smallest_process_bytes) {
+      log::note(fmt::format("the solver's own {} come on top of the memory budget.", text_of(earlier)));
+    } else {
+      set_up_bytes_ = beyond_small(allocated);
+      peak_so_far_ = most_of_all(comm, measured_peak_bytes());
+    }
+  }
+  account_->members.push_back(this);
+  if (account_->n_awaited > 0) --account_->n_awaited;
+
+  Index least_plan = 0;
+  for (const Round& round : evaluation.rehearsal()) {
+    const graph::Resources left{comm, budget_bytes, {}, {}, total_with(0)};
+    least_plan = std::max(least_plan, graph::least_plan_bytes(evaluation.graph(), round.sinks, left));
+  }
+  least_work_bytes_ = std::max(footprint_.reading + least_plan, footprint_.finishing);
+  Index least_work = 0;
+  for (const MemoryBudget* member : account_->members)
+    least_work = std::max(least_work, member->least_work_bytes_);
+  const Index needed = std::max(total_with(graph::with_margin(least_work)), peak_so_far_);
+
+  is_for_plans_only_ = budget_bytes < smallest_process_bytes;
+  fits_ = budget_bytes > (is_for_plans_only_ ? graph::with_margin(least_plan) : needed);
+  if (!fits_ && (account_->n_awaited == 0 || is_for_plans_only_))
+    graph::refuse_budget(budget_bytes, needed + mebibyte);
+  if (is_for_plans_only_ && account_->covers_process) {
+    log::note(fmt::format(
+        "the program alone takes more than {}, so this budget bounds only the fields and the sums over them.",
+        text_of(budget_bytes)));
+  }
+}
+
+Index MemoryBudget::total_with(Index work_bytes) const {
+  for (const MemoryBudget* member : account_->members)
+    work_bytes += member->program_bytes_ + member->set_up_bytes_ + member->footprint_.held;
+  return work_bytes;
+}
+
+Index MemoryBudget::reserved_bytes() const {
+  return is_for_plans_only_ ? 0 : total_with(graph::with_margin(footprint_.reading));
+}
+
+Index MemoryBudget::peak_bytes(Index plan_bytes) const {
+  const Index work = std::max(footprint_.reading + plan_bytes, footprint_.finishing);
+  return std::max(total_with(graph::with_margin(work)), peak_so_far_);
+}
+
+std::string MemoryBudget::peak_text(Index plan_bytes) const {
+  constexpr Index gibibyte = 1024 * mebibyte;
+  const Index peak = in_steps(peak_bytes(plan_bytes), mebibyte);
+  return text_of(peak < gibibyte ? peak : divide_up(in_steps(10 * peak, gibibyte), 10));
+}
+
+}  // namespace flamebrush::pipeline
