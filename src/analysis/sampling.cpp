@@ -231,7 +231,9 @@ void Sampling::moments(
     Kind& kind = kinds.at(key_of(quantity));
     if (kind.moments == nullptr) continue;
     const std::size_t index = kind.n_reported++;
-    report_rejected(*kind.moments);
+    std::vector<std::string> texts;
+    for (const Named& member : kind.members) texts.push_back(member.text);
+    report_rejected(*kind.moments, kinds.size() > 1 ? join(texts) : "");
     report_non_finite(quantity.text, kind.moments->n_non_finite(index));
     report(quantity, *kind.moments, index);
   }
@@ -255,13 +257,15 @@ std::vector<Plot::Column> Sampling::given_columns(std::size_t first) const {
   return columns;
 }
 
-void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic) const {
+void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic,
+                               const std::string& subject) const {
   const statistics::Rejected rejected = statistic.rejected();
   std::vector<std::string> names;
   for (const Condition& condition : conditions_) names.push_back(condition.quantity.text);
   if (rejected.out_of_range > 0) {
-    const std::string message = fmt::format("{:.0f} samples lie outside the range of {} and are left out.",
-                                            rejected.out_of_range, join(names, " or "));
+    const std::string message =
+        fmt::format("{:.0f} samples{} lie outside the range of {} and are left out.", rejected.out_of_range,
+                    subject.empty() ? "" : " of " + subject, join(names, " or "));
     // In situ, a missing range is that of the first snapshot.
     if (std::all_of(conditions_.begin(), conditions_.end(), std::mem_fn(&Condition::has_range))) {
       study_.note(message);

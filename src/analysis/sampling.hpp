@@ -54,8 +54,9 @@ class Sampling {
                              std::size_t first = 0, std::size_t end = SIZE_MAX) const;
   /// For plots, the columns given_1, given_2, ... of the conditions from `first` on.
   std::vector<Plot::Column> given_columns(std::size_t first = 0) const;
-  /// Tells of the samples that reached no bin, and warns if none reached one.
-  void report_rejected(const statistics::BinnedAccumulator& statistic) const;
+  /// Tells of the samples that reached no bin, and warns if none reached one. `subject` names the quantities,
+  /// if the analysis has others with other samples.
+  void report_rejected(const statistics::BinnedAccumulator& statistic, const std::string& subject = "") const;
   void report_non_finite(const std::string& quantity, std::int64_t count) const;
 
  private:

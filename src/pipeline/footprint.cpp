@@ -5,6 +5,7 @@
 #include "core/heap.hpp"
 #include "figure/from_table.hpp"
 #include "figure/thinning.hpp"
+#include "io/dataset/recent_snapshots.hpp"
 #include "pipeline/tables.hpp"
 #include "statistics/row_samples.hpp"
 
@@ -16,7 +17,7 @@ constexpr Index value_bytes = sizeof(double);
 
 /// What a report takes for each part of a figure: its values, gnuplot's script, and the copies of its SVG.
 constexpr Index figure_bytes = 64 * kibibyte;
-constexpr Index point_bytes = 400;
+constexpr Index point_bytes = 320;
 constexpr Index pixel_bytes = 32;
 /// Of a condition that is not along an axis, or of the snapshots, figures show no more values than these.
 constexpr Index most_curves = 7;
@@ -54,7 +55,7 @@ struct Aftermath {
   Index tables = 0;
   Index figures = 0;
 
-  void add(const graph::Sink& sink, bool per_snapshot) {
+  void add(const graph::Sink& sink, Index n_sets_of_rows) {
     const auto* binned = dynamic_cast<const statistics::BinnedAccumulator*>(sink.prototype.get());
     if (binned == nullptr) {
       const bool is_draw = dynamic_cast<const statistics::RowSamples*>(sink.prototype.get()) != nullptr;
@@ -70,7 +71,7 @@ struct Aftermath {
     tables += std::min(4 * bytes_of(sink), table_bytes);
     const Index n_quantities = std::ssize(sink.columns) - 1 - std::ssize(binning.conditions());
     figures += drawing_bytes(binning) * std::clamp<Index>(n_quantities, 1, figure::too_many_figures) *
-               (per_snapshot ? most_curves : 1);
+               std::min(n_sets_of_rows, most_curves);
   }
 };
 
@@ -84,6 +85,17 @@ Index reading_bytes(const Evaluation& evaluation, const std::set<std::string>& v
     largest = std::max(largest, cache);
   }
   return total + largest + evaluation.examination().n_bytes();  // One chunk at a time is being unpacked.
+}
+
+/// The snapshot under way, and the recent ones that the dataset keeps open. Time derivatives have their own.
+Index open_snapshots_bytes(const Evaluation& evaluation, const std::set<std::string>& variables,
+                           Index n_snapshots) {
+  constexpr Index step = 256 * kibibyte;  // A measured size must seldom change a plan.
+  const Index each = std::max<Index>(evaluation.data().open_snapshot_bytes, 0) / step * step;
+  const Index n_recent = std::min<Index>(n_snapshots, io::RecentSnapshots<Snapshot>::n_kept);
+  const bool has_rates = std::any_of(variables.begin(), variables.end(),
+                                     [](const std::string& name) { return name.starts_with("ddt_"); });
+  return each * (1 + n_recent + (has_rates ? 2 + n_recent : 0));
 }
 
 }  // namespace
@@ -108,12 +120,14 @@ Footprint footprint_of(const Evaluation& evaluation, std::optional<std::size_t> 
           dynamic_cast<const statistics::BinnedAccumulator*>(sink.prototype.get()) != nullptr;
       if (!is_binned || idle < least_untouched_bytes) prototypes += static_cast<Index>(idle);
       const std::size_t analysis = sink.group / 2;
-      after.add(sink, analysis < analyses.size() && is_per_snapshot(analyses[analysis]) && n_snapshots != 1);
+      const bool per_snapshot = analysis < analyses.size() && is_per_snapshot(analyses[analysis]);
+      after.add(sink, per_snapshot ? static_cast<Index>(n_snapshots.value_or(most_curves)) : 1);
     }
     totals += last_round;
   }
   const Index record =
       static_cast<Index>(n_snapshots.value_or(0)) * (snapshot_bytes + std::ssize(variables) * variable_bytes);
+  const Index open = open_snapshots_bytes(evaluation, variables, static_cast<Index>(n_snapshots.value_or(0)));
   const std::vector<std::string>& checked = evaluation.examination().variables();
   variables.insert(checked.begin(), checked.end());
 
@@ -123,7 +137,7 @@ Footprint footprint_of(const Evaluation& evaluation, std::optional<std::size_t> 
   const Index merging =
       std::max(totals + largest + after.working + after.tables, has_peers ? 2 * largest : 0);
   const Index writing = std::min(4 * totals, writer_bytes) + after.working + after.figures + record;
-  return {prototypes + totals - late, reading_bytes(evaluation, variables),
+  return {open + prototypes + totals - late, reading_bytes(evaluation, variables),
           late + after.kept + std::max(merging, writing)};
 }
 

@@ -7,7 +7,7 @@ namespace flamebrush::pipeline {
 /// The memory [bytes] that an evaluation takes beside the program and its plans, from its rehearsal.
 /// The rows of its tables are no part of it, since they lie in a scratch file.
 struct Footprint {
-  Index held = 0;       ///< Throughout: the totals of finished rounds.
+  Index held = 0;       ///< Throughout: open snapshots, and the totals of finished rounds.
   Index reading = 0;    ///< Beside a plan: the readers' caches, and the sample of the checks.
   Index finishing = 0;  ///< After the plans: for merging, tables, figures and the report.
 };

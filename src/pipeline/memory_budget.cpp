@@ -102,9 +102,7 @@ Index MemoryBudget::peak_bytes(Index plan_bytes) const {
 }
 
 std::string MemoryBudget::peak_text(Index plan_bytes) const {
-  constexpr Index gibibyte = 1024 * mebibyte;
-  const Index peak = in_steps(peak_bytes(plan_bytes), mebibyte);
-  return text_of(peak < gibibyte ? peak : divide_up(in_steps(10 * peak, gibibyte), 10));
+  return fmt::format("{} MiB", divide_up(peak_bytes(plan_bytes), mebibyte));
 }
 
 }  // namespace flamebrush::pipeline

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/heap.hpp"
 #include "core/log.hpp"
 #include "core/muted_notes.hpp"
 #include "core/text.hpp"
@@ -131,7 +132,10 @@ DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> 
   for (std::size_t index = 0; index < dataset.info().labels.size(); ++index) {
     if (only_snapshot && index != *only_snapshot) continue;
     try {
+      const bool is_first = data.variables.empty();
+      const Index allocated = is_first ? allocated_bytes() : 0;
       const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      if (is_first) data.open_snapshot_bytes = allocated_bytes() - allocated;
       data.grid = snapshot->grid();
       for (const Variable& variable : snapshot->variables()) {
         const auto same_name = [&](const Variable& known) { return known.name == variable.name; };

@@ -19,6 +19,7 @@ struct DataDescription {
   std::vector<io::NameDecision> names;
   std::optional<int> n_flow_dimensions;
   double interpolated_share = 0;
+  Index open_snapshot_bytes = 0;  ///< Its axes and index, or all of a file that cannot be streamed.
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

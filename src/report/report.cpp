@@ -22,7 +22,7 @@ namespace fs = std::filesystem;
 constexpr const char* page_file = "report.html";
 /// The names of the figures that the last run wrote, which tell them from the user's own files.
 constexpr const char* figure_list = ".figures";
-constexpr std::size_t max_figures = 36;  ///< Of one analysis.
+constexpr std::size_t max_figures = figure::too_many_figures - 1;  ///< Of one analysis.
 constexpr std::size_t max_rows = 40;
 constexpr std::size_t max_open_rows = 16;
 

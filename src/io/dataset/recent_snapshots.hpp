@@ -12,6 +12,8 @@ namespace flamebrush::io {
 template <class Opened>
 class RecentSnapshots {
  public:
+  static constexpr std::size_t n_kept = 4;
+
   template <class Open>
   std::shared_ptr<const Opened> get(std::size_t index, const Open& open) const {
     const std::scoped_lock lock(mutex_);
@@ -23,7 +25,6 @@ class RecentSnapshots {
   }
 
  private:
-  static constexpr std::size_t n_kept = 4;
   mutable std::mutex mutex_;
   mutable std::deque<std::pair<std::size_t, std::shared_ptr<const Opened>>> kept_;
 };

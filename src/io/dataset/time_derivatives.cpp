@@ -157,7 +157,10 @@ class SnapshotWithRates final : public Snapshot {
 
   /// A difference keeps its terms' absolute error, so for a derivative this is a lower bound.
   Storage storage(const std::string& variable) const override {
-    return own_->storage(is_derived(*own_, variable) ? variable.substr(prefix.size()) : variable);
+    if (!is_derived(*own_, variable)) return own_->storage(variable);
+    Storage stored = own_->storage(variable.substr(prefix.size()));
+    stored.cache_bytes *= 1 + std::ssize(others_);
+    return stored;
   }
 
   void verify(const std::string& variable) const override {

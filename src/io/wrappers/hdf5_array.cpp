@@ -206,6 +206,8 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
   if (H5Pget_layout(creation) == H5D_CHUNKED) {
     const Index chunk_bytes = packed_strides(chunk, item_size, source)[0] * chunk[0];
     storage.cache_bytes = std::min(cache_size(chunk_bytes), std::max(chunk_bytes, strides[0] * extents[0]));
+    if (H5Pget_nfilters(creation) > 0)
+      storage.cache_bytes *= 2;  // Filters double a buffer until the chunk fits.
   }
   std::optional<NdArray> external;
   if (number && H5Pget_external_count(creation) > 0)
