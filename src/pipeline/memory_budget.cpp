@@ -45,6 +45,7 @@ std::string text_of(Index n_bytes) { return format_bytes(static_cast<double>(n_b
 void MemoryBudget::fit(Evaluation& evaluation, Index budget_bytes, std::optional<std::size_t> n_snapshots,
                        const Communicator& comm) {
   footprint_ = footprint_of(evaluation, n_snapshots, comm.size() > 1);
+  footprint_.held = most_of_all(comm, footprint_.held);  // Part of it is measured, and all must plan alike.
   const auto beyond_small = [&](Index n_bytes) {
     return most_of_all(comm, in_steps(n_bytes - small_heap_bytes, mebibyte));
   };

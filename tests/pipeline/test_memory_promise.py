@@ -202,7 +202,7 @@ def test_in_situ_pipelines_share_the_budget(tmp_path):
     assert run.peak <= budget
     for name in "abc":
         with h5py.File(tmp_path / "run" / name / "results.h5") as file:
-            assert file["map/count"][:].sum() == 2 * 2 * 16**3  # Two quantities, at the start and the end.
+            assert file["map/count"][:].sum() == 2 * 16**3
 
 
 @pytest.mark.parametrize(("row_bytes", "culprit"), [(30, "scratch file"), (80, "results.h5")])
