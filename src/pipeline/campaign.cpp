@@ -150,6 +150,7 @@ Results Campaign::finish(Results results) {
     analysis::Findings findings =
         collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots, options_.scratch);
     for (const Diagnostic& diagnostic : findings.remarks.diagnostics()) log::report(diagnostic);
+    memory_.tell_of_excess();
     results.tables = std::move(findings.tables);
     results.illustrations = std::move(findings.illustrations);
     results.n_ranks = options_.comm.size();

@@ -27,6 +27,7 @@ class Campaign {
            std::optional<std::size_t> n_snapshots = {});
 
   Evaluation& evaluation() { return evaluation_; }
+  MemoryBudget& memory() { return memory_; }
   const MemoryBudget& memory() const { return memory_; }
   Checkpoint& checkpoint() { return checkpoint_; }
   const Checkpoint& checkpoint() const { return checkpoint_; }

@@ -74,6 +74,7 @@ void InSitu::drop_from(std::int64_t position) {
 void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
   try {
     options_.comm.guard([&] {
+      campaign_->memory().leave_room_for_solver(options_.comm);
       drop_from(position);
       if (!verdict_) verdict_ = options_.comm.is_root() ? campaign_->verdict(snapshots()) : checks::Verdict{};
       saved_[position] = {label_of(position), snapshot.time()};

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/boxes.hpp"
 #include "core/log.hpp"
@@ -44,6 +45,7 @@ std::string text_of(Index n_bytes) { return format_bytes(static_cast<double>(n_b
 
 void MemoryBudget::fit(Evaluation& evaluation, Index budget_bytes, std::optional<std::size_t> n_snapshots,
                        const Communicator& comm) {
+  budget_bytes_ = budget_bytes;
   footprint_ = footprint_of(evaluation, n_snapshots, comm.size() > 1);
   footprint_.held = most_of_all(comm, footprint_.held);  // Part of it is measured, and all must plan alike.
   const auto beyond_small = [&](Index n_bytes) {
@@ -54,15 +56,11 @@ void MemoryBudget::fit(Evaluation& evaluation, Index budget_bytes, std::optional
   if (account_->covers_process && account_->members.empty()) {
     program_bytes_ =
         code_bytes + small_heap_bytes + n_threads() * thread_bytes + (comm.size() > 1 ? mpi_bytes : 0);
-    const Index earlier = beyond_small(allocated_before_);
-    if (!n_snapshots && earlier > budget_bytes / 2 && budget_bytes >= smallest_process_bytes) {
-      log::note(fmt::format("the solver's own {} come on top of the memory budget.", text_of(earlier)));
-    } else {
-      set_up_bytes_ = beyond_small(allocated);
-      peak_so_far_ = most_of_all(comm, measured_peak_bytes());
-    }
+    set_up_bytes_ = beyond_small(allocated);
+    peak_so_far_ = most_of_all(comm, measured_peak_bytes());
   }
   account_->members.push_back(this);
+  account_->allocated_bytes = allocated;
   if (account_->n_awaited > 0) --account_->n_awaited;
 
   Index least_plan = 0;
@@ -87,10 +85,32 @@ void MemoryBudget::fit(Evaluation& evaluation, Index budget_bytes, std::optional
   }
 }
 
+void MemoryBudget::leave_room_for_solver(const Communicator& comm) {
+  if (!account_->covers_process || is_for_plans_only_) return;
+  const Index taken = most_of_all(comm, in_steps(allocated_bytes() - account_->allocated_bytes, mebibyte));
+  solver_bytes_ = 0;
+  const Index room = budget_bytes_ - total_with(graph::with_margin(least_work_bytes_)) - mebibyte;
+  if (taken <= room) {
+    solver_bytes_ = std::min(in_steps(taken, budget_bytes_ / 32), room);
+  } else if (!std::exchange(account_->has_told_of_excess, true)) {
+    log::note(fmt::format("the solver's own {} do not fit in the memory budget, so they come on top of it.",
+                          text_of(taken)));
+  }
+}
+
+void MemoryBudget::tell_of_excess() const {
+  const Index peak = measured_peak_bytes();
+  if (!account_->covers_process || is_for_plans_only_ || peak <= budget_bytes_ ||
+      std::exchange(account_->has_told_of_excess, true))
+    return;
+  log::note(fmt::format("the process took {}, which is more than its memory budget of {}.", text_of(peak),
+                        text_of(budget_bytes_)));
+}
+
 Index MemoryBudget::total_with(Index work_bytes) const {
   for (const MemoryBudget* member : account_->members)
     work_bytes += member->program_bytes_ + member->set_up_bytes_ + member->footprint_.held;
-  return work_bytes;
+  return work_bytes + solver_bytes_;
 }
 
 Index MemoryBudget::reserved_bytes() const {

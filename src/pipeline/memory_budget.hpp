@@ -15,6 +15,8 @@ struct MemoryAccount {
   /// The pipelines still to join. A refusal waits for the last, so that it can name a budget for all.
   std::size_t n_awaited = 0;
   std::vector<const MemoryBudget*> members;
+  Index allocated_bytes = 0;  ///< When the last one joined.
+  bool has_told_of_excess = false;
 };
 
 /// One pipeline's part in a process's memory: what is left for its plans, and what the peak will be.
@@ -33,6 +35,12 @@ class MemoryBudget {
   /// If not, an awaited pipeline will refuse the budget.
   bool fits() const { return fits_; }
 
+  /// In situ, before each snapshot: the solver's fields are made only after the pipelines. If the least work
+  /// does not fit beside them, they come on top of the budget, with a note. Collective.
+  void leave_room_for_solver(const Communicator& comm);
+  /// Notes if the process has exceeded the budget all the same.
+  void tell_of_excess() const;
+
   /// The part of the budget that plans cannot have.
   Index reserved_bytes() const;
   /// A bound on the whole run's peak, given that of its plans.
@@ -46,7 +54,9 @@ class MemoryBudget {
 
   std::shared_ptr<MemoryAccount> account_;
   Index allocated_before_ = allocated_bytes();
+  Index budget_bytes_ = 0;
   Index program_bytes_ = 0;
+  Index solver_bytes_ = 0;
   Index set_up_bytes_ = 0;
   Index peak_so_far_ = 0;
   Index least_work_bytes_ = 0;

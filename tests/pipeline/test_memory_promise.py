@@ -186,16 +186,28 @@ def test_a_budget_below_the_program_is_told_what_it_bounds(tmp_path):
     assert "the program alone" not in Run(tmp_path, pipeline, "--memory", "48MiB", "--threads", 2).stderr
 
 
-def test_in_situ_pipelines_share_the_budget(tmp_path):
+def simulation(tmp_path, n_cells):
+    """The arguments for a short run with three pipelines of many bins."""
     case = yaml.safe_load((CASES / "isotropic.yaml").read_text())
-    case.update(grid={**case["grid"], "cells": [16, 16, 16]}, time={"end": "20 us"}, in_situ=[])
+    case.update(grid={**case["grid"], "cells": [n_cells] * 3}, time={"end": "20 us"}, in_situ=[])
     for name in "abc":
         given = {"x": {"bins": 200}, "y": {"bins": 200}}
         analysis = {"type": "conditional", "of": ["u_x", "u_y"], "given": given}
         (tmp_path / f"{name}.yaml").write_text(yaml.safe_dump({"analyses": {"map": analysis}}))
         case["in_situ"].append({"pipeline": f"{name}.yaml", "every": "20 us"})
     (tmp_path / "case.yaml").write_text(yaml.safe_dump(case))
-    arguments = ["simulate", tmp_path / "case.yaml", "--output", tmp_path / "run", "--threads", 2]
+    return ["simulate", tmp_path / "case.yaml", "--output", tmp_path / "run", "--threads", 2]
+
+
+def test_a_solver_that_does_not_fit_in_the_budget_is_told_of(tmp_path):
+    arguments = simulation(tmp_path, 40)
+    run = measure(*arguments, "--memory", f"{least_budget(arguments, 48)}MiB")
+    assert run.status == 0, run.text
+    assert run.text.count("do not fit in the memory budget") == 1
+
+
+def test_in_situ_pipelines_share_the_budget(tmp_path):
+    arguments = simulation(tmp_path, 16)
     budget = least_budget(arguments, 48)
     run = measure(*arguments, "--memory", f"{budget}MiB")
     assert run.status == 0, run.text
