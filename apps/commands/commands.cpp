@@ -105,6 +105,7 @@ pipeline::RunOptions apply_run_options(const Arguments& arguments, const Communi
   pipeline::RunOptions options = apply_job_options(arguments, comm);
   options.output = arguments.text("--output");
   options.scratch = arguments.text("--scratch");
+  options.account->covers_process = true;
   if (arguments.has("--memory")) {
     options.memory_bytes = static_cast<Index>(
         std::min(at_place({"--memory"}, [&] { return parse_bytes(arguments.text("--memory")); }), 0x1p60));

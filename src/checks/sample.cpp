@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "core/boxes.hpp"
+#include "core/forwarding_snapshot.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/arrays/checksum.hpp"
 
@@ -21,27 +22,17 @@ Box box_of(const Index3& cell) { return shift(Box::of_shape({1, 1, 1}), cell); }
 
 }  // namespace
 
-class Sample::Tap final : public Snapshot {
+class Sample::Tap final : public ForwardingSnapshot {
  public:
-  explicit Tap(Sample& sample) : sample_(sample), source_(sample.snapshot_) {}
+  explicit Tap(Sample& sample) : ForwardingSnapshot(sample.snapshot_), sample_(sample) {}
 
-  const Grid& grid() const override { return source_.grid(); }
-  double time() const override { return source_.time(); }
-  const std::vector<Variable>& variables() const override { return source_.variables(); }
   void read(const std::string& variable, View out) const override {
-    source_.read(variable, out);
+    ForwardingSnapshot::read(variable, out);
     sample_.take(variable, out);
   }
-  void verify(const std::string& variable) const override { source_.verify(variable); }
-  void prefetch(const std::string& variable, const Box& box) const override {
-    source_.prefetch(variable, box);
-  }
-  Index3 grain() const override { return source_.grain(); }
-  Storage storage(const std::string& variable) const override { return source_.storage(variable); }
 
  private:
   Sample& sample_;
-  const Snapshot& source_;
 };
 
 Sample::Sample(const Cells& cells, const Snapshot& snapshot, const std::vector<std::string>& variables)

@@ -2,6 +2,7 @@
 
 #include "core/deadline.hpp"
 #include "graph/executor.hpp"
+#include "pipeline/memory_budget.hpp"
 #include "pipeline/results.hpp"
 
 namespace flamebrush::pipeline {
@@ -15,6 +16,7 @@ struct RunOptions {
   bool resume = false;
   /// Called often, from any one thread at a time. It may throw to stop the run, which can then be resumed.
   std::function<void()> poll = [] {};
+  std::shared_ptr<MemoryAccount> account = std::make_shared<MemoryAccount>();
   Deadline deadline;
 };
 
@@ -22,10 +24,13 @@ struct RunOptions {
 /// Collective, unless said otherwise.
 class Campaign {
  public:
-  /// Writes nothing yet.
-  Campaign(Setting pipeline, const DataDescription& data, RunOptions options);
+  /// Writes nothing yet. In situ, `n_snapshots` is not known.
+  Campaign(Setting pipeline, const DataDescription& data, RunOptions options,
+           std::optional<std::size_t> n_snapshots = {});
 
   Evaluation& evaluation() { return evaluation_; }
+  MemoryBudget& memory() { return memory_; }
+  const MemoryBudget& memory() const { return memory_; }
   Checkpoint& checkpoint() { return checkpoint_; }
   const Checkpoint& checkpoint() const { return checkpoint_; }
   /// The rounds finished so far.
@@ -77,6 +82,7 @@ class Campaign {
 
   Stopwatch watch_;
   RunOptions options_;
+  MemoryBudget memory_{options_.account};
   Evaluation evaluation_;
   Checkpoint checkpoint_;
   std::optional<io::OutputFolder> folder_;  ///< On the first rank.

@@ -64,12 +64,9 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
                                             [](const Axis& axis) { return axis.size() > 1; });
     std::optional<InputFiles> files(std::in_place);
     campaign_ = std::make_unique<Campaign>(std::move(pipeline), whole, options_);
-    Evaluation& evaluation = campaign_->evaluation();
-    for (const Round& round : evaluation.rehearsal())
-      graph::make_plan(evaluation.graph(), round.sinks, campaign_->resources(comm, partition_));
     const std::set<std::string> inputs = files->paths();
     files.reset();
-    open(inputs, first_position);
+    if (campaign_->memory().fits()) open(inputs, first_position);
   });
 }
 
@@ -162,6 +159,7 @@ void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
   options_.comm.guard([&] { campaign_->reopen(); });
   try {
     options_.comm.guard([&] {
+      campaign_->memory().leave_room_for_solver(options_.comm);
       drop_from(position);
       if (!verdict_) verdict_ = options_.comm.is_root() ? campaign_->verdict(snapshots()) : checks::Verdict{};
       saved_[position] = {in_situ_label(position), snapshot.time()};

@@ -20,6 +20,7 @@ struct DataDescription {
   std::optional<int> n_flow_dimensions;
   double interpolated_share = 0;
   std::optional<Grid> bounded_grid;  ///< See DatasetInfo.
+  Index open_snapshot_bytes = 0;     ///< Its axes and index, or all of a file that cannot be streamed.
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

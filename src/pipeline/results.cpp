@@ -86,7 +86,7 @@ void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Check
   io::write_tables(staged("results.h5", record_set), results.tables);
   for (const std::string& name : evaluation.folders())
     list_staged(checkpoint.staging(), name, files_set(name, run_id), commit);
-  for (const Table& table : results.tables)
+  for (const LongTable& table : results.tables)
     io::write_csv(staged(table.name + ".csv", tables_set(analysis_of(table))), table);
   const std::string record = run_record(evaluation, checkpoint, results);
   replace_file(staged("run.json", record_set), record);

@@ -51,6 +51,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
     std::set<std::string> taken{"checkpoint"};
     std::list<InSitu> pipelines;
     std::vector<solver::Observer> observers;
+    options.account->n_awaited = setup.pipelines.size();
     for (const solver::Case::Pipeline& entry : setup.pipelines) {
       const std::string name = entry.settings["pipeline"].path().stem();
       if (!taken.insert(name).second)
@@ -60,7 +61,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
       InSitu& pipeline =
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
-                                            options.scratch, simulation.resumes()});
+                                            options.scratch, simulation.resumes(), [] {}, options.account});
       const auto rewind = [&pipeline, name, start = entry.schedule.start](Index step, double time) {
         pipeline.drop_from(step + 1);
         if (pipeline.has_snapshots() || start >= time * (1 - 1e-9)) return;

@@ -15,10 +15,11 @@ struct Variable {
   bool operator==(const Variable&) const = default;
 };
 
-/// How far a variable's stored numbers can be trusted.
+/// How far a variable's stored numbers can be trusted, and what reading them takes.
 struct Storage {
   double rounding = 0;    ///< Relative, such as 6e-8 for float32; 0 for float64.
   bool has_gaps = false;  ///< Whether a NaN marks a cell that holds no data, and is no fault.
+  Index cache_bytes = 0;  ///< The memory that its reader holds once it has read, such as unpacked chunks.
 
   bool operator==(const Storage&) const = default;
 };
@@ -37,7 +38,8 @@ class Snapshot {
   /// Called from several threads at once, and never collectively.
   virtual void read(const std::string& variable, View out) const = 0;
 
-  /// Throws InputError if reading the variable is bound to fail, as from a truncated file. Reads no field.
+  /// Throws InputError if reading the variable is bound to fail, as from a truncated file. Reads no field,
+  /// unless that completes the check of one that has been read in part.
   virtual void verify(const std::string& /*variable*/) const {}
   /// A hint that this box will be read soon. Must not block.
   virtual void prefetch(const std::string& /*variable*/, const Box& /*box*/) const {}

@@ -10,12 +10,12 @@ namespace flamebrush::io {
 
 Digests::Digests(const Snapshot& source, const std::vector<std::string>& variables, const Box& block,
                  bool as_float32)
-    : source_(source), as_float32_(as_float32) {
+    : ForwardingSnapshot(source), as_float32_(as_float32) {
   for (const std::string& variable : variables) tallies_[variable].unread = {block};
 }
 
 void Digests::read(const std::string& variable, View out) const {
-  source_.read(variable, out);
+  ForwardingSnapshot::read(variable, out);
   const auto found = tallies_.find(variable);
   if (found == tallies_.end()) return;
   Tally& tally = found->second;
@@ -49,7 +49,7 @@ std::map<std::string, std::string> Digests::finish(const Communicator& comm) con
         for (Index tile = 0; tile < tiles.size(); ++tile) read(variable, {values.get(), tiles[tile]});
       });
     }
-    if (std::ssize(halves) / 2 % comm.size() == comm.rank()) source_.verify(variable);
+    if (std::ssize(halves) / 2 % comm.size() == comm.rank()) verify(variable);
     halves.insert(halves.end(),
                   {static_cast<double>(tally.sum >> 32), static_cast<double>(tally.sum & 0xFFFFFFFF)});
   }

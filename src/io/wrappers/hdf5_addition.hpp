@@ -28,10 +28,15 @@ class Addition {
   /// Writes all but those values.
   void write_to(const File& file);
 
+ private:
   struct Memory;
 
- private:
   std::unique_ptr<Memory> memory_;
+  Handle file_;
+  Index start_;
+  std::optional<Group> group_;
+  hobj_ref_t group_address_ = 0;
+  std::vector<Range> values_;  ///< Where those of each dataset lie.
 };
 
 }  // namespace flamebrush::io::hdf5
