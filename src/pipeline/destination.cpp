@@ -97,6 +97,8 @@ void check_destination(io::OutputFolder& folder, const Evaluation& evaluation, c
       folder.check_replaceable({name, tables_set(name)});
       continue;
     }
+    if (!fs::is_empty(subfolder) && !folder.has_files_in(name))
+      folder.check_replaceable({name, tables_set(name)});
     // Every file that the analysis writes there starts with its name.
     for (const fs::directory_entry& entry : fs::directory_iterator(subfolder)) {
       const std::string file = entry.path().filename();

@@ -80,7 +80,7 @@ void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_
   };
   if (!campaign_->open(
           inputs, {choose, nullptr, "A host that restarts from one of that run's steps takes them up.",
-                   first_position ? "give the analyses another folder"
+                   first_position ? "start afresh with `resume: false`"
                                   : "rename the pipeline's file, so that it starts a folder of its own"}))
     return;
   if (first_position && options_.comm.is_root()) {

@@ -16,7 +16,7 @@ namespace {
 
 constexpr Index mebibyte = Index{1} << 20;
 /// The code of the program and its libraries, and the heap of a small study.
-constexpr Index code_bytes = 35 * mebibyte;
+constexpr Index code_bytes = 37 * mebibyte;
 constexpr Index small_heap_bytes = 3 * mebibyte;
 constexpr Index mpi_bytes = 16 * mebibyte;
 /// A stack, a heap and a reader's buffer.

@@ -148,13 +148,14 @@ def test_steps_that_lack_a_round_are_kept_if_an_earlier_version_saved_them(study
     folder = tmp_path / "out/.checkpoint"
     assert simulate(study, [0, 2]).finish() == 0
     manifest = json.loads((folder / "manifest.json").read_text())
-    first_round = int(manifest["facts"]["what the analyses compute"].split()[1], 16)
+    first_round = min(folder.glob("*.state"), key=lambda file: file.stat().st_mtime_ns).stem.split("-")[1]
     for state in folder.glob("*.state"):
         is_of_last_step = b'"position":2' in state.read_bytes()
-        if int(state.stem.split("-")[1], 16) != first_round and (released or is_of_last_step):
+        if state.stem.split("-")[1] != first_round and (released or is_of_last_step):
             state.unlink()
     if released:
-        del manifest["revision"]
+        manifest["format_version"] = 1
+        del manifest["facts"]["the statistics"]
         (folder / "manifest.json").write_text(json.dumps(manifest))
     capfd.readouterr()
     assert simulate(study, [4]).finish() == 0

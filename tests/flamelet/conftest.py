@@ -45,7 +45,11 @@ def tabulate(tmp_path):
             messages=flamebrush("tabulate", file, "--output", folder, status=status).stderr
         )
         if status == 0:
-            assert sorted(path.name for path in folder.iterdir()) == ["summary.csv", "table.h5"]
+            assert {path.name for path in folder.iterdir()} == {
+                ".flamebrush-files",
+                "summary.csv",
+                "table.h5",
+            }
             (row,) = csv.DictReader((folder / "summary.csv").read_text().splitlines())
             vars(result).update(
                 {name: float(cell or "nan") for name, cell in row.items()}, table=folder / "table.h5"

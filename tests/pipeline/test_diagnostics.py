@@ -52,12 +52,13 @@ def test_statistics_that_a_later_version_corrected_are_gathered_again(tmp_path):
     first = study(tmp_path, summary)
     manifest = first.output / ".checkpoint/manifest.json"
     facts = json.loads(manifest.read_text())
-    facts["facts"]["what the analyses compute"] = "digest 0"
+    facts["facts"] |= {"what the analyses compute": "digest 0", "the statistics": "digest 0"}
     manifest.write_text(json.dumps(facts))
     for state in manifest.parent.glob("*.state"):
         state.unlink()
     assert "has changed" in study(tmp_path, summary, "--resume", status=2).stderr
-    del facts["revision"]
+    facts["format_version"] = 1
+    del facts["facts"]["the statistics"]
     manifest.write_text(json.dumps(facts))
     resumed = study(tmp_path, summary, "--resume", "--strict")
     assert "gathered again" in resumed.stderr

@@ -117,6 +117,11 @@ bool OutputFolder::has_set(const std::string& set) const {
                      [&](const auto& entry) { return entry.second.set == set; });
 }
 
+bool OutputFolder::has_files_in(const std::string& subfolder) const {
+  const auto first = inventory_.lower_bound(subfolder + "/");
+  return first != inventory_.end() && first->first.starts_with(subfolder + "/");
+}
+
 void OutputFolder::adopt(const Item& item) {
   if (is_present(folder_ / item.file) && !inventory_.contains(item.file))
     inventory_[item.file] = {item.set, mark_of(folder_ / item.file)};

@@ -43,6 +43,7 @@ class OutputFolder {
   const Lock& lock() const { return *lock_; }
 
   bool has_set(const std::string& set) const;
+  bool has_files_in(const std::string& subfolder) const;
   /// Lists a file that was written without an inventory, and that the caller knows by its contents.
   void adopt(const Item& item);
   /// No commit may replace or remove these files, or a folder that holds one.
