@@ -81,7 +81,7 @@ void tabulate(const Setting& table, const std::filesystem::path& folder) {
                                                     variable.unit == "1" ? "" : " " + variable.unit));
   }
   io::OutputFolder::Commit commit{
-      {}, partial_path("table"), {}, [](const std::string& set) { return set == table_set; }};
+      {}, partial_path("table.h5"), {}, [](const std::string& set) { return set == table_set; }};
   const auto staged = [&](const std::string& name) {
     commit.staged.push_back({name, table_set});
     return folder / commit.staging / name;

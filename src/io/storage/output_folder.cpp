@@ -152,10 +152,11 @@ bool OutputFolder::may_replace(const Item& item) const {
 }
 
 void OutputFolder::check_not_input(const std::string& file) const {
-  if (const auto found = inputs_.find(file); found != inputs_.end()) {
-    throw InputError(
-        fmt::format("the results would replace the input {}. Choose another --output.", found->second));
-  }
+  const auto found = inputs_.find(file);
+  if (found == inputs_.end()) return;
+  throw InputError(fmt::format("the results would replace the input {}{}. Choose another --output.",
+                               found->second,
+                               inventory_.contains(file) ? "" : ", which flamebrush did not make"));
 }
 
 void OutputFolder::check_replaceable(const Item& item) const {
