@@ -67,8 +67,14 @@ void save_views(const fs::path& file, const Mesh& mesh, double time, const Named
 
 std::string fields_name(Index step) { return fmt::format("fields-{:08}.h5", step); }
 
-bool is_fields_name(const std::string& name) {
-  return name == fields_name(std::atoll(name.substr(name.find('-') + 1).c_str()));
+/// The fields of other steps, and what a killed run was writing.
+void remove_leftovers(const fs::path& folder, Index step) {
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename();
+    const Index its_step = std::atoll(name.substr(name.find('-') + 1).c_str());
+    if ((name == fields_name(its_step) && its_step != step) || name.starts_with(partial_prefix))
+      remove_tree(entry);
+  }
 }
 
 Index checksum_of(const Clock& clock) {
@@ -143,10 +149,7 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
       written.set_text("last_snapshot", outputs.last_snapshot);
       written.set_text("stepping", outputs.stepping);
     });
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
-      const std::string name = entry.path().filename();
-      if ((is_fields_name(name) && name != fields) || name.starts_with(partial_prefix)) remove_tree(entry);
-    }
+    remove_leftovers(folder_, state.clock.step);
   }
   mesh.comm().barrier();
 }
@@ -170,6 +173,7 @@ Outputs Checkpoint::load(const Mesh& mesh, State& state) const {
     if (turn++ % mesh.comm().size() == mesh.comm().rank()) fields->verify(variable.name);
   }
   mesh.comm().barrier();
+  if (mesh.comm().is_root()) remove_leftovers(folder_, state.clock.step);
   return read_outputs(root);
 }
 

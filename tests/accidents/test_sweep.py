@@ -45,7 +45,7 @@ def simulate(folder, output, ranks):
         "type": "planar_flame",
         "chemistry": {"model": "one_step"},
         "grid": {"cells": [40, 16], "length": "2.2 mm"},
-        "turbulence": {"intensity": 1, "integral_length": "0.2 mm", "spin_up": "25 us"},
+        "turbulence": {"intensity": 1, "integral_length": "0.2 mm", "spin_up": "0.15 ms"},
         "time": {"end": "30 us", "max_step": "5 us"},
         "snapshots": {"every": "10 us"},
         "in_situ": [{"pipeline": "study.yaml", "every": "15 us"}],
@@ -139,6 +139,7 @@ def test_every_resume_equals_the_unbroken_run(tmp_path, scenario, ranks, kind):
     if not WHOLE:
         points = random.Random(f"{scenario.__name__} {ranks} {kind}").sample(points, 4 if ranks == 1 else 1)
 
+    failures = []
     for rank, at in points:
         place = f"{kind} on rank {rank} at call {at}: {calls[rank][at - 1]}"
         shutil.rmtree(output)
@@ -157,6 +158,7 @@ def test_every_resume_equals_the_unbroken_run(tmp_path, scenario, ranks, kind):
             resumed = contents(output)
             assert resumed.keys() == after.keys()
             assert [name for name in after if resumed[name] != after[name]] == []
-        except Exception as error:
-            raise AssertionError(place) from error
+        except (AssertionError, OSError, ElementTree.ParseError) as error:
+            failures.append(f"{place}\n{error}")
+    assert not failures, "\n".join(failures)
     print(f"{scenario.__name__}, {ranks} rank(s), {kind}: {len(points)} calls")
