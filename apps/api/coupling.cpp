@@ -57,6 +57,7 @@ void Coupling::start(std::int64_t step) {
   pipeline::DataDescription data{host_.grid(), host_.variables()};
   for (const Variable& variable : data.variables) data.storage[variable.name] = host_.storage(variable.name);
   data.names = host_.names();
+  data.origin = "a coupled code";
   data.n_flow_dimensions = io::flow_dimensions(data.grid, data.grid, pipeline_["input"]["dimensions"]);
   in_situ_.emplace(pipeline_, data, partition, options_, step);
 }

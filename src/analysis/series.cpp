@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "core/file.hpp"
+#include "core/log.hpp"
 #include "core/markup.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -47,18 +49,24 @@ void Series::write_index(const Study& study, const std::string& extension,
     const bool timed = std::none_of(snapshots.begin(), snapshots.end(),
                                     [](const SnapshotInfo& snapshot) { return std::isnan(snapshot.time); });
     std::vector<io::SeriesEntry> entries;
+    std::vector<std::string> gone;
     for (const SnapshotInfo& snapshot : snapshots) {
       const auto file = [&](const std::string& ending) {
         return stem_of(index.parent_path() / name, snapshot) += ending;
       };
       const auto found = std::find_if(extensions.begin(), extensions.end(),
                                       [&](const std::string& ending) { return fs::exists(file(ending)); });
+      const double time = timed ? snapshot.time : static_cast<double>(entries.size() + gone.size());
       if (found == extensions.end()) {
-        throw RunError(
-            fmt::format("{}.* is gone, although an earlier run wrote it. Run again without --resume.",
-                        file("").string()));
+        gone.push_back(snapshot.label);
+      } else {
+        entries.push_back({time, file(*found)});
       }
-      entries.push_back({timed ? snapshot.time : static_cast<double>(entries.size()), file(*found)});
+    }
+    if (!gone.empty()) {
+      log::warning(fmt::format("{} leaves out the snapshots whose files are gone: {}.", index.string(),
+                               io::brief_list(gone)),
+                   "Put them back and resume. From stored data, a run without --resume writes them again.");
     }
     write(index, entries);
   };

@@ -30,6 +30,7 @@ void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySour
                   const WriteOptions& options) {
   hdf5::set_format(root, format_name, version);
   if (options.ambient_pressure) root.set_number("ambient_pressure", *options.ambient_pressure);
+  if (!options.simulation.empty()) root.set_text("simulation", options.simulation);
   const hdf5::Group axes = root.create_group("grid");
   axes.set_integer("periodicity_known", options.periodicity_known);
   if (options.n_flow_dimensions) axes.set_integer("flow_dimensions", *options.n_flow_dimensions);
@@ -103,21 +104,21 @@ bool has_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource
          (root.group("grid").integer("periodicity_known") != 0) == options.periodicity_known;
 }
 
-bool has_snapshot(const hdf5::Group& root, Index index, const Snapshot& snapshot,
-                  const std::map<std::string, std::string>& checksums, const WriteOptions& options) {
+std::string difference(const hdf5::Group& root, Index index, const Snapshot& snapshot,
+                       const std::map<std::string, std::string>& checksums, const WriteOptions& options) {
   const hdf5::Group stored = root.group(snapshot_path(index));
   const double time = stored.number("time");
-  const std::vector<std::string> names = stored.texts("variables");
-  const auto is_copy = [&](const std::string& name, const Variable& variable) {
+  if (time != snapshot.time() && !(std::isnan(time) && std::isnan(snapshot.time()))) return "its time";
+  if (stored.integer("precision") != (options.single_precision ? 4 : 8)) return "its precision";
+  if (stored.texts("variables").size() != snapshot.variables().size()) return "its variables";
+  for (const auto& [name, unit] : snapshot.variables()) {
+    if (!stored.has(hdf5::link_name(name))) return "its variables";
     const hdf5::Dataset field = stored.dataset(hdf5::link_name(name));
-    return name == variable.name && field.text("unit") == variable.unit && field.has_attribute("checksum") &&
-           fmt::format("{:016x}", static_cast<std::uint64_t>(field.integer("checksum"))) ==
-               checksums.at(name);
-  };
-  return (time == snapshot.time() || (std::isnan(time) && std::isnan(snapshot.time()))) &&
-         stored.integer("precision") == (options.single_precision ? 4 : 8) &&
-         std::equal(names.begin(), names.end(), snapshot.variables().begin(), snapshot.variables().end(),
-                    is_copy);
+    if (field.text("unit") != unit || !field.has_attribute("checksum") ||
+        fmt::format("{:016x}", static_cast<std::uint64_t>(field.integer("checksum"))) != checksums.at(name))
+      return name;
+  }
+  return "";
 }
 
 Index n_snapshots(const hdf5::Group& root) {

@@ -37,15 +37,18 @@ Index n_snapshots(const hdf5::Group& root);
 std::string snapshot_path(Index index);
 std::string snapshot_name(Index index);
 
-/// Whether the file's snapshot is a copy of this one, whose variables have these checksums in hexadecimal.
-bool has_snapshot(const hdf5::Group& root, Index index, const Snapshot& snapshot,
-                  const std::map<std::string, std::string>& checksums, const WriteOptions& options);
+/// In what the file's snapshot differs from this one, whose variables have these checksums in hexadecimal;
+/// empty if it is a copy.
+std::string difference(const hdf5::Group& root, Index index, const Snapshot& snapshot,
+                       const std::map<std::string, std::string>& checksums, const WriteOptions& options);
 
 /// The XDMF file that lies beside a native one.
 std::filesystem::path sidecar_path(const std::filesystem::path& file);
 /// Whether a file starts as those do.
 bool is_sidecar(const std::filesystem::path& xdmf);
 void write_sidecar(const std::filesystem::path& file);
+/// Writes it unless it lists as many snapshots as the file holds.
+void update_sidecar(const std::filesystem::path& file);
 /// Adds the file's newest snapshot to it, or writes it anew unless it holds all those before.
 void extend_sidecar(const std::filesystem::path& file, Index index);
 

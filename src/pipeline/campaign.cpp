@@ -88,9 +88,8 @@ bool Campaign::open(const std::set<std::string>& inputs, const Resuming& resumin
     }
     checkpoint_.set_finished(false);
     create_folder(checkpoint_.staging());
-    run_id_ = checkpoint_.run_id();
   }
-  options_.comm.barrier();
+  run_id_ = options_.comm.broadcast(options_.comm.is_root() ? checkpoint_.run_id() : "");
   return resumes;
 }
 
@@ -187,7 +186,7 @@ checks::Findings Campaign::process(const Round& round, graph::Executor& executor
   }
   record.digests = digests.finish(comm);
   if (folder_) folder_->lock().confirm();
-  if (comm.is_root()) checkpoint_.save(round, record, results);
+  if (comm.is_root()) checkpoint_.save(run_id_, round, record, results);
   costs_.timings["checkpoints"] += watch.elapsed();
   return record.findings.value_or(checks::Findings{});
 }

@@ -23,6 +23,7 @@ constexpr int format_version = 2;
 constexpr const char* manifest_file = "manifest.json";
 constexpr const char* finished_file = "finished";
 constexpr const char* confirmed_file = "confirmed";
+constexpr const char* dropped_file = "dropped";
 constexpr std::size_t n_length_digits = 16;
 
 std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
@@ -54,6 +55,16 @@ Json read_header(const File& file, std::uint64_t& offset) {
   const double length = parse_number(read_bytes(file, offset, n_length_digits)).value_or(-1);
   if (!(length >= 0 && length < 1e16)) refuse_damaged(file.path());
   return parse(read_bytes(file, offset, static_cast<std::uint64_t>(length)), file.path());
+}
+
+std::set<std::string> read_lines(const fs::path& file) {
+  if (!fs::exists(file)) return {};
+  const std::vector<std::string> lines = split(read_text(file), '\n');
+  return {lines.begin(), lines.end()};
+}
+
+void write_lines(const fs::path& file, const std::set<std::string>& lines) {
+  replace_file(file, join({lines.begin(), lines.end()}, "\n"));
 }
 
 Json read_manifest(const fs::path& folder) {
@@ -113,14 +124,19 @@ void Checkpoint::set_finished(bool finished) const {
   }
 }
 
-std::set<std::string> Checkpoint::confirmed_inputs() const {
-  if (!fs::exists(folder_ / confirmed_file)) return {};
-  const std::vector<std::string> lines = split(read_text(folder_ / confirmed_file), '\n');
-  return {lines.begin(), lines.end()};
+std::set<std::string> Checkpoint::confirmed_inputs() const { return read_lines(folder_ / confirmed_file); }
+void Checkpoint::confirm_inputs(const std::set<std::string>& marks) const {
+  write_lines(folder_ / confirmed_file, marks);
 }
 
-void Checkpoint::confirm_inputs(const std::set<std::string>& marks) const {
-  replace_file(folder_ / confirmed_file, join({marks.begin(), marks.end()}, "\n"));
+std::set<std::string> Checkpoint::dropped() const { return read_lines(folder_ / dropped_file); }
+
+void Checkpoint::drop(const std::set<std::string>& labels) const {
+  if (labels.empty()) return;
+  std::set<std::string> all = dropped();
+  all.insert(labels.begin(), labels.end());
+  write_lines(folder_ / dropped_file, all);
+  remove(labels);
 }
 
 fs::path Checkpoint::file(analysis::Key round, const std::string& label) const {
@@ -142,9 +158,16 @@ std::vector<fs::path> Checkpoint::state_files() const {
 
 std::vector<Checkpoint::Record> Checkpoint::records() const {
   std::vector<Record> all;
+  const std::string run = run_id();
   for (const fs::path& state : state_files()) {
     std::uint64_t offset = 0;
     Json header = read_header(File::open(state), offset);
+    if (header.contains("run") && header["run"] != run) {
+      throw InputError(
+          fmt::format("{} is of another run than its folder, so two checkpoints have been mixed. Restore "
+                      "this run's own, or delete the other's files.",
+                      state.string()));
+    }
     try {
       all.push_back({{header.at("label"), header["time"].is_null() ? NAN : header["time"].get<double>()},
                      header.at("inputs"),
@@ -164,7 +187,7 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
   return all;
 }
 
-void Checkpoint::save(const Round& round, const Record& record,
+void Checkpoint::save(const std::string& run_id, const Round& round, const Record& record,
                       const std::vector<std::unique_ptr<statistics::Accumulator>>& results) const {
   Json header{{"format_version", format_version},
               {"label", record.snapshot.label},
@@ -174,6 +197,7 @@ void Checkpoint::save(const Round& round, const Record& record,
               {"digests", record.digests},
               {"seal", record.seal},
               {"keys", round.keys},
+              {"run", run_id},
               {"states", Json::array()}};
   if (record.findings) header["findings"] = Json::array();
   for (const auto& [check, message, remedy, by_majority] : record.findings.value_or(checks::Findings{})) {

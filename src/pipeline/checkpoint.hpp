@@ -49,9 +49,12 @@ class Checkpoint {
   void confirm_inputs(const std::set<std::string>& marks) const;
 
   bool has(const Round& round, const std::string& label) const;
-  void save(const Round& round, const Record& record,
+  void save(const std::string& run_id, const Round& round, const Record& record,
             const std::vector<std::unique_ptr<statistics::Accumulator>>& results) const;
   void remove(const std::set<std::string>& labels) const;
+  /// The same for steps that a simulation has gone back on, whose field files are outdated too.
+  void drop(const std::set<std::string>& labels) const;
+  std::set<std::string> dropped() const;
   /// The round's statistics over these snapshots.
   analysis::Totals merge(const Round& round, std::span<const analysis::SnapshotInfo> snapshots) const;
 

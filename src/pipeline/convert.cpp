@@ -84,6 +84,12 @@ class Conversion {
   }
 
  private:
+  struct Likeness {
+    std::optional<std::size_t>
+        n_copied;            ///< If a file's snapshots are the dataset's first, as they would be written.
+    std::string difference;  ///< Otherwise.
+  };
+
   std::size_t n_snapshots() const { return dataset_.info().labels.size(); }
   bool ask_root(const std::function<bool()>& test) const {
     return comm_.max(comm_.is_root() && test() ? 1 : 0) > 0;
@@ -104,9 +110,10 @@ class Conversion {
   }
 
   std::size_t continue_finished() const {
-    if (const auto n_done = n_copied(file_)) return *n_done;
-    throw InputError(fmt::format("{} exists, and is no copy of this data. Remove it, or choose another name.",
-                                 file_.string()));
+    const Likeness found = compare(file_);
+    if (found.n_copied) return *found.n_copied;
+    throw InputError(fmt::format("{} exists, and is no copy of this data: {}. Choose another name.",
+                                 file_.string(), found.difference));
   }
 
   /// Copies of other data wait in the folder until this one is whole.
@@ -118,7 +125,7 @@ class Conversion {
     int n_kept = 0;
     while (ask_root([&] { return fs::exists(kept(n_kept + 1)); })) ++n_kept;
     if (ask_root([&] { return fs::exists(working); })) {
-      if (const auto n_done = n_copied(working)) return *n_done;
+      if (const auto n_done = compare(working).n_copied) return *n_done;
       log::note(fmt::format(
           "an unfinished copy of other data is kept in {} until this one is whole. To finish that "
           "instead, stop this job and repeat its command.",
@@ -126,7 +133,7 @@ class Conversion {
       if (comm_.is_root()) move_file(working, kept(n_kept + 1));
     }
     for (int number = n_kept; number > 0; --number) {
-      const auto n_done = n_copied(kept(number));
+      const auto n_done = compare(kept(number)).n_copied;
       if (!n_done) continue;
       if (comm_.is_root()) move_file(kept(number), working);
       return *n_done;
@@ -134,32 +141,42 @@ class Conversion {
     return 0;
   }
 
-  /// How many snapshots a file holds, if they are the dataset's first, as this conversion would write them.
-  std::optional<std::size_t> n_copied(const fs::path& file) const {
+  Likeness compare(const fs::path& file) const {
     std::optional<io::hdf5::Group> root;
     std::size_t count = 0;
-    const bool fits = ask_root([&] {
+    const auto root_finds = [&](const std::function<std::string()>& find) {
+      std::string difference;
       try {
-        count = io::native::n_snapshots(root.emplace(io::native::open(file)));
-        return count <= n_snapshots() && io::native::has_header(*root, setup_.grid, chemistry_, format_);
+        if (comm_.is_root()) difference = find();
       } catch (const InputError&) {
-        return false;
+        difference = "it is no whole native file";
       }
+      return comm_.broadcast(difference);
+    };
+    std::string difference = root_finds([&]() -> std::string {
+      count = io::native::n_snapshots(root.emplace(io::native::open(file)));
+      if (count > n_snapshots()) return "it has more snapshots";
+      return io::native::has_header(*root, setup_.grid, chemistry_, format_)
+                 ? ""
+                 : "its grid or its chemistry differs";
     });
     count = static_cast<std::size_t>(comm_.max(static_cast<double>(count)));
-    for (std::size_t index = 0; fits && index < count; ++index) {
+    for (std::size_t index = 0; difference.empty() && index < count; ++index) {
       options_.poll();
       const std::unique_ptr<Snapshot> snapshot = dataset_.snapshot(index);
       std::vector<std::string> names;
       for (const Variable& variable : snapshot->variables()) names.push_back(variable.name);
       const Facts digests =
           io::Digests(*snapshot, names, partition_.block(), format_.single_precision).finish(comm_);
-      if (!ask_root([&] {
-            return io::native::has_snapshot(*root, static_cast<Index>(index), *snapshot, digests, format_);
-          }))
-        return std::nullopt;
+      difference = root_finds([&] {
+        const std::string what =
+            io::native::difference(*root, static_cast<Index>(index), *snapshot, digests, format_);
+        return what.empty() ? what
+                            : fmt::format("its snapshot {} differs from {} in {}", index,
+                                          dataset_.info().labels[index], what);
+      });
     }
-    return fits ? std::optional(count) : std::nullopt;
+    return {difference.empty() ? std::optional(count) : std::nullopt, difference};
   }
 
   const io::Dataset& dataset_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/markup.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/wrappers/hdf5.hpp"
@@ -34,39 +35,50 @@ bool is_table(const fs::path& file) {
   return parts.back() == "csv" && (parts.size() == 2 || is_part) && starts_as(file, "width,");
 }
 
+/// Whether an analysis could write a file of this name into its subfolder.
+bool is_field_file(const std::string& analysis, const std::string& file) {
+  static const std::set<std::string> endings{".h5",  ".xdmf", ".npy",  ".pvd",  ".vti",
+                                             ".vtr", ".vtp",  ".pvti", ".pvtr", ".pvtp"};
+  return file.starts_with(analysis) &&
+         (endings.contains(fs::path(file).extension()) || file.ends_with("pieces"));
+}
+
 /// A folder from before inventories, or a copy without its hidden files, shows what is ours by its contents.
-void adopt_results(io::OutputFolder& folder) {
+void adopt_results(io::OutputFolder& folder, const std::string& run_id) {
   const fs::path& path = folder.path();
   const bool has_record = starts_as(path / "run.json", "{\n  \"format_version\"", "\"pipeline\":");
   const bool has_results = is_results_file(path / "results.h5");
   if (!has_record && !has_results && !fs::exists(path / ".checkpoint")) return;
   if (has_record) folder.adopt({"run.json", record_set});
   if (has_results) folder.adopt({"results.h5", record_set});
-  if (starts_as(path / report::page_file, "<!DOCTYPE html>", "default-src 'none'; img-src data:"))
-    folder.adopt({report::page_file, report_set});
-  if (fs::exists(path / ".figures")) {
-    for (const std::string& file : split(read_text(path / ".figures"), '\n')) {
-      if (file.ends_with(".svg") && file.find('/') == std::string::npos) folder.adopt({file, report_set});
-    }
-    folder.adopt({".figures", report_set});
-  }
+  const bool has_page =
+      starts_as(path / report::page_file, "<!DOCTYPE html>", "default-src 'none'; img-src data:");
+  if (has_page) folder.adopt({report::page_file, report_set});
+  folder.adopt({".figures", report_set});
+  const std::string page = has_page ? read_text(path / report::page_file) : "";
+  const std::string record = has_record ? read_text(path / "run.json") : "";
   for (const fs::directory_entry& entry : fs::directory_iterator(path)) {
     const std::string name = entry.path().filename();
     if (is_table(entry.path())) folder.adopt({name, tables_set(split(name, '.')[0])});
-    if (!fs::is_regular_file(entry.path() / ".run")) continue;
-    const std::string set = files_set(name, read_text(entry.path() / ".run"));
+    if (name.ends_with(".svg") && page.find("href=\"" + file_name_part(name) + "\"") != std::string::npos)
+      folder.adopt({name, report_set});
+    const bool is_marked = fs::is_regular_file(entry.path() / ".run");
+    if (!is_marked &&
+        !(entry.is_directory() && record.find("      " + quoted_string(name) + ": {") != std::string::npos))
+      continue;
+    const std::string set = files_set(name, is_marked ? read_text(entry.path() / ".run") : run_id);
     for (const fs::directory_entry& inner : fs::directory_iterator(entry.path())) {
       const std::string file = inner.path().filename();
-      if (file.starts_with(name) || file == ".run") folder.adopt({name + "/" + file, set});
+      if (is_field_file(name, file) || file == ".run") folder.adopt({name + "/" + file, set});
     }
   }
 }
 
 }  // namespace
 
-std::function<bool(const std::string&)> outdated_sets(const Evaluation& evaluation,
-                                                      const std::string& run_id) {
-  return [&evaluation, run_id](const std::string& set) {
+io::OutputFolder::Retires outdated_files(const Evaluation& evaluation, const std::string& run_id) {
+  return [&evaluation, run_id](const io::OutputFolder::Item& item) {
+    const std::string& set = item.set;
     const auto& analyses = evaluation.pipeline()["analyses"].entries();
     const std::vector<std::string>& folders = evaluation.folders();
     return set == record_set || set == report_set ||
@@ -79,8 +91,8 @@ std::function<bool(const std::string&)> outdated_sets(const Evaluation& evaluati
 }
 
 void check_destination(io::OutputFolder& folder, const Evaluation& evaluation, const std::string& run_id) {
-  if (!folder.has_set(record_set)) adopt_results(folder);
-  folder.check_retirable(outdated_sets(evaluation, run_id));
+  if (!folder.has_set(record_set)) adopt_results(folder, run_id);
+  folder.check_retirable(outdated_files(evaluation, run_id));
   for (const char* file : {"results.h5", "run.json", report::page_file})
     folder.check_replaceable({file, record_set});
   for (const Setting& analysis : evaluation.pipeline()["analyses"].entries()) {
@@ -97,16 +109,12 @@ void check_destination(io::OutputFolder& folder, const Evaluation& evaluation, c
       folder.check_replaceable({name, tables_set(name)});
       continue;
     }
-    if (!fs::is_empty(subfolder) && !folder.has_files_in(name))
-      folder.check_replaceable({name, tables_set(name)});
-    // Every file that the analysis writes there starts with its name.
     for (const fs::directory_entry& entry : fs::directory_iterator(subfolder)) {
       const std::string file = entry.path().filename();
-      const std::set<std::string> endings{".h5",  ".xdmf", ".npy",  ".pvd",  ".vti",
-                                          ".vtr", ".vtp",  ".pvti", ".pvtr", ".pvtp"};
-      if (file.starts_with(name) && (endings.contains(entry.path().extension()) || file.ends_with("pieces")))
-        folder.check_replaceable({name + "/" + file, tables_set(name)});
+      if (is_field_file(name, file)) folder.check_replaceable({name + "/" + file, tables_set(name)});
     }
+    if (!fs::is_empty(subfolder) && !folder.has_files_in(name))
+      folder.check_replaceable({name, tables_set(name)});
   }
 }
 

@@ -15,9 +15,8 @@ inline std::string files_set(const std::string& analysis, const std::string& run
   return tables_set(analysis) + "/" + run_id;
 }
 
-/// Whether the results of this evaluation and run put an end to a set.
-std::function<bool(const std::string& set)> outdated_sets(const Evaluation& evaluation,
-                                                          const std::string& run_id);
+/// Whether the results of this evaluation and run put an end to a file.
+io::OutputFolder::Retires outdated_files(const Evaluation& evaluation, const std::string& run_id);
 
 /// Throws InputError if the results would replace an input, or a file that flamebrush did not make.
 void check_destination(io::OutputFolder& folder, const Evaluation& evaluation, const std::string& run_id);

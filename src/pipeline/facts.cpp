@@ -14,6 +14,7 @@ constexpr const char* statistics_fact = "the statistics";
 /// All that a checkpoint of format 1 knows of them.
 constexpr const char* first_round_fact = "what the analyses compute";
 constexpr const char* chemistry_fact = "the chemistry";
+constexpr const char* origin_fact = "the origin of the statistics";
 constexpr std::string_view grid_fact = "the grid along ";
 
 void flatten(const Setting& setting, const std::string& key, Facts& facts) {
@@ -91,6 +92,7 @@ Facts facts_of(const Evaluation& evaluation) {
         fmt::format("{} points, {}, digest {:x}", points.size(), points.is_periodic() ? "periodic" : "open",
                     stable_hash(points.points()));
   }
+  facts[origin_fact] = evaluation.data().origin;
   const std::vector<Round>& rounds = evaluation.rehearsal();
   facts[first_round_fact] = fmt::format("digest {:x}", rounds.empty() ? 0 : rounds[0].ordered_id);
   facts[statistics_fact] = fmt::format("digest {:x}", digest_of_work(rounds));
@@ -100,6 +102,9 @@ Facts facts_of(const Evaluation& evaluation) {
 Difference compare_facts(const Facts& before, const Facts& now) {
   const bool is_format_1 = !before.contains(statistics_fact);
   const char* const computed = is_format_1 ? first_round_fact : statistics_fact;
+  if (!is_format_1 && value_of(before, origin_fact) != value_of(now, origin_fact))
+    return {fmt::format("its statistics are of {}, not of {}", value_of(before, origin_fact),
+                        value_of(now, origin_fact))};
   bool matters = false;
   std::vector<std::string> of_keys;
   std::vector<std::string> of_others;
@@ -108,7 +113,7 @@ Difference compare_facts(const Facts& before, const Facts& now) {
   for (const auto& [name, unused] : both) {
     const std::string was = value_of(before, name);
     const std::string is = value_of(now, name);
-    if (was == is || name == statistics_fact || name == first_round_fact) continue;
+    if (was == is || name == statistics_fact || name == first_round_fact || name == origin_fact) continue;
     // Format 1 has no digest of the data, nor of later rounds and files, so the keys must vouch for them.
     const bool vouches =
         name.starts_with("analyses.") || (name.starts_with("input.") && name != "input.mechanism");

@@ -5,6 +5,7 @@
 #include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "pipeline/kept_checkpoints.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -76,7 +77,12 @@ void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_
   const auto choose = [&](const std::vector<Checkpoint>& all) {
     if (current.exists()) latest_run = current.run_id();
     if (first_position) return leading_up_to(*first_position, all, options_.output);
-    return current.exists() ? std::vector{current} : std::vector<Checkpoint>{};
+    // Format 1 does not say which simulation it is of.
+    std::vector<Checkpoint> known = all;
+    std::erase_if(known, [&](const Checkpoint& one) {
+      return one.folder() != current.folder() && one.is_of_earlier_version();
+    });
+    return most_work_first(known);
   };
   if (!campaign_->open(
           inputs, {choose, nullptr, "A host that restarts from one of that run's steps takes them up.",
@@ -152,7 +158,7 @@ void InSitu::drop_from(std::int64_t position) {
     labels.insert(later->second.label);
     verdict_.reset();
   }
-  if (options_.comm.is_root()) campaign_->checkpoint().remove(labels);
+  if (options_.comm.is_root()) campaign_->checkpoint().drop(labels);
 }
 
 void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {

@@ -15,7 +15,11 @@ class InSitu {
   InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
          std::optional<std::int64_t> first_position = {});
 
-  bool has_snapshots() const { return !saved_.empty(); }
+  /// The saved ones, in order.
+  std::vector<analysis::SnapshotInfo> snapshots() const;
+  Index n_before(std::int64_t position) const {
+    return std::distance(saved_.begin(), saved_.lower_bound(position));
+  }
 
   /// `position`, such as the time step, must rise. After a restart from an earlier step, the saved snapshots
   /// at and beyond `position` are dropped. The snapshot is read only within this rank's block.
@@ -33,7 +37,6 @@ class InSitu {
   /// Takes up the checkpoint's snapshots and rounds.
   void restore();
   void process(const Round& round, const Snapshot& snapshot);
-  std::vector<analysis::SnapshotInfo> snapshots() const;
 
   RunOptions options_;
   Partition partition_;

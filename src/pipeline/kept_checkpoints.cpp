@@ -83,6 +83,12 @@ std::vector<Checkpoint> all_checkpoints(const fs::path& results) {
   return all;
 }
 
+std::vector<Checkpoint> most_work_first(std::vector<Checkpoint> checkpoints) {
+  std::stable_sort(checkpoints.begin(), checkpoints.end(),
+                   [](const Checkpoint& a, const Checkpoint& b) { return a.n_records() > b.n_records(); });
+  return checkpoints;
+}
+
 void set_current_aside(const fs::path& results, const std::string& how_to_use) {
   const std::optional<Checkpoint> kept = move_aside(Checkpoint::current(results));
   if (!kept || !is_unfinished(*kept)) return;
@@ -100,6 +106,27 @@ void take_up(const Checkpoint& checkpoint) {
   sync_folder(current.folder().parent_path());
 }
 
+void rescue_files(const io::OutputFolder& folder, const io::OutputFolder::Retires& retires) {
+  for (const fs::path& path : kept_folders(folder.path())) {
+    const Checkpoint kept(path);
+    std::string ending;
+    try {
+      if (kept.is_finished()) continue;
+      ending = "/" + kept.run_id();
+    } catch (const InputError&) {
+      continue;  // A damaged one will never be resumed.
+    }
+    for (const io::OutputFolder::Item& item : folder.items()) {
+      const fs::path target = kept.staging() / item.file;
+      if (!item.set.ends_with(ending) || !retires(item) || !fs::exists(folder.path() / item.file) ||
+          fs::exists(target))
+        continue;
+      create_folder(target.parent_path());
+      move_file(folder.path() / item.file, target);
+    }
+  }
+}
+
 void drop_passed_checkpoints(const fs::path& results) {
   const Checkpoint current = Checkpoint::current(results);
   for (const fs::path& folder : kept_folders(results)) {
@@ -114,7 +141,7 @@ void drop_passed_checkpoints(const fs::path& results) {
       discard(folder);
     } else {
       log::note(
-          fmt::format("{} keeps the work of an earlier run with other settings or snapshots. Resume that run "
+          fmt::format("{} keeps the work of an earlier run with other settings or data. Resume that run "
                       "in this folder, or delete it.",
                       folder.string()));
     }

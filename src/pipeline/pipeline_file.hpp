@@ -19,8 +19,9 @@ struct DataDescription {
   std::vector<io::NameDecision> names;
   std::optional<int> n_flow_dimensions;
   double interpolated_share = 0;
-  std::optional<Grid> bounded_grid;  ///< See DatasetInfo.
-  Index open_snapshot_bytes = 0;     ///< Its axes and index, or all of a file that cannot be streamed.
+  std::optional<Grid> bounded_grid;    ///< See DatasetInfo.
+  Index open_snapshot_bytes = 0;       ///< Its axes and index, or all of a file that cannot be streamed.
+  std::string origin = "stored data";  ///< Statistics of different origins are never pooled.
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.

@@ -13,6 +13,7 @@
 #include "figure/scales.hpp"
 #include "io/writers/table_writer.hpp"
 #include "pipeline/destination.hpp"
+#include "pipeline/kept_checkpoints.hpp"
 #include "pipeline/run_record.hpp"
 #include "report/report.hpp"
 
@@ -30,6 +31,25 @@ void list_staged(const fs::path& staging, const std::string& name, const std::st
     if (!file.starts_with(partial_prefix) && file != ".run")
       commit.staged.push_back({name + "/" + file, set});
   }
+}
+
+/// A simulation that has gone back to an earlier step may pass the later ones by other steps.
+void leave_out_dropped_steps(const Checkpoint& checkpoint, const Results& results,
+                             io::OutputFolder::Commit& commit) {
+  std::set<std::string> labels = checkpoint.dropped();
+  for (const analysis::SnapshotInfo& snapshot : results.snapshots) labels.erase(snapshot.label);
+  const auto is_dropped = [labels, ending = "/" + checkpoint.run_id()](const io::OutputFolder::Item& item) {
+    const std::string stem =
+        item.file.substr(0, item.file.ends_with("_pieces") ? item.file.rfind('_') : item.file.rfind('.'));
+    return item.set.ends_with(ending) && labels.contains(stem.substr(stem.rfind('_') + 1));
+  };
+  for (const io::OutputFolder::Item& item : commit.staged) {
+    if (is_dropped(item)) remove_tree(checkpoint.staging() / item.file);
+  }
+  std::erase_if(commit.staged, is_dropped);
+  commit.retires = [is_dropped, outdated = commit.retires](const auto& item) {
+    return outdated(item) || is_dropped(item);
+  };
 }
 
 void publish_report(io::OutputFolder& folder, const fs::path& scratch, const report::Contents& contents) {
@@ -78,7 +98,7 @@ void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Check
              const Results& results, const std::vector<analysis::LaterFile>& later_files) {
   const std::string run_id = checkpoint.run_id();
   io::OutputFolder::Commit commit{
-      {}, checkpoint.staging().lexically_relative(folder.path()), {}, outdated_sets(evaluation, run_id)};
+      {}, checkpoint.staging().lexically_relative(folder.path()), {}, outdated_files(evaluation, run_id)};
   const auto staged = [&](const std::string& name, const std::string& set) {
     commit.staged.push_back({name, set});
     return checkpoint.staging() / name;
@@ -92,6 +112,8 @@ void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Check
   replace_file(staged("run.json", record_set), record);
   for (const analysis::LaterFile& later : later_files)
     commit.claimed.push_back({later.file, tables_set(later.analysis)});
+  rescue_files(folder, commit.retires);
+  leave_out_dropped_steps(checkpoint, results, commit);
   folder.commit(commit);
   for (const analysis::LaterFile& later : later_files) {
     create_folder((folder.path() / later.file).parent_path());

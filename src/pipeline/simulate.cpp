@@ -8,6 +8,7 @@
 #include "core/log.hpp"
 #include "pipeline/in_situ.hpp"
 #include "pipeline/ready.hpp"
+#include "solver/identity.hpp"
 #include "solver/simulation.hpp"
 #include "solver/snapshot.hpp"
 
@@ -48,6 +49,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
     DataDescription data{setup.problem.grid, solver::snapshot_variables(gas, true),
                          gas.model().description().source};
     data.chemistry.settings = setup.identity.at("chemistry");  // As the run first spelt them.
+    data.origin = "the simulation " + solver::flow_name(setup.identity);
     std::set<std::string> taken{"checkpoint"};
     std::list<InSitu> pipelines;
     std::vector<solver::Observer> observers;
@@ -62,18 +64,14 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
                                             options.scratch, simulation.resumes(), [] {}, options.account});
-      const auto rewind = [&pipeline, name, start = entry.schedule.start](Index step, double time) {
+      const auto rewind = [&pipeline](Index step) {
         pipeline.drop_from(step + 1);
-        if (pipeline.has_snapshots() || start >= time * (1 - 1e-9)) return;
-        log::warning(
-            fmt::format("the pipeline '{}' has no statistics from before {:.6g} s, where the run resumes, so "
-                        "its results leave that time out.",
-                        name, time),
-            "If it is new, give it a `start` after that. If its folder was moved, put it back.");
+        std::vector<double> times;
+        for (const analysis::SnapshotInfo& snapshot : pipeline.snapshots()) times.push_back(snapshot.time);
+        return times;
       };
-      observers.push_back(
-          {entry.schedule,
-           [&pipeline](const Snapshot& snapshot, Index step) { pipeline.analyse(snapshot, step); }, rewind});
+      observers.push_back({name, entry.schedule, std::bind_front(&InSitu::analyse, &pipeline),
+                           std::bind_front(&InSitu::n_before, &pipeline), rewind});
     }
 
     solver::RunCost cost = simulation.run(observers, {options.poll, options.deadline});

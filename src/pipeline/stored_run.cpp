@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "core/units.hpp"
 #include "io/dataset/time_derivatives.hpp"
+#include "pipeline/kept_checkpoints.hpp"
 #include "pipeline/used_inputs.hpp"
 
 namespace flamebrush::pipeline {
@@ -168,12 +169,6 @@ class StoredRun {
   }
 
   void open(const std::set<std::string>& input_files) {
-    const auto most_work_first = [](std::vector<Checkpoint> all) {
-      std::stable_sort(all.begin(), all.end(), [](const Checkpoint& a, const Checkpoint& b) {
-        return a.n_records() > b.n_records();
-      });
-      return all;
-    };
     std::size_t n_done = 0;
     const auto check_inputs = [&](const Checkpoint& checkpoint) {
       std::set<std::size_t> left_out;

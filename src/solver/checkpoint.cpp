@@ -2,8 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "io/wrappers/hdf5.hpp"
-#include "io/writers/series_writer.hpp"
+#include "io/native.hpp"
 #include "solver/snapshot.hpp"
 
 namespace flamebrush::solver {
@@ -77,6 +76,18 @@ void remove_leftovers(const fs::path& folder, Index step) {
   }
 }
 
+/// Of all fields of a file that save_views wrote; 0 if there is none.
+Index checksum_of(const fs::path& file) {
+  if (!fs::exists(file)) return 0;
+  const io::hdf5::Group fields = io::native::open(file).group(io::native::snapshot_path(0));
+  std::string text;
+  for (const std::string& name : fields.names()) {
+    const io::hdf5::Dataset field = fields.dataset(name);
+    if (field.has_attribute("checksum")) text += std::to_string(field.integer("checksum"));
+  }
+  return static_cast<Index>(stable_hash(text));
+}
+
 Index checksum_of(const Clock& clock) {
   std::vector<double> numbers{static_cast<double>(clock.step)};
   for (const auto& [name, member] : clock_numbers) numbers.push_back(clock.*member);
@@ -103,6 +114,10 @@ Outputs read_outputs(const io::hdf5::Group& root) {
   outputs.n_snapshots = written.integer("snapshots");
   outputs.last_snapshot = written.text("last_snapshot");
   outputs.stepping = written.text("stepping");
+  for (const std::string& link : written.group("observed").names()) {
+    const io::hdf5::Group pipeline = written.group("observed").group(link);
+    outputs.n_observed[pipeline.text("name")] = pipeline.integer("count");
+  }
   return outputs;
 }
 
@@ -140,6 +155,8 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
       root.set_integer("step", state.clock.step);
       for (const auto& [name, member] : clock_numbers) root.set_number(name, state.clock.*member);
       root.set_integer("checksum", checksum_of(state.clock));
+      root.set_integer("fields_checksum", checksum_of(folder_ / fields));
+      root.set_integer("inflow_checksum", checksum_of(inflow()));
       const io::hdf5::Group keys = root.create_group("case");
       for (const auto& [key, value] : identity) keys.set_text(key, value);
       const io::hdf5::Group written = root.create_group("outputs");
@@ -148,6 +165,12 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
       written.set_integer("snapshots", outputs.n_snapshots);
       written.set_text("last_snapshot", outputs.last_snapshot);
       written.set_text("stepping", outputs.stepping);
+      const io::hdf5::Group observed = written.create_group("observed");
+      for (const auto& [name, count] : outputs.n_observed) {
+        const io::hdf5::Group pipeline = observed.create_group(io::hdf5::link_name(name));
+        pipeline.set_text("name", name);
+        pipeline.set_integer("count", count);
+      }
     });
     remove_leftovers(folder_, state.clock.step);
   }
@@ -166,6 +189,11 @@ Outputs Checkpoint::load(const Mesh& mesh, State& state) const {
   const std::unique_ptr<Snapshot> fields = dataset->snapshot(0);
   if (fields->grid().shape() != mesh.grid().shape())
     throw InputError(fmt::format("{} does not have the case's grid. Is it from another run?", file.string()));
+  for (const auto& [attribute, path] : {std::pair{"fields_checksum", file}, {"inflow_checksum", inflow()}}) {
+    if (!root.has_attribute(attribute) || root.integer(attribute) == checksum_of(path)) continue;
+    throw InputError(fmt::format("{} is not the file that {} was saved with. Put the right one back.",
+                                 path.string(), root.where()));
+  }
   int turn = 0;
   for (const auto& [variable, view] : all_fields(mesh, state)) {
     fields->read(variable.name, view.part(mesh.block()));

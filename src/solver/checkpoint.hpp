@@ -14,6 +14,7 @@ struct Outputs {
   Index n_snapshots = 0;
   std::string last_snapshot;  ///< Its time and a checksum, which tell it from those of other runs.
   std::string stepping;       ///< The settings that choose the steps; empty if unknown.
+  std::map<std::string, Index> n_observed;  ///< The earlier steps that each in situ pipeline has analysed.
 };
 
 /// A folder from which a run continues, on any number of ranks. `state.h5` holds the clock, and names a
@@ -23,6 +24,8 @@ class Checkpoint {
   explicit Checkpoint(std::filesystem::path folder) : folder_(std::move(folder)) {}
 
   const std::filesystem::path& folder() const { return folder_; }
+  /// The frozen turbulence of an inlet, if there is one.
+  std::filesystem::path inflow() const { return folder_ / "inflow.h5"; }
   bool exists() const;
   Identity identity() const;
   /// Both are collective. Only the first rank's `outputs` count.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/hash.hpp"
 #include "core/spelling.hpp"
 #include "core/text.hpp"
 
@@ -56,6 +57,12 @@ void check_gas(const Identity& now, const Identity& earlier) {
 }
 
 }  // namespace
+
+std::string flow_name(const Identity& identity) {
+  std::string text;
+  for (const auto& [key, value] : identity) text += key + value;
+  return fmt::format("{:016x}", stable_hash(text));
+}
 
 Case continued_case(const Case& setup, const Setting& settings, const Identity& earlier) {
   for (const auto& [key, value] : setup.identity) {

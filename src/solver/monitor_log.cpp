@@ -2,12 +2,29 @@
 
 #include <fmt/core.h>
 
+#include "core/log.hpp"
+#include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/writers/table_writer.hpp"
 
 namespace flamebrush::solver {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// A file of ours is what a checkpoint holds, or more or less of the same.
+void keep_if_edited(const fs::path& file, const std::string& saved) {
+  const std::string found = read_text(file);
+  if (found.starts_with(saved) || saved.starts_with(found)) return;
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(kept); ++number)
+    kept = fs::path(file).replace_extension(fmt::format("edited-{}.csv", number));
+  move_file(file, kept);
+  log::note(fmt::format("{} is not as this run left it, so it is kept as {}.", file.string(), kept.string()));
+}
+
+}  // namespace
 
 MonitorLog::MonitorLog(const fs::path& file, fs::path twin, Extent saved, std::string unsaved)
     : twin_(std::move(twin)), saved_(saved), unsaved_(std::move(unsaved)) {
@@ -20,7 +37,11 @@ MonitorLog::MonitorLog(const fs::path& file, fs::path twin, Extent saved, std::s
     throw InputError(fmt::format("{} is damaged or missing. Restore it, or copy {} there.", twin_.string(),
                                  file.string()));
   }
-  replace_file(file, text + unsaved_);
+  // So that a backup made of hard links shares it no longer.
+  if (saved.n_bytes > 0 && fs::hard_link_count(twin_) > 1) replace_file(twin_, text);
+  text += unsaved_;
+  if (fs::exists(file)) keep_if_edited(file, text);
+  replace_file(file, text);
   file_ = File::edit(file);
 }
 

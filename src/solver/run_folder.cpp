@@ -62,7 +62,7 @@ void RunFolder::check_contents(bool resume) const {
     throw InputError(fmt::format(
         "{} holds snapshots, but no checkpoint to continue from. Choose another folder.", folder_.string()));
   }
-  if (fs::exists(monitors()) &&
+  if (!resumes_ && fs::exists(monitors()) &&
       !(fs::is_regular_file(monitors()) && io::head_of(monitors(), 64).starts_with("step,time,time_step,")))
     refuse_stranger(monitors());
   if (const fs::path xdmf = io::native::sidecar_path(snapshots());
@@ -86,7 +86,7 @@ void RunFolder::describe_snapshots(Outputs& outputs) const {
   if (outputs.n_snapshots > 0) outputs.last_snapshot = mark_of(root, outputs.n_snapshots - 1);
 }
 
-double RunFolder::take_up_snapshots(const Outputs& saved, double time) const {
+double RunFolder::take_up_snapshots(const Outputs& saved, const std::string& flow, double time) const {
   if (!fs::exists(snapshots())) {
     if (saved.n_snapshots > 0) {
       log::note(fmt::format("{} is gone, with {} snapshots, so a new file takes the later ones.",
@@ -97,6 +97,10 @@ double RunFolder::take_up_snapshots(const Outputs& saved, double time) const {
   const io::hdf5::Group root = io::native::open(snapshots());
   const Index count = io::native::n_snapshots(root);
   if (count == 0) return -1;
+  if (root.has_attribute("simulation") && root.text("simulation") != flow) {
+    throw InputError(fmt::format("{} is of another run. Put the right file back, or move this one away.",
+                                 snapshots().string()));
+  }
   const bool has_saved =
       saved.n_snapshots == 0 ||
       (count >= saved.n_snapshots && mark_of(root, saved.n_snapshots - 1) == saved.last_snapshot);
@@ -107,7 +111,7 @@ double RunFolder::take_up_snapshots(const Outputs& saved, double time) const {
                     "older copy. Put the right file back, or move this one away.",
                     snapshots().string()));
   }
-  io::native::write_sidecar(snapshots());
+  io::native::update_sidecar(snapshots());
   return time_of(root, count - 1);
 }
 

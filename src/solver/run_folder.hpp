@@ -27,7 +27,7 @@ class RunFolder {
   void describe_snapshots(Outputs& outputs) const;
   /// Makes sure that the stored snapshots are those of a checkpoint at `time` [s], and renews their XDMF
   /// file. Returns the time of the last one [s], or -1.
-  double take_up_snapshots(const Outputs& saved, double time) const;
+  double take_up_snapshots(const Outputs& saved, const std::string& flow, double time) const;
 
  private:
   void check_contents(bool resume) const;

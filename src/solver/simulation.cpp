@@ -116,7 +116,7 @@ void Simulation::begin() {
   const Stopwatch watch;
   Problem problem = case_.problem;
   if (problem.inlet && case_.turbulence) {
-    problem.inlet->turbulence = folder_.checkpoint().folder() / "inflow.h5";
+    problem.inlet->turbulence = folder_.checkpoint().inflow();
     if (!resumes()) spin_up(problem.inlet->turbulence);
   }
   solver_ = std::make_unique<Solver>(std::move(problem), comm_);
@@ -140,7 +140,9 @@ void Simulation::take_up() {
     solver_->resume();
     saved_step_ = solver_->state().clock.step;
     saved_time_ = solver_->state().clock.time;
-    stored_until_ = comm_.max(comm_.is_root() ? folder_.take_up_snapshots(saved, saved_time_) : -1);
+    n_observed_ = saved.n_observed;
+    stored_until_ = comm_.max(
+        comm_.is_root() ? folder_.take_up_snapshots(saved, flow_name(case_.identity), saved_time_) : -1);
     log::line(fmt::format("resuming after step {}, at {:.6g} s", saved_step_, saved_time_));
   }
   if (stored_until_ > saved_time_ * (1 + same_time) && !saved.stepping.empty() &&
@@ -169,6 +171,34 @@ void Simulation::take_up() {
                     unsaved);
 }
 
+void Simulation::rewind_observers() {
+  for (const Observer& observer : *observers_) {
+    const Index n_seen = observer.n_seen_before(saved_step_);
+    if (n_seen >= n_observed_[observer.name]) continue;
+    throw InputError(fmt::format(
+        "the pipeline '{0}' had analysed {1} steps before the checkpoint, but its folder holds {2}. "
+        "Replace the folder '{0}' by the right one, hidden files included. To go on without "
+        "them, rename the pipeline's file.",
+        observer.name, n_observed_[observer.name], n_seen));
+  }
+  for (const Observer& observer : *observers_) {
+    const std::vector<double> times = observer.rewind(saved_step_);
+    std::vector<double> missed;
+    for (double due = observer.schedule.start; due < saved_time_ * (1 - same_time);
+         due = observer.schedule.after(due * (1 + same_time))) {
+      const auto next = std::lower_bound(times.begin(), times.end(), due * (1 - same_time));
+      if (next == times.end() || *next > due * (1 + same_time)) missed.push_back(due);
+    }
+    if (missed.empty()) continue;
+    log::warning(
+        fmt::format(
+            "the pipeline '{}' has no statistics for {} of its times, from {:.6g} to {:.6g} s, so its "
+            "results leave those out.",
+            observer.name, missed.size(), missed.front(), missed.back()),
+        "If it was added later or its times were changed, give it a `start` after them.");
+  }
+}
+
 void Simulation::monitor() {
   const Problem& problem = solver_->problem();
   const double rate = dissipation(problem, solver_->mesh(), solver_->state());
@@ -194,6 +224,9 @@ void Simulation::save() {
   if (clock.step == saved_step_) return;
   Stopwatch watch;
   Outputs outputs{.stepping = stepping_of(case_.problem)};
+  for (const Observer& observer : *observers_)
+    n_observed_[observer.name] = observer.n_seen_before(clock.step);
+  outputs.n_observed = n_observed_;
   if (comm_.is_root()) {
     outputs.monitors = monitors_->save();
     folder_.describe_snapshots(outputs);
@@ -219,16 +252,17 @@ void Simulation::store(const FlowFields* rates) {
            std::find(kept.begin(), kept.end(), name.substr(rate_prefix.size())) == kept.end();
   });
   if (comm_.is_root()) folder_.confirm();
-  io::append_native(folder_.snapshots(), snapshot, partition_, case_.problem.gas.model().description().source,
-                    {.single_precision = case_.snapshots->single_precision});
+  io::append_native(
+      folder_.snapshots(), snapshot, partition_, case_.problem.gas.model().description().source,
+      {.single_precision = case_.snapshots->single_precision, .simulation = flow_name(case_.identity)});
 }
 
-void Simulation::hand_out(const std::vector<Observer>& observers) {
+void Simulation::hand_out() {
   Stopwatch watch;
   const Clock& clock = solver_->state().clock;
   const bool stores =
       case_.snapshots && is_due(case_.snapshots->schedule) && clock.time > stored_until_ * (1 + same_time);
-  const bool observed = std::any_of(observers.begin(), observers.end(),
+  const bool observed = std::any_of(observers_->begin(), observers_->end(),
                                     [&](const Observer& observer) { return is_due(observer.schedule); });
   const FlowFields* rates =
       observed || (stores && !case_.snapshots->rates.empty()) ? &solver_->time_derivatives() : nullptr;
@@ -237,18 +271,18 @@ void Simulation::hand_out(const std::vector<Observer>& observers) {
   timings_["snapshots"] += watch.lap();
   if (!observed) return;
   const FieldSnapshot snapshot = make_snapshot(solver_->problem(), solver_->mesh(), solver_->state(), rates);
-  for (const Observer& observer : observers) {
+  for (const Observer& observer : *observers_) {
     if (is_due(observer.schedule)) observer.observe(snapshot, clock.step);
   }
   timings_["in situ"] += watch.lap();
 }
 
-void Simulation::advance(const std::vector<Observer>& observers) {
+void Simulation::advance() {
   const Stopwatch whole;
   const Clock& clock = solver_->state().clock;
   const double beyond = clock.time * (1 + same_time);
   double limit = case_.snapshots ? std::min(case_.end, case_.snapshots->schedule.after(beyond)) : case_.end;
-  for (const Observer& observer : observers) limit = std::min(limit, observer.schedule.after(beyond));
+  for (const Observer& observer : *observers_) limit = std::min(limit, observer.schedule.after(beyond));
   try {
     comm_.guard([&] {
       solver_->step(limit);
@@ -264,24 +298,23 @@ void Simulation::advance(const std::vector<Observer>& observers) {
   Stopwatch watch;
   if (clock.step % case_.monitor_steps == 0 || has_ended()) monitor();
   timings_["monitors"] += watch.lap();
-  if (clock.lag == 0) hand_out(observers);
+  if (clock.lag == 0) hand_out();
   pause(clock.step, whole.elapsed(), has_ended(), [&] { save(); });
 }
 
 RunCost Simulation::run(const std::vector<Observer>& observers, const Interruptions& interruptions) {
   interruptions_ = interruptions;
+  observers_ = &observers;
   begin();
   const Clock& clock = solver_->state().clock;
   const Clock first = clock;
-  for (const Observer& observer : observers) {
-    if (resumes()) observer.rewind(clock.step, clock.time);
-  }
-  if (clock.lag == 0) hand_out(observers);
+  if (resumes()) rewind_observers();
+  if (clock.lag == 0) hand_out();
   if (clock.time > case_.end * (1 + same_time))
     log::note(fmt::format("the checkpoint is already beyond time.end, {:.6g} s.", case_.end));
   Progress progress;
   while (!has_ended()) {
-    advance(observers);
+    advance();
     const std::string flame =
         case_.flame ? fmt::format(", burning at {:.2f} S_L", clock.consumption_speed / case_.flame->speed)
                     : "";

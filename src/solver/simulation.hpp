@@ -8,11 +8,14 @@ namespace flamebrush::solver {
 
 /// Someone who sees the run's snapshots, with their time derivatives, at given times.
 struct Observer {
+  std::string name;
   Schedule schedule;
   /// After a restart it may see the checkpoint's step again.
   std::function<void(const Snapshot& snapshot, Index step)> observe;
-  /// Told the step and time [s] from which a run resumes, so that it can forget what came later.
-  std::function<void(Index step, double time)> rewind;
+  /// How many of the steps before this one it remembers.
+  std::function<Index(Index step)> n_seen_before;
+  /// Told the step from which a run resumes, it forgets what came later, and gives the times [s] that remain.
+  std::function<std::vector<double>(Index step)> rewind;
 };
 
 /// What a call of Simulation::run cost.
@@ -46,10 +49,11 @@ class Simulation {
   void begin();
   void take_up();
   void spin_up(const std::filesystem::path& file);
-  void advance(const std::vector<Observer>& observers);
+  void advance();
   /// Follows each step, which took `seconds`: saves if that is due, or if the run must stop.
   void pause(Index step, double seconds, bool is_last, const std::function<void()>& save);
-  void hand_out(const std::vector<Observer>& observers);
+  void rewind_observers();
+  void hand_out();
   void store(const FlowFields* rates);
   void monitor();
   void save();
@@ -62,6 +66,8 @@ class Simulation {
   RunFolder folder_;
   Partition partition_;
   Interruptions interruptions_;
+  const std::vector<Observer>* observers_ = nullptr;  ///< During `run`.
+  std::map<std::string, Index> n_observed_;           ///< Also by those that this job lacks.
   std::unique_ptr<Solver> solver_;
   std::optional<MonitorLog> monitors_;
   Index saved_step_ = -1;

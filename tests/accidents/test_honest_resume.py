@@ -251,7 +251,7 @@ def test_the_remedy_for_a_changed_in_situ_pipeline_works(tmp_path, halfway):
     resumed = Simulation(
         tmp_path, FLAME | {"in_situ": {"pipeline": "later.yaml", "every": "0.05 ms"}}, {}, "--resume"
     )
-    assert "has no statistics from before 0.0001 s" in resumed.stderr
+    assert "has no statistics for 1 of its times" in resumed.stderr
     assert (halfway.output / "heat/rate.csv").exists()
 
 
@@ -264,3 +264,50 @@ def test_a_simulation_tells_its_own_snapshots_from_others(tmp_path, halfway):
     assert "is gone, with 2 snapshots" in Simulation(tmp_path, FLAME, {}, "--resume").stderr
     assert len(read_snapshots(halfway.output / "snapshots.h5")) == 2
     assert read_table(halfway.output / "monitors.csv")["step"][0] == 0
+
+
+def test_statistics_and_fields_of_a_sibling_are_refused(tmp_path, halfway):
+    steps = {"time.max_step": "5 us", "time.end": "0.1 ms"}
+    ours = Simulation(tmp_path, FLAME, steps, output="ours").output
+    theirs = Simulation(tmp_path, FLAME, steps | {"chemistry.prandtl": 0.31}, output="theirs").output
+    states = {file.name: file for file in theirs.glob("heat/.checkpoint/*.state")}
+    for files, cause in [
+        (theirs.glob("checkpoint/fields-*"), "is not the file that"),
+        (states.values(), "two checkpoints have been mixed"),
+        (theirs.glob("heat/.checkpoint/*.*"), "its statistics are of the simulation"),
+    ]:
+        shutil.rmtree(halfway.output)
+        shutil.copytree(ours, halfway.output)
+        for file in files:
+            shutil.copy(file, halfway.output / file.relative_to(theirs))
+        assert cause in Simulation(tmp_path, FLAME, {}, "--resume", status=2).stderr
+
+
+def test_lost_in_situ_statistics_stop_the_run_until_they_are_back(tmp_path, halfway):
+    (halfway.output / "heat").rename(tmp_path / "moved")
+    assert "but its folder holds 0" in Simulation(tmp_path, FLAME, {}, "--resume", status=2).stderr
+    shutil.rmtree(halfway.output / "heat")
+    (tmp_path / "moved").rename(halfway.output / "heat")
+    Simulation(tmp_path, FLAME | {"in_situ": []}, {"time.end": "0.16 ms"}, "--resume")
+    for end in ["0.2 ms", "0.25 ms"]:
+        resumed = Simulation(tmp_path, FLAME, {"time.end": end}, "--resume")
+        assert "no statistics for 1 of its times, from 0.00015" in resumed.stderr
+
+
+def test_in_situ_fields_outlast_a_run_into_their_folder_and_follow_a_rollback(tmp_path):
+    pipeline = "analyses: {out: {type: fields, of: T}}"
+    (tmp_path / "heat.yaml").write_text(pipeline)
+    output = Simulation(tmp_path, FLAME, {"time.end": "0.1 ms"}).output
+    early = {file.name: file.read_bytes() for file in output.glob("heat/out/*.vti")}
+    shutil.copytree(output / "checkpoint", tmp_path / "backup")
+    Run(tmp_path, pipeline, "--input", output / "snapshots.h5", output="run/heat")
+    Simulation(tmp_path, FLAME, {}, "--resume")
+    shutil.rmtree(output / "checkpoint")
+    (tmp_path / "backup").rename(output / "checkpoint")
+    (output / "monitors.csv").write_text("mine")
+    Simulation(tmp_path, FLAME, {"time.max_step": "3 us"}, "--resume")
+    files = {file.name: file.read_bytes() for file in output.glob("heat/out/*.vti")}
+    assert len(files) == 4 and early.items() <= files.items()
+    assert (output / "monitors.edited-1.csv").read_text() == "mine"
+    (output / "heat/out" / min(files)).unlink()
+    assert "whose files are gone" in Simulation(tmp_path, FLAME, {}, "--resume").stderr

@@ -73,6 +73,15 @@ def test_earlier_results_that_serve_as_input_are_not_replaced(tmp_path):
         )
 
 
+@pytest.mark.usefixtures("series")
+def test_a_copy_without_the_hidden_files_is_still_ours(tmp_path):
+    pipeline = study(scores=BINNED, out={"type": "fields", "of": "T", "slice": {"z": "middle"}})
+    shutil.copytree(Run(tmp_path, pipeline).output, tmp_path / "copy", ignore=shutil.ignore_patterns(".*"))
+    again = Run(tmp_path, pipeline, "--set", "input.snapshots=0", output="copy")
+    assert "not as flamebrush left it" not in again.stderr
+    assert sorted(file.name for file in (again.output / "out").iterdir()) == ["out.pvd", "out_id000.vti"]
+
+
 def test_the_other_commands_leave_strangers_files_alone(tmp_path):
     (tmp_path / "table.yaml").write_text("{type: free_flame, chemistry: {model: one_step}}")
     (tmp_path / "run").mkdir()

@@ -19,6 +19,8 @@ namespace fs = std::filesystem;
 
 constexpr const char* table_set = "table";
 
+bool is_of_table(const io::OutputFolder::Item& item) { return item.set == table_set; }
+
 TableType chosen_type(const Setting& table) {
   const std::vector<TableType> types{
       autoignition_table(), equilibrium_table(), fgm_table(),   free_flame_table(),
@@ -52,7 +54,7 @@ void check_destination(io::OutputFolder& folder, const Setting& table, const Tab
     if (lacks_inventory) folder.adopt({file, table_set});
     folder.check_replaceable({file, table_set});
   }
-  folder.check_retirable([](const std::string& set) { return set == table_set; });
+  folder.check_retirable(is_of_table);
 }
 
 }  // namespace
@@ -80,8 +82,7 @@ void tabulate(const Setting& table, const std::filesystem::path& folder) {
                                       : fmt::format("{} = {:.5g}{}", variable.name, value,
                                                     variable.unit == "1" ? "" : " " + variable.unit));
   }
-  io::OutputFolder::Commit commit{
-      {}, partial_path("table.h5"), {}, [](const std::string& set) { return set == table_set; }};
+  io::OutputFolder::Commit commit{{}, partial_path("table.h5"), {}, is_of_table};
   const auto staged = [&](const std::string& name) {
     commit.staged.push_back({name, table_set});
     return folder / commit.staging / name;

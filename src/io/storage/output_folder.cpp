@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <bit>
+#include <cstring>
 #include <nlohmann/json.hpp>
 
+#include "core/boxes.hpp"
 #include "core/file.hpp"
-#include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
@@ -30,14 +32,21 @@ bool is_present(const fs::path& path) {
 /// The size and a hash of both ends, which a copy of the folder keeps.
 std::string mark_of(const fs::path& path) {
   if (!fs::is_regular_file(path)) return fs::is_directory(path) ? "folder" : "no file";
-  constexpr std::uint64_t end_bytes = 1 << 16;
+  constexpr std::uint64_t end_bytes = 1 << 19;
   const File file = File::open(path);
   const std::uint64_t size = file.size();
   std::string ends(std::min(size, 2 * end_bytes), '\0');
   const std::size_t half = ends.size() / 2;
   file.read(0, ends.data(), half);
   file.read(size - (ends.size() - half), ends.data() + half, ends.size() - half);
-  return fmt::format("{} {:x}", size, stable_hash(ends));
+  ends.resize(divide_up(std::ssize(ends), 8) * 8);
+  std::uint64_t hash = 0;
+  for (std::size_t at = 0; at < ends.size(); at += 8) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, &ends[at], 8);
+    hash = std::rotl((hash ^ word) * 0x9E3779B97F4A7C15, 31);
+  }
+  return fmt::format("{} {:x}", size, hash);
 }
 
 std::string_view owner_of(std::string_view set) { return set.substr(0, set.find('/')); }
@@ -112,6 +121,12 @@ OutputFolder::~OutputFolder() {
   for (const fs::path& folder : created_) fs::remove(folder, still_in_use);
 }
 
+std::vector<OutputFolder::Item> OutputFolder::items() const {
+  std::vector<Item> all;
+  for (const auto& [file, entry] : inventory_) all.push_back({file, entry.set});
+  return all;
+}
+
 bool OutputFolder::has_set(const std::string& set) const {
   return std::any_of(inventory_.begin(), inventory_.end(),
                      [&](const auto& entry) { return entry.second.set == set; });
@@ -163,7 +178,7 @@ void OutputFolder::check_replaceable(const Item& item) const {
   check_not_input(item.file);
   if (may_replace(item)) return;
   const auto found = inventory_.find(item.file);
-  const char* reason = found == inventory_.end() ? "which flamebrush did not make"
+  const char* reason = found == inventory_.end() ? "which flamebrush did not make, or not for this command"
                        : owner_of(found->second.set) != owner_of(item.set)
                            ? "which another command wrote"
                            : "which has been changed since flamebrush wrote it";
@@ -171,9 +186,9 @@ void OutputFolder::check_replaceable(const Item& item) const {
                                (folder_ / item.file).string(), reason));
 }
 
-void OutputFolder::check_retirable(const std::function<bool(const std::string&)>& retires) const {
+void OutputFolder::check_retirable(const Retires& retires) const {
   for (const auto& [file, entry] : inventory_) {
-    if (retires(entry.set)) check_not_input(file);
+    if (retires({file, entry.set})) check_not_input(file);
   }
 }
 
@@ -182,7 +197,7 @@ void OutputFolder::commit(const Commit& commit) {
   check_retirable(commit.retires);
   Journal journal{inventory_, {}, {}, commit.staging};
   for (const auto& [file, entry] : inventory_) {
-    if (!commit.retires(entry.set)) continue;
+    if (!commit.retires({file, entry.set})) continue;
     journal.next.erase(file);
     if (is_present(folder_ / file)) journal.outgoing[file] = entry.mark;
   }

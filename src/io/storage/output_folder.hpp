@@ -22,14 +22,16 @@ class OutputFolder {
     std::string set;
   };
 
+  /// Whether a file that is listed so far is to go.
+  using Retires = std::function<bool(const Item&)>;
+
   struct Commit {
     /// These wait in `staging`, already on the device. The first replaces its predecessor without a gap.
     std::vector<Item> staged;
     std::filesystem::path staging;  ///< Within the folder.
     /// The caller writes these in place afterwards, so they are ours whatever they hold.
     std::vector<Item> claimed;
-    /// Which sets lose the files that they have so far.
-    std::function<bool(const std::string& set)> retires = [](const std::string&) { return false; };
+    Retires retires = [](const Item&) { return false; };
   };
 
   /// Creates and locks the folder, and completes a commit that was cut short.
@@ -42,6 +44,7 @@ class OutputFolder {
   const std::filesystem::path& path() const { return folder_; }
   const Lock& lock() const { return *lock_; }
 
+  std::vector<Item> items() const;
   bool has_set(const std::string& set) const;
   bool has_files_in(const std::string& subfolder) const;
   /// Lists a file that was written without an inventory, and that the caller knows by its contents.
@@ -54,8 +57,8 @@ class OutputFolder {
   bool may_replace(const Item& item) const;
   /// Throws InputError unless it may, or if that is an input.
   void check_replaceable(const Item& item) const;
-  /// Throws InputError if retiring these sets would remove an input.
-  void check_retirable(const std::function<bool(const std::string& set)>& retires) const;
+  /// Throws InputError if retiring these files would remove an input.
+  void check_retirable(const Retires& retires) const;
 
   /// The old files go before the new ones come, so the two are never seen together. Once it has begun to
   /// change the folder, a commit that is cut short is completed by the next job there.

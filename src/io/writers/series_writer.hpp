@@ -17,6 +17,7 @@ struct WriteOptions {
   bool periodicity_known = true;
   std::optional<double> ambient_pressure;  ///< [Pa]
   std::optional<int> n_flow_dimensions;
+  std::string simulation;    ///< Tells the solver's run that made the data from others.
   bool with_sidecar = true;  ///< Whether a native file gets an XDMF file for viewers.
 };
 

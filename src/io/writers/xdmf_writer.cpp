@@ -58,6 +58,15 @@ std::string tail(Index n_snapshots) {
   return fmt::format("    </Grid>\n  </Domain>\n</Xdmf>\n<!-- {} snapshots -->\n", n_snapshots);
 }
 
+bool lists(const fs::path& xdmf, Index n_snapshots) {
+  const std::string expected = tail(n_snapshots);
+  if (!fs::exists(xdmf) || fs::file_size(xdmf) < expected.size()) return false;
+  const File file = File::open(xdmf);
+  std::string found(expected.size(), '\0');
+  file.read(file.size() - found.size(), found.data(), found.size());
+  return found == expected;
+}
+
 std::string sidecar_grid(const fs::path& file, const hdf5::Group& root, Index index) {
   return xdmf_grid(native::sidecar_path(file), file, root, index,
                    viewer_time(root.group(native::snapshot_path(index)).number("time"), index));
@@ -93,20 +102,20 @@ void write_sidecar(const fs::path& file) {
   replace_file(sidecar_path(file), text + tail(count));
 }
 
+void update_sidecar(const fs::path& file) {
+  if (!lists(sidecar_path(file), n_snapshots(open(file)))) write_sidecar(file);
+}
+
 void extend_sidecar(const fs::path& file, Index index) {
-  const fs::path path = sidecar_path(file);
-  const std::string expected = tail(index);
-  if (index == 0 || !fs::exists(path) || fs::file_size(path) < expected.size()) return write_sidecar(file);
-  const File xdmf = File::edit(path);
+  if (index == 0 || !lists(sidecar_path(file), index)) return write_sidecar(file);
+  const File xdmf = File::edit(sidecar_path(file));
   const std::uint64_t size = xdmf.size();
-  std::string found(expected.size(), '\0');
-  xdmf.read(size - found.size(), found.data(), found.size());
-  if (found != expected) return write_sidecar(file);
+  const std::size_t n_replaced = tail(index).size();
   const std::string text = sidecar_grid(file, open(file), index) + tail(index + 1);
   // Blanks take the room first, so that a full disk leaves the XML whole.
-  const std::string blanks(text.size() - expected.size(), ' ');
+  const std::string blanks(text.size() - n_replaced, ' ');
   xdmf.write(size, blanks.data(), blanks.size());
-  xdmf.write(size - expected.size(), text.data(), text.size());
+  xdmf.write(size - n_replaced, text.data(), text.size());
 }
 
 }  // namespace native
