@@ -59,6 +59,7 @@ std::optional<double> cross_section(Study& study, const Sampling& sampling, int 
   }
   const bool has_mask = study.quantities().mask().is_active();
   if (!has_mask && graph.constant_value(kept)) return whole;
+  if (graph.forgoes(graph::Correction::cross_section)) return whole;
   if (!has_mask && !is_ready) return std::nullopt;
 
   const statistics::Moments by_plane(statistics::Binning({statistics::Bins::of_indices(grid[axis].size())}),

@@ -46,6 +46,11 @@ std::optional<std::array<bool, 3>> moving_axes(Study& study) {
     may_move_across |= !moves[axis] && !study.graph().constant_value(velocity_along(study, axis));
   }
   if (!may_move_across) return moves;
+  if (study.graph().forgoes(graph::Correction::still_axes)) {
+    for (int axis = 0; axis < 3; ++axis)
+      moves[axis] |= !study.graph().constant_value(velocity_along(study, axis));
+    return moves;
+  }
 
   std::vector<NodeId> columns{study.lower_internal("fluid_fraction", {}).node()};
   for (int axis = 0; axis < 3; ++axis) columns.push_back(velocity_along(study, axis));

@@ -136,7 +136,10 @@ bool Fit::add(const Constant& constant) {
   if (model.components == model_.value.components) return study_.graph().is_pending(model.node());
   if (!is_due()) return true;
 
-  const Sides doubled{with(exact_, twice), model};
+  Sides doubled{with(exact_, twice), model};
+  if (doubled.exact.components != exact_.value.components &&
+      study_.graph().forgoes(graph::Correction::fits_in_exact))
+    doubled.exact = exact_.value;
   const bool in_exact = doubled.exact.components != exact_.value.components;
   const Bindings four_times = scaled(study_, constant, 4);
   const Sides quadrupled{in_exact ? with(exact_, four_times) : doubled.exact, with(model_, four_times)};
@@ -152,8 +155,8 @@ bool Fit::add(const Constant& constant) {
 
 void Fit::fit_jointly() {
   if (terms_.size() == 1) joint_ = {terms_[0].alone};
-  // It waits for the scores, so that the first round stays that of earlier versions' checkpoints.
-  if (terms_.size() < 2 || components_.empty()) return;
+  if (terms_.size() < 2 || components_.empty() || study_.graph().forgoes(graph::Correction::joint_fits))
+    return;
   // The steps add up only if the constants stand in separate terms.
   Bindings all_doubled;
   for (const Term& term : terms_) all_doubled.merge(scaled(study_, *term.constant, 2));

@@ -112,10 +112,10 @@ double binned_area(const statistics::Moments& slopes, std::size_t bin) {
   return summary.count > 0 ? summary.mean * summary.weight / width : 0;
 }
 
-bool needs_crossings(const Setting& settings, const statistics::Moments& slopes) {
+bool needs_crossings(const Study& study, const Setting& settings, const statistics::Moments& slopes) {
   constexpr std::size_t fewest_bins = 10;
   constexpr double roughness = 0.02;
-  if (slopes.is_empty()) return false;
+  if (study.graph().forgoes(graph::Correction::level_areas) || slopes.is_empty()) return false;
   // Sums that are smooth over all snapshots need not be so in each, and a few bins do not show whether they
   // are.
   const std::size_t n_bins = slopes.binning().n_bins();

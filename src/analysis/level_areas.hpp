@@ -13,7 +13,7 @@ namespace flamebrush::analysis {
 double binned_area(const statistics::Moments& slopes, std::size_t bin);
 
 /// Whether such sums cannot be trusted for the rows of an analysis. `slopes` is a survey.
-bool needs_crossings(const Setting& settings, const statistics::Moments& slopes);
+bool needs_crossings(const Study& study, const Setting& settings, const statistics::Moments& slopes);
 
 /// The mean area [m^2] in each bin of the only condition, for one snapshot, from where the levels cross the
 /// lines between neighbouring points. It is exact for a flat flame, whatever the bins. None until it is

@@ -60,7 +60,9 @@ double rounding_slack(const Study& study, NodeId node, const statistics::Bins& b
     return physics::rounding_near(study.graph(), study.setup(), node, end) / (bins.logarithmic ? end : 1);
   };
   const double span = bins.logarithmic ? std::log(bins.high / bins.low) : bins.high - bins.low;
-  return std::min(most, n_roundings * std::max(near(bins.low), near(bins.high)) * bins.count / span);
+  const double slack =
+      std::min(most, n_roundings * std::max(near(bins.low), near(bins.high)) * bins.count / span);
+  return slack > 0 && study.graph().forgoes(graph::Correction::single_precision) ? 0 : slack;
 }
 
 }  // namespace

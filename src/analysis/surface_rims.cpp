@@ -42,8 +42,8 @@ std::vector<ConstView> Patch::views() {
   return all;
 }
 
-RimmedGrid::RimmedGrid(const Grid& grid) : rimmed_(grid), shape_(grid.shape()) {
-  for (int axis = 0; axis < 3; ++axis) {
+RimmedGrid::RimmedGrid(const Grid& grid, bool has_rims) : rimmed_(grid), shape_(grid.shape()) {
+  for (int axis = 0; has_rims && axis < 3; ++axis) {
     const Axis& own = grid[axis];
     if (own.is_periodic() || own.size() == 1) continue;
     std::vector<double> points = own.points();

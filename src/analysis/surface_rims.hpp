@@ -25,7 +25,8 @@ class Patch {
 /// A grid with a further point on each open face that has none.
 class RimmedGrid {
  public:
-  explicit RimmedGrid(const Grid& grid);
+  /// Without rims, it is the grid itself.
+  RimmedGrid(const Grid& grid, bool has_rims);
 
   const Grid& grid() const { return rimmed_; }
   /// The place in this grid of a box of the original's points, with the face points beside it.

@@ -227,7 +227,9 @@ bool Trial::try_ranks() {
 }
 
 bool Trial::settle(std::vector<Trial>& trials, std::optional<Index> blocks) {
-  if (!gather_all(trials, blocks.value_or(default_blocks)) || !share_cells(trials)) return false;
+  if (!gather_all(trials, blocks.value_or(default_blocks))) return false;
+  if (trials[0].study_->graph().forgoes(graph::Correction::estimator)) return true;
+  if (!share_cells(trials)) return false;
   if (!blocks && !shrink_blocks(trials)) return false;
   bool complete = true;
   for (Trial& trial : trials) complete = trial.try_ranks() && complete;

@@ -189,10 +189,10 @@ NodeId Graph::filter(const nodes::Filter& filter, NodeId input) {
   if (constant_value(input) || filter.widths == std::array<double, 3>{}) return input;
   // Checkpoints from before the filters were corrected on stretched axes must not match.
   const bool is_uniform = std::all_of(grid_.axes.begin(), grid_.axes.end(), std::mem_fn(&Axis::is_uniform));
-  const NodeId id =
-      insert(fmt::format("filter {} {} {} {}{}", static_cast<int>(filter.kernel), filter.widths[0],
-                         filter.widths[1], filter.widths[2], is_uniform ? "" : " stretched"),
-             {filter, {input}});
+  const NodeId id = insert(
+      fmt::format("filter {} {} {} {}{}", static_cast<int>(filter.kernel), filter.widths[0], filter.widths[1],
+                  filter.widths[2], is_uniform || forgoes(Correction::stretched_filters) ? "" : " stretched"),
+      {filter, {input}});
   for (int axis = 0; axis < 3; ++axis) check_seam(id, axis);
   return id;
 }

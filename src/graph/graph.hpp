@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "core/diagnostic.hpp"
+#include "graph/first_release.hpp"
 #include "graph/operations.hpp"
 #include "numerics/filter.hpp"
 #include "numerics/stencil.hpp"
@@ -98,7 +100,16 @@ struct Doubt {
 /// The scalar fields that expressions lower to. Equal nodes are made once, and constants are folded.
 class Graph {
  public:
-  explicit Graph(Grid grid) : grid_(std::move(grid)) {}
+  explicit Graph(Grid grid, std::shared_ptr<FirstRelease> first_release = nullptr)
+      : grid_(std::move(grid)), first_release_(std::move(first_release)) {}
+
+  /// Whether it continues statistics that the first release began.
+  bool is_as_first_release() const { return first_release_ != nullptr; }
+  /// The same, asked where a correction would change something, so that the user can be told.
+  bool forgoes(Correction correction) const {
+    if (first_release_) first_release_->forgo(correction);
+    return is_as_first_release();
+  }
 
   const Grid& grid() const { return grid_; }
   std::size_t size() const { return nodes_.size(); }
@@ -155,6 +166,7 @@ class Graph {
   std::optional<NodeId> simplify_power(NodeId base, double exponent);
 
   Grid grid_;
+  std::shared_ptr<FirstRelease> first_release_;
   std::vector<Node> nodes_;
   std::unordered_map<std::string, NodeId> ids_;
   std::vector<Doubt> doubts_;

@@ -159,7 +159,10 @@ Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
         "the data has one point along {0}, so derivatives across it (along {0}) are taken as zero.",
         axis_names[axis]));
   }
-  const nodes::Stencil along{axis, kind, order_, coarse_spacing_[axis]};
+  nodes::Stencil along{axis, kind, order_, coarse_spacing_[axis]};
+  const bool is_staggered = kind != StencilKind::first && kind != StencilKind::second;
+  if (is_staggered && along.coarse_spacing > 0 && graph_->forgoes(Correction::coarse_diffusion))
+    along.coarse_spacing = 0;
   const int n_derivatives = kind == StencilKind::to_face ? 0 : (kind == StencilKind::second ? 2 : 1);
   Value result = product_unit(a, {{}, dimension_of("m")}, -n_derivatives);
   for (const NodeId input : a.components) result.components.push_back(graph_->stencil(along, input));

@@ -154,11 +154,18 @@ Setup setup_elsewhere(const Setup& outer, const Snapshot& data, std::optional<do
   Setup setup{data.grid(), data.variables(), pressure, {}, {}, model};
   setup.filter = outer.filter;
   setup.tables = outer.tables;
+  setup.first_release = outer.first_release;
+  const auto corrects = [&](graph::Correction correction) {
+    if (outer.first_release) outer.first_release->forgo(correction);
+    return !outer.first_release;
+  };
   for (const auto& [name, definition] : outer.definitions.all()) {
-    if (!describes_the_data(name, *model) && !converts_stored(definition, outer))
+    if (!describes_the_data(name, *model) &&
+        !(converts_stored(definition, outer) && corrects(graph::Correction::converted_variables)))
       setup.definitions.add(definition);
   }
-  if (outer.progress && (!model->description().single_step || reshapes_progress(setup, *outer.progress)))
+  if (outer.progress && (!model->description().single_step || (reshapes_progress(setup, *outer.progress) &&
+                                                               corrects(graph::Correction::model_progress))))
     setup.progress = outer.progress;
   return setup;
 }

@@ -101,7 +101,7 @@ Flags of_choice(Graph& graph, const std::vector<NodeId>& inputs, std::map<NodeId
 NodeId unless_noise(Graph& graph, const Setup& setup, const graph::Value& gradient, NodeId length,
                     NodeId value, NodeId otherwise) {
   const std::optional<Noise> noise = rounding_noise(graph, setup, gradient);
-  if (!noise) return value;
+  if (!noise || graph.forgoes(graph::Correction::single_precision)) return value;
   // A gradient of m times its noise has a direction to 1 / m, but a curvature only to 1 / (m * spacing). In
   // float32, m is 64 and 512; coarser data has to do with less.
   const double margin = 1 / std::cbrt(coarsest_rounding(graph, setup, gradient.components));
@@ -156,7 +156,8 @@ NodeId cells_without_normal(Graph& graph, const std::vector<NodeId>& nodes) {
   }
   Flags all;
   for (const NodeId id : nodes) all.insert(known[id].begin(), known[id].end());
-  return any_of(graph, all);
+  return !all.empty() && graph.forgoes(graph::Correction::lost_normals) ? graph.constant(0)
+                                                                        : any_of(graph, all);
 }
 
 }  // namespace flamebrush::physics

@@ -94,6 +94,9 @@ Value model_progress(Frame& frame) {
                       ? fmt::format("(T - {}) / {}", step.unburnt_temperature, heating)
                       : "c");
   }
+  if (frame.graph().is_as_first_release() && value.node() != frame("c").node() &&
+      frame.graph().forgoes(graph::Correction::model_progress))
+    return frame("c");
   return {value.components, Dimension{}};
 }
 

@@ -11,7 +11,7 @@
 
 namespace flamebrush::physics {
 
-Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.grid) {
+Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.grid, setup_.first_release) {
   if (setup_.model) {
     for (const chemistry::Species& species : setup_.model->description().species)
       species_.push_back(species.name);
@@ -86,6 +86,8 @@ graph::Mask& Quantities::mask() {
   graph::require_rank(fraction, 0, 0, "fluid_fraction must be a scalar");
   std::vector<graph::NodeId> inputs{fraction.node()};
   fluid_without_gaps_ = fraction.node();
+  const bool has_mask = !graph_.constant_value(fraction.node()) || !gapped_.empty();
+  if (has_mask && graph_.forgoes(graph::Correction::masks)) return mask_.emplace(graph_, graph_.constant(1));
   for (const std::string& name : gapped_) inputs.push_back(graph_.read(name));
   const auto share_with_data = [n_inputs = inputs.size()](std::size_t size, const double* const* in,
                                                           double* const* out) {

@@ -7,6 +7,7 @@
 #include "core/text.hpp"
 #include "physics/catalogue.hpp"
 #include "physics/frame.hpp"
+#include "physics/released_entries.hpp"
 
 namespace flamebrush::physics {
 namespace {
@@ -157,7 +158,8 @@ std::optional<Value> Frame::compute(const std::string& name, const Place& place)
     // Any scalar may stand in for c, as in curvature(c=T).
     return name == "c" ? value_of(*bound) : admit(value_of(*bound), name, bound->place());
   }
-  if (name == "fluid_fraction" && owner_->mask_) return Value{{owner_->mask_->fluid()}, Dimension{}};
+  if (name == "fluid_fraction" && owner_->mask_ && !graph().is_as_first_release())
+    return Value{{owner_->mask_->fluid()}, Dimension{}};
   const Meaning meaning = meaning_of(name);
   const Definition* state =
       meaning.entry.definition != nullptr ? meaning.entry.definition : meaning.defined.definition;
@@ -304,9 +306,10 @@ Value Frame::call(const std::string& name, const Expression& expression) {
 
 Value Frame::expand(const std::string& name, const Meaning& meaning, Arguments arguments,
                     const Place& place) {
-  const Definition& definition = *meaning.chosen().definition;
   const bool of_catalogue = meaning.defined.definition == nullptr;
-  owner_->used_.insert(&definition);
+  const Definition& chosen = *meaning.chosen().definition;
+  const Definition& definition = of_catalogue ? as_released(chosen, *this) : chosen;
+  owner_->used_.insert(&chosen);
   Frame inner = *this;
   inner.in_catalogue_ = of_catalogue;
   inner.parameters_ = &arguments;

@@ -2,6 +2,7 @@
 
 #include "chemistry/model.hpp"
 #include "flamebrush/core/snapshot.hpp"
+#include "graph/first_release.hpp"
 #include "numerics/filter.hpp"
 #include "physics/definition.hpp"
 
@@ -54,6 +55,7 @@ struct Setup {
   mutable std::shared_ptr<LaminarCache> laminar;       ///< What has been computed from the flamelet so far.
   std::map<std::string, std::shared_ptr<Tabulated>> tables;  ///< By name. See tabulated.hpp.
   std::map<std::string, std::string> renamed;  ///< The names of variables, by their spelling in the files.
+  std::shared_ptr<graph::FirstRelease> first_release;  ///< Null, unless its statistics are continued.
 };
 
 }  // namespace flamebrush::physics

@@ -34,22 +34,27 @@ void check_scratch_space(const fs::path& folder, Index n_bytes) {
   }
 }
 
-/// Those of the checkpoint that the run is likely to continue.
-Facts earlier_facts(const RunOptions& options) {
-  if (!options.resume) return {};
+/// The first rank's, on all.
+Facts broadcast(const Facts& own, const Communicator& comm) {
   std::string text;
-  try {
-    const Checkpoint current = Checkpoint::current(options.output);
-    if (options.comm.is_root() && current.exists()) {
-      for (const auto& [name, value] : current.facts()) text += name + '\0' + value + '\0';
-    }
-  } catch (const InputError&) {
-    text.clear();  // Damage is reported once the folder is locked.
-  }
-  const std::vector<std::string> parts = split(options.comm.broadcast(text), '\0');
+  for (const auto& [name, value] : own) text += name + '\0' + value + '\0';
+  const std::vector<std::string> parts = split(comm.broadcast(text), '\0');
   Facts facts;
   for (std::size_t i = 0; i + 1 < parts.size(); i += 2) facts[parts[i]] = parts[i + 1];
   return facts;
+}
+
+/// Those of the checkpoint that the run is likely to continue.
+Facts earlier_facts(const RunOptions& options) {
+  if (!options.resume) return {};
+  Facts facts;
+  try {
+    const Checkpoint current = Checkpoint::current(options.output);
+    if (options.comm.is_root() && current.exists()) facts = current.facts();
+  } catch (const InputError&) {
+    facts.clear();  // Damage is reported once the folder is locked.
+  }
+  return broadcast(facts, options.comm);
 }
 
 }  // namespace
@@ -57,16 +62,17 @@ Facts earlier_facts(const RunOptions& options) {
 Campaign::Campaign(Setting pipeline, const DataDescription& data, RunOptions options,
                    std::optional<std::size_t> n_snapshots)
     : options_(std::move(options)),
-      evaluation_(respelt(std::move(pipeline), earlier_facts(options_), data), data),
+      data_(data),
+      evaluation_(std::in_place, respelt(std::move(pipeline), earlier_facts(options_), data), data),
       checkpoint_(Checkpoint::current(options_.output)) {
   const Communicator& comm = options_.comm;
   const double own_budget = options_.memory_bytes
                                 ? static_cast<double>(*options_.memory_bytes)
                                 : default_memory_share * usable_memory_bytes() / comm.n_ranks_on_node();
   options_.memory_bytes = static_cast<Index>(-comm.max(-own_budget));  // All ranks must make the same plan.
-  memory_.fit(evaluation_, *options_.memory_bytes, n_snapshots, comm);
+  memory_.fit(*evaluation_, *options_.memory_bytes, n_snapshots, comm);
   if (options_.scratch.empty()) options_.scratch = checkpoint_.staging();
-  evaluation_.staging().folder = checkpoint_.staging();
+  evaluation_->staging().folder = checkpoint_.staging();
   costs_.timings["set-up"] = watch_.elapsed();
 }
 
@@ -77,14 +83,14 @@ graph::Resources Campaign::resources(const Communicator& comm, std::optional<Par
 bool Campaign::open(const std::set<std::string>& inputs, const Resuming& resuming) {
   is_in_situ_ = !resuming.check_inputs;
   inputs_ = inputs;
-  inputs_.insert(evaluation_.pipeline().place().source);
+  inputs_.insert(evaluation_->pipeline().place().source);
   if (options_.comm.is_root()) folder_.emplace(options_.output).protect(inputs_);
   const bool resumes = options_.resume && resume(resuming);
   if (options_.comm.is_root()) {
-    check_destination(*folder_, evaluation_, resumes ? checkpoint_.run_id() : "");
+    check_destination(*folder_, *evaluation_, resumes ? checkpoint_.run_id() : "");
     if (!resumes) {
       set_current_aside(options_.output, resuming.how_to_resume);
-      checkpoint_.start(facts_of(evaluation_));
+      checkpoint_.start(facts_of(*evaluation_));
     }
     checkpoint_.set_finished(false);
     create_folder(checkpoint_.staging());
@@ -98,15 +104,22 @@ bool Campaign::resume(const Resuming& resuming) {
   const Communicator& comm = options_.comm;
   std::string names;
   if (comm.is_root()) {
-    for (const Checkpoint& candidate : resuming.choose(all_checkpoints(options_.output)))
+    for (const Checkpoint& candidate : resuming.choose(all_checkpoints(options_.output))) {
+      // With no step to agree with, there is no reason to forgo a correction.
+      if (is_in_situ_ && candidate.n_records() == 0 && candidate.is_of_earlier_version()) continue;
       names += candidate.folder().filename().string() + " ";
+    }
   }
+  const Setting pipeline = evaluation_->pipeline();
   std::exception_ptr refusal;
   for (const std::string& name : split(comm.broadcast(names), ' ')) {
     if (name.empty()) continue;
     const Checkpoint candidate(options_.output / name);
     try {
       comm.guard([&] {
+        const bool is_released = is_in_situ_ && comm.is_root() && candidate.is_of_earlier_version();
+        if (const Facts before = broadcast(is_released ? candidate.facts() : Facts{}, comm); !before.empty())
+          lower_as_first_release(before);
         if (comm.is_root()) check_facts(candidate, resuming);
         comm.barrier();
         if (resuming.check_inputs) resuming.check_inputs(candidate);
@@ -114,6 +127,7 @@ bool Campaign::resume(const Resuming& resuming) {
     } catch (const InputError&) {
       // One that was set aside may well be of another study.
       if (candidate.folder() == checkpoint_.folder()) refusal = std::current_exception();
+      if (!evaluation_ || evaluation_->setup().first_release) lower(pipeline, nullptr);
       continue;
     }
     if (comm.is_root()) take_up(candidate);
@@ -123,8 +137,20 @@ bool Campaign::resume(const Resuming& resuming) {
   return false;
 }
 
+void Campaign::lower_as_first_release(const Facts& before) {
+  const auto first_release = std::make_shared<graph::FirstRelease>();
+  Setting pipeline = evaluation_->pipeline();
+  if (drop_added_analysis(pipeline, before)) first_release->forgo(graph::Correction::added_analysis);
+  lower(std::move(pipeline), first_release);
+}
+
+void Campaign::lower(Setting pipeline, std::shared_ptr<graph::FirstRelease> first_release) {
+  evaluation_.emplace(std::move(pipeline), data_, std::move(first_release));
+  evaluation_->staging().folder = checkpoint_.staging();
+}
+
 void Campaign::check_facts(const Checkpoint& checkpoint, const Resuming& resuming) const {
-  const Difference difference = compare_facts(checkpoint.facts(), facts_of(evaluation_));
+  const Difference difference = compare_facts(checkpoint.facts(), facts_of(*evaluation_));
   if (!difference) return;
   if (!difference.is_correction) {
     throw InputError(fmt::format("cannot resume in {}: {}. Undo that, or {}.", options_.output.string(),
@@ -133,8 +159,8 @@ void Campaign::check_facts(const Checkpoint& checkpoint, const Resuming& resumin
   if (is_in_situ_) {
     throw InputError(
         fmt::format("cannot resume in {}: an earlier flamebrush gathered statistics there that this one "
-                    "has corrected, and the two cannot be pooled. Finish the run with that version, or {}.",
-                    options_.output.string(), resuming.otherwise));
+                    "cannot continue. Perhaps {}. Undo that, finish the run with that version, or {}.",
+                    options_.output.string(), difference.change, resuming.otherwise));
   }
   log::note("the checkpoint holds statistics that this version has corrected, so they are gathered again.");
 }
@@ -150,7 +176,7 @@ void Campaign::reopen() {
 }
 
 bool Campaign::checks_data(const Round& round) const {
-  const std::vector<Round>& all = evaluation_.rehearsal();
+  const std::vector<Round>& all = evaluation_->rehearsal();
   const auto widest = std::max_element(all.begin(), all.end(), [](const Round& a, const Round& b) {
     return a.variables.size() < b.variables.size();
   });
@@ -166,7 +192,7 @@ checks::Findings Campaign::process(const Round& round, graph::Executor& executor
   costs_.planned_memory_bytes = std::max(costs_.planned_memory_bytes, plan.peak_bytes);
   costs_.planned_scratch_bytes = std::max(costs_.planned_scratch_bytes, plan.scratch_bytes);
   check_scratch_space(options_.scratch, plan.scratch_bytes);
-  evaluation_.staging().snapshot = record.snapshot;
+  evaluation_->staging().snapshot = record.snapshot;
   std::vector<std::unique_ptr<statistics::Accumulator>> results;
   Stopwatch watch;
   const io::Digests digests(snapshot, is_in_situ_ ? std::vector<std::string>{} : round.variables,
@@ -180,7 +206,7 @@ checks::Findings Campaign::process(const Round& round, graph::Executor& executor
     watch.lap();
   };
   if (checks_data(round)) {
-    record.findings = evaluation_.examination().during(digests, comm, block, work);
+    record.findings = evaluation_->examination().during(digests, comm, block, work);
     costs_.timings["checking the data"] += watch.lap();
   } else {
     work(digests);
@@ -221,12 +247,12 @@ void Campaign::finish_round(Round round, std::span<const analysis::SnapshotInfo>
     statistics::merge_bytes(*shared, comm.broadcast(total ? statistics::to_bytes(*total) : ""));
     total = shared;
   }
-  evaluation_.finish_round(std::move(totals));
+  evaluation_->finish_round(std::move(totals));
   rounds_.push_back(std::move(round));
 }
 
 void Campaign::restart() {
-  evaluation_.restart();
+  evaluation_->restart();
   rounds_.clear();
 }
 
@@ -235,7 +261,7 @@ Results Campaign::finish(Results results) {
   if (options_.comm.is_root()) {
     const Stopwatch watch;
     analysis::Findings findings =
-        collect_findings(evaluation_, checkpoint_, rounds_, results.snapshots, options_.scratch);
+        collect_findings(*evaluation_, checkpoint_, rounds_, results.snapshots, options_.scratch);
     for (const Diagnostic& diagnostic : findings.remarks.diagnostics()) log::report(diagnostic);
     memory_.tell_of_excess();
     results.tables = std::move(findings.tables);
@@ -246,7 +272,7 @@ Results Campaign::finish(Results results) {
     results.timings = costs_.timings;
     results.timings["tables"] = watch.elapsed();
     results.seconds = watch_.elapsed();
-    publish(*folder_, evaluation_, checkpoint_, results, findings.later_files);
+    publish(*folder_, *evaluation_, checkpoint_, results, findings.later_files);
     checkpoint_.set_finished(!is_in_situ_);
     drop_passed_checkpoints(options_.output);
     results.timings["writing results"] = watch_.elapsed() - results.seconds;

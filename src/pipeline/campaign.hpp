@@ -28,7 +28,7 @@ class Campaign {
   Campaign(Setting pipeline, const DataDescription& data, RunOptions options,
            std::optional<std::size_t> n_snapshots = {});
 
-  Evaluation& evaluation() { return evaluation_; }
+  Evaluation& evaluation() { return *evaluation_; }
   MemoryBudget& memory() { return memory_; }
   const MemoryBudget& memory() const { return memory_; }
   Checkpoint& checkpoint() { return checkpoint_; }
@@ -78,12 +78,16 @@ class Campaign {
   bool checks_data(const Round& round) const;
   /// Returns whether one of the folder's checkpoints has become the current one.
   bool resume(const Resuming& resuming);
+  /// Makes the evaluation anew, as the first release defined it for a checkpoint with these facts.
+  void lower_as_first_release(const Facts& before);
+  void lower(Setting pipeline, std::shared_ptr<graph::FirstRelease> first_release);
   void check_facts(const Checkpoint& checkpoint, const Resuming& resuming) const;
 
   Stopwatch watch_;
   RunOptions options_;
+  DataDescription data_;
   MemoryBudget memory_{options_.account};
-  Evaluation evaluation_;
+  std::optional<Evaluation> evaluation_;  ///< Always there, but `open` may make it anew.
   Checkpoint checkpoint_;
   std::optional<io::OutputFolder> folder_;  ///< On the first rank.
   std::set<std::string> inputs_;

@@ -215,7 +215,6 @@ analysis::Totals Checkpoint::merge(const Round& round,
   for (std::size_t i = 0; i < round.keys.size(); ++i)
     sums[round.keys[i]] = round.sinks[i].prototype ? round.sinks[i].prototype->fresh() : nullptr;
   for (const analysis::SnapshotInfo& snapshot : snapshots) {
-    if (has_late_rounds_ && !has(round, snapshot.label)) continue;
     const bool is_format_1 = fs::exists(file(round.ordered_id, snapshot.label));
     const File in = File::open(file(is_format_1 ? round.ordered_id : round.id, snapshot.label));
     std::uint64_t offset = 0;

@@ -29,8 +29,6 @@ class Checkpoint {
   /// Whether all that it holds is published, and could be gathered again from stored data.
   bool is_finished() const;
   void set_finished(bool finished) const;
-  /// Lets `merge` pass over snapshots that lack a round, as those do that an earlier version saw in situ.
-  void allow_late_rounds() { has_late_rounds_ = true; }
 
   struct Record {
     analysis::SnapshotInfo snapshot;
@@ -60,7 +58,6 @@ class Checkpoint {
   std::vector<std::filesystem::path> state_files() const;
 
   std::filesystem::path folder_;
-  bool has_late_rounds_ = false;
 };
 
 /// The label of a snapshot that is analysed in situ.

@@ -45,10 +45,11 @@ void check_names(const Setting& analyses) {
 
 }  // namespace
 
-Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
+Evaluation::Evaluation(Setting pipeline, const DataDescription& data,
+                       std::shared_ptr<graph::FirstRelease> first_release)
     : pipeline_(std::move(pipeline)),
       data_(data),
-      quantities_(make_setup(pipeline_, data)),
+      quantities_(make_setup(pipeline_, data, std::move(first_release))),
       widths_(parse_widths(pipeline_, quantities_)) {
   check_names(pipeline_.at("analyses"));
   rehearse();
@@ -108,7 +109,8 @@ void Evaluation::check_unused_definitions() {
 void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
   // The checks' surveys wait for the second round, so that the first stays that of earlier versions'
   // checkpoints.
-  const bool may_survey = !ledger_.finished.empty() || ledger_.findings != nullptr;
+  const bool may_survey =
+      (!ledger_.finished.empty() || ledger_.findings != nullptr) && !graph().is_as_first_release();
   int group = 0;
   for (const Setting& settings : pipeline_["analyses"].entries()) {
     const analysis::AnalysisType& type = analysis::type_of(settings);

@@ -19,7 +19,8 @@ struct Round {
 class Evaluation {
  public:
   /// Checks the whole pipeline, and throws InputError at the first fault.
-  Evaluation(Setting pipeline, const DataDescription& data);
+  Evaluation(Setting pipeline, const DataDescription& data,
+             std::shared_ptr<graph::FirstRelease> first_release = nullptr);
 
   const Setting& pipeline() const { return pipeline_; }
   const DataDescription& data() const { return data_; }

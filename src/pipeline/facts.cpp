@@ -15,6 +15,10 @@ constexpr const char* statistics_fact = "the statistics";
 constexpr const char* first_round_fact = "what the analyses compute";
 constexpr const char* chemistry_fact = "the chemistry";
 constexpr std::string_view grid_fact = "the grid along ";
+/// What the pipeline flame_surface_density has gained since the first release.
+constexpr const char* added_analysis = "density_in_les";
+constexpr const char* added_definition = "u_prime_les";
+constexpr const char* order_fact = "the order of the analyses";
 
 void flatten(const Setting& setting, const std::string& key, Facts& facts) {
   if (!setting.is_map()) {
@@ -26,7 +30,7 @@ void flatten(const Setting& setting, const std::string& key, Facts& facts) {
     flatten(entry, key.empty() ? entry.key() : key + "." + entry.key(), facts);
     order.push_back(entry.key());
   }
-  if (key == "analyses") facts["the order of the analyses"] = join(order);
+  if (key == "analyses") facts[order_fact] = join(order);
 }
 
 std::string digest(std::string_view text) { return fmt::format("digest {:x}", stable_hash(text)); }
@@ -54,6 +58,24 @@ std::string value_of(const Facts& facts, const std::string& name) {
 }
 
 bool is_key(const std::string& name) { return !name.starts_with("the ") && name != first_round_fact; }
+
+bool has_gained_analysis(const Facts& before, const Facts& now) {
+  const std::string type = fmt::format("analyses.{}.type", added_analysis);
+  return !before.contains(statistics_fact) && !before.contains(type) && now.contains(type);
+}
+
+bool is_of_added_analysis(const std::string& name) {
+  return name.starts_with(fmt::format("analyses.{}.", added_analysis)) || name.ends_with(added_definition) ||
+         name == order_fact;
+}
+
+void remove_entry(Setting& pipeline, const std::string& map, const std::string& key) {
+  const std::vector<Setting> entries = pipeline[map].entries();
+  pipeline.set(map, Setting::parse("{}", pipeline.place().source));
+  for (const Setting& entry : entries) {
+    if (entry.key() != key) pipeline.set(map + "." + entry.key(), entry);
+  }
+}
 
 /// Detailed chemistry records its settings as they were written, so a default that is spelt out would count.
 void respell_chemistry(Setting& pipeline, const Facts& before, const DataDescription& data) {
@@ -109,6 +131,7 @@ Difference compare_facts(const Facts& before, const Facts& now) {
     const std::string was = value_of(before, name);
     const std::string is = value_of(now, name);
     if (was == is || name == statistics_fact || name == first_round_fact) continue;
+    if (has_gained_analysis(before, now) && is_of_added_analysis(name)) continue;
     // Format 1 has no digest of the data, nor of later rounds and files, so the keys must vouch for them.
     const bool vouches =
         name.starts_with("analyses.") || (name.starts_with("input.") && name != "input.mechanism");
@@ -128,6 +151,16 @@ Difference compare_facts(const Facts& before, const Facts& now) {
   return {
       "a flamelet or table that the pipeline names has changed, or the data's variables or their precision",
       is_format_1};
+}
+
+bool drop_added_analysis(Setting& pipeline, const Facts& before) {
+  Facts now;
+  flatten(pipeline, "", now);
+  if (!has_gained_analysis(before, now)) return false;
+  remove_entry(pipeline, "analyses", added_analysis);
+  if (!before.contains(fmt::format("define.{}", added_definition)))
+    remove_entry(pipeline, "define", added_definition);
+  return true;
 }
 
 Setting respelt(Setting pipeline, const Facts& before, const DataDescription& data) {

@@ -21,6 +21,10 @@ struct Difference {
 };
 Difference compare_facts(const Facts& before, const Facts& now);
 
+/// Of the ready pipelines, one has gained an analysis since the first release. Returns whether that release
+/// saved these facts without it, and if so takes it out.
+bool drop_added_analysis(Setting& pipeline, const Facts& before);
+
 /// The pipeline, with each value that says what it said before spelt as before. So no label changes, and no
 /// rounding of a unit.
 Setting respelt(Setting pipeline, const Facts& before, const DataDescription& data);

@@ -118,32 +118,38 @@ void InSitu::restore() {
   }
   if (saved_.empty()) return;
 
-  // Each round is settled on the first snapshot that has it.
-  const bool is_old = ask_root([&] { return checkpoint.is_of_earlier_version(); });
+  // Each round is settled on the first snapshot.
+  const std::shared_ptr<graph::FirstRelease> first_release = campaign_->evaluation().setup().first_release;
   bool last_is_whole = true;
   while (auto round = campaign_->evaluation().next_round()) {
     const auto has_it = [&](const auto& entry) {
       return ask_root([&] { return checkpoint.has(*round, entry.second.label); });
     };
-    const auto first = std::find_if(saved_.begin(), saved_.end(), has_it);
-    if (first != saved_.begin() && is_old) {
-      checkpoint.allow_late_rounds();
-      log::warning(
-          "the steps that an earlier flamebrush analysed lack statistics that this one adds, such as joint "
-          "fits and the finer bins of an estimator. What needs them comes from the later steps alone.",
-          "For results over the same steps, give the analyses another folder.");
+    last_is_whole = last_is_whole && has_it(*saved_.rbegin());
+    if (has_it(*saved_.begin())) {
+      campaign_->finish_round(std::move(*round), std::span(&saved_.begin()->second, 1));
+      continue;
     }
-    if (first == saved_.end() && !is_old && saved_.size() > 1) {
-      throw InputError(
-          fmt::format("cannot resume in {}: the steps saved there lack statistics that the pipeline "
-                      "now asks for. Undo the change of the pipeline, or give it another folder.",
-                      options_.output.string()));
-    }
-    last_is_whole = last_is_whole && (first != saved_.end() ? has_it(*saved_.rbegin()) : is_old);
-    if (first == saved_.end()) break;
-    campaign_->finish_round(std::move(*round), std::span(&first->second, 1));
+    // Format 1 vouches for its first round alone, so a further state may be this round by other keys.
+    if (saved_.size() == 1 &&
+        !(first_release && ask_root([&] { return checkpoint.n_records() > campaign_->rounds().size(); })))
+      break;
+    throw InputError(fmt::format(
+        "cannot resume in {}: the steps saved there lack statistics that the pipeline now asks for. {}, or "
+        "give it another folder.",
+        options_.output.string(),
+        first_release ? "Finish the run with the flamebrush that began it"
+                      : "Undo the change of the pipeline"));
   }
   if (!last_is_whole) drop_from(saved_.rbegin()->first);  // The host was killed between its rounds.
+  if (const std::string flaws = first_release ? first_release->flaws() : ""; !flaws.empty()) {
+    log::warning(
+        fmt::format("an earlier flamebrush began the statistics in {}, so they keep its definitions, for all "
+                    "steps to agree: {}.",
+                    options_.output.string(), flaws),
+        "For corrected ones, run the pipeline on stored snapshots, or a copy of it under another name from "
+        "now on.");
+  }
 }
 
 void InSitu::drop_from(std::int64_t position) {

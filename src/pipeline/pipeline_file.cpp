@@ -159,7 +159,8 @@ void check_keys(const Setting& pipeline) {
                        "derivatives", "include", "define", "analyses"});
 }
 
-physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) {
+physics::Setup make_setup(const Setting& pipeline, const DataDescription& data,
+                          std::shared_ptr<graph::FirstRelease> first_release) {
   check_keys(pipeline);
   physics::Setup setup{data.grid, data.variables, data.ambient_pressure, data.storage,
                        data.n_flow_dimensions};
@@ -168,6 +169,7 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) 
     if (decision.stored != decision.name && std::any_of(data.variables.begin(), data.variables.end(), is_it))
       setup.renamed.emplace(decision.stored, decision.name);
   }
+  setup.first_release = std::move(first_release);
   setup.filter = parse_filter(pipeline["filter"]);
   setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);

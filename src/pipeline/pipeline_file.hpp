@@ -30,7 +30,8 @@ DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> 
 void check_keys(const Setting& pipeline);
 
 /// Gathers all that gives a pipeline's expressions their meaning.
-physics::Setup make_setup(const Setting& pipeline, const DataDescription& data);
+physics::Setup make_setup(const Setting& pipeline, const DataDescription& data,
+                          std::shared_ptr<graph::FirstRelease> first_release = nullptr);
 
 /// The widths under `filter`, which may be multiples of a constant such as delta_th.
 std::vector<physics::FilterWidth> parse_widths(const Setting& pipeline, physics::Quantities& quantities);

@@ -142,7 +142,7 @@ def test_the_library_shows_only_the_public_api():
 
 
 @pytest.mark.parametrize("released", [False, True])
-def test_steps_that_lack_a_round_are_kept_if_an_earlier_version_saved_them(study, tmp_path, capfd, released):
+def test_a_step_that_was_killed_between_its_rounds_does_not_count(study, tmp_path, released):
     """The bins' range takes a round of its own, and their statistics a second."""
     study.write_text(STUDY.replace("range: [300, 1300], ", ""))
     folder = tmp_path / "out/.checkpoint"
@@ -151,14 +151,11 @@ def test_steps_that_lack_a_round_are_kept_if_an_earlier_version_saved_them(study
     first_round = min(folder.glob("*.state"), key=lambda file: file.stat().st_mtime_ns).stem.split("-")[1]
     for state in folder.glob("*.state"):
         is_of_last_step = b'"position":2' in state.read_bytes()
-        if state.stem.split("-")[1] != first_round and (released or is_of_last_step):
+        if state.stem.split("-")[1] != first_round and is_of_last_step:
             state.unlink()
     if released:
         manifest["format_version"] = 1
         del manifest["facts"]["the statistics"]
         (folder / "manifest.json").write_text(json.dumps(manifest))
-    capfd.readouterr()
     assert simulate(study, [4]).finish() == 0
-    # Otherwise the host was killed between the rounds of step 2, which so does not count.
-    assert tables(tmp_path / "out")["all"]["count"][0] == (3 if released else 2) * np.prod(SHAPE)
-    assert ("from the later steps alone" in capfd.readouterr().err) == released
+    assert tables(tmp_path / "out")["all"]["count"][0] == 2 * np.prod(SHAPE)

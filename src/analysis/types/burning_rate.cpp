@@ -47,7 +47,7 @@ void check_section(const Study& study, int axis, double area_ratio) {
 /// so only that is worth the further pass.
 void check_single_flame(Study& study, const Sampling& sampling, int axis, double flat_area,
                         double area_ratio) {
-  if (study.grid()[axis].is_periodic() || !(area_ratio > 1.8)) return;
+  if (study.grid()[axis].is_periodic() || !(area_ratio > 1.8) || study.graph().is_as_first_release()) return;
   const Named slope = study.lower_internal(fmt::format("grad(c)_{}", axis_names[axis]), {});
   const auto* moments = study.gather(sampling.columns({slope}, false), statistics::Moments({}, 1));
   if (moments == nullptr) return;

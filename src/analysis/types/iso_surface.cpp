@@ -130,7 +130,7 @@ class SurfaceWriter {
   io::Surface held_;
 };
 
-void triangulate(const graph::Captured& captured, const std::vector<double>& levels,
+void triangulate(const graph::Captured& captured, const std::vector<double>& levels, bool has_rims,
                  statistics::Accumulator& moments, SurfaceWriter* writer) {
   const Box& block = captured.partition.block();
   if (block.empty()) return;
@@ -139,7 +139,7 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
   const Index n_cells = captured.work_bytes / bytes_per_cell;
   const auto edge = static_cast<Index>(std::clamp(std::cbrt(n_cells), 4.0, 32.0));
   const Tiling tiles(block, {edge, edge, edge});
-  const RimmedGrid rimmed(captured.grid);
+  const RimmedGrid rimmed(captured.grid, has_rims);
   for (Index first = 0; first < tiles.size(); first += n_threads()) {
     std::vector<std::vector<Cut>> found(std::min<Index>(n_threads(), tiles.size() - first));
     parallel_for(std::ssize(found), [&](Index i) {
@@ -227,17 +227,17 @@ void run(const Setting& settings, Study& study) {
       statistics::Binning({statistics::Bins::of_indices(std::ssize(levels))}), quantities.size() + 1);
   const std::optional<Series> series = writes ? std::optional(Series(study)) : std::nullopt;
   if (series) sink.output = series->relative_stem().string() + "|" + join(names, "|");
-  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* moments) {
-    if (!series) return triangulate(captured, levels, *moments, nullptr);
-    SurfaceWriter writer(*series, names, captured);
-    triangulate(captured, levels, *moments, &writer);
-    writer.finish();
-  };
-  // Checkpoints from before surfaces reached the faces of an open axis must not match.
   const bool is_closed = std::all_of(study.grid().axes.begin(), study.grid().axes.end(),
                                      [](const Axis& axis) { return axis.is_periodic() || axis.size() == 1; });
+  const bool has_rims = !is_closed && !study.graph().forgoes(graph::Correction::surface_rims);
+  sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* moments) {
+    if (!series) return triangulate(captured, levels, has_rims, *moments, nullptr);
+    SurfaceWriter writer(*series, names, captured);
+    triangulate(captured, levels, has_rims, *moments, &writer);
+    writer.finish();
+  };
   const auto gathered = study.capture(
-      std::move(sink), "iso-surfaces " + settings["levels"].to_json() + (is_closed ? "" : " to the faces"));
+      std::move(sink), "iso-surfaces " + settings["levels"].to_json() + (has_rims ? " to the faces" : ""));
   if (!gathered || !study.reports()) return;
   report(static_cast<const statistics::Moments&>(**gathered), field, levels, quantities, sampling, study);
   if (series) series->write_index(study, ".pvd", {".pvtp", ".vtp"}, io::write_pvd);

@@ -72,7 +72,7 @@ void add_marker(const Setting& settings, const Named& marker, const Sampling& sa
   if (all_slopes == nullptr || slopes == nullptr || layer == nullptr || planes == nullptr) return;
   const statistics::Bins& bins = binning->conditions()[0];
   double thickness = layer->summary(0, 0).mean * layer->summary(0, 0).weight / binned_area(*slopes, peak_bin);
-  if (peak > 0 && needs_crossings(settings, *all_slopes)) {
+  if (peak > 0 && needs_crossings(study, settings, *all_slopes)) {
     const auto areas = crossed_areas(study, sampling, bins);
     const auto volume = volume_above(study, sampling, marker.node(), threshold * peak);
     if (!areas || !volume) return;

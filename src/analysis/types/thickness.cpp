@@ -30,7 +30,8 @@ void run(const Setting& settings, Study& study) {
   const auto* moments = study.gather(columns, statistics::Moments(*binning, 3));
   if (overall == nullptr || moments == nullptr) return;
   std::optional<std::vector<double>> areas;
-  if (needs_crossings(settings, *overall)) areas = crossed_areas(study, sampling, binning->conditions()[0]);
+  if (needs_crossings(study, settings, *overall))
+    areas = crossed_areas(study, sampling, binning->conditions()[0]);
   if (!study.reports()) return;
 
   sampling.report_rejected(*moments);

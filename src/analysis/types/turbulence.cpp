@@ -36,7 +36,8 @@ std::optional<std::array<bool, 3>> extruded_axes(Study& study, const Fluctuation
   bool complete = true;
   for (int axis = 0; axis < 3; ++axis) {
     const Axis& points = study.grid()[axis];
-    if (points.size() == 1 || points.size() > most_cells) continue;
+    if (points.size() == 1 || points.size() > most_cells || graph.forgoes(graph::Correction::still_axes))
+      continue;
     graph::NodeId change = graph.constant(0);
     for (const graph::NodeId component : velocity.components) {
       const graph::NodeId slope = graph.stencil({axis, numerics::StencilKind::first, 2}, component);

@@ -66,7 +66,10 @@ Value resolved(Frame& frame) {
 /// a Gaussian, and two boxes a trapezoid, of this width. Of two sharp cuts, only the wider acts.
 Value combined_ratio(Frame& frame) {
   const bool is_sharp = frame.setup().filter.kernel == numerics::FilterKernel::sharp;
-  return frame(is_sharp ? "max(1, test_ratio)" : "sqrt(1 + test_ratio^2)");
+  Value ratio = frame(is_sharp ? "max(1, test_ratio)" : "sqrt(1 + test_ratio^2)");
+  Value alone = frame("test_ratio");
+  return ratio.node() != alone.node() && frame.graph().forgoes(graph::Correction::combined_filter) ? alone
+                                                                                                   : ratio;
 }
 
 }  // namespace

@@ -45,7 +45,8 @@ double single_step_slope(Frame& frame) {
   const std::optional<Progress>& progress = frame.setup().progress;
   if (!progress || frame.setup().definitions.all().contains("c")) return 1;
   const ProgressLaw law(frame);
-  if (const auto line = law.line(*frame.model().description().single_step)) return line->slope;
+  if (const auto line = law.line(*frame.model().description().single_step))
+    return line->slope != 1 && frame.graph().forgoes(graph::Correction::model_progress) ? 1 : line->slope;
   if (law.is_of_state()) refuse_nonlinear(*progress);
   if (model_progress(frame).node() != frame("c").node()) {
     log::warning(
@@ -154,6 +155,16 @@ graph::NodeId mean_by_gradient(Frame& frame, const std::vector<Value>& parts,
                   if_above(by_square, tiny, by_size.value));
 }
 
+/// The first release's mean: by the sizes of the coefficients.
+Value mean_by_coefficient(Frame& frame, std::vector<double> shares) {
+  double total = 0;
+  for (const double slope : shares) total += std::abs(slope);
+  for (double& share : shares) share = std::abs(share) / total;
+  std::vector<Value> parts = parts_of(frame, shares, "rho_D_<k>", "lambda / cp");
+  for (Value& part : parts) part = scalar(part.node());
+  return sum_of(frame, parts);
+}
+
 Value rho_diffusivity(Frame& frame) {
   if (frame.is_given("D") && !frame.is_resolved()) return frame("rho * D");
   if (frame.is_given("D") && !frame.setup().model) {
@@ -161,7 +172,8 @@ Value rho_diffusivity(Frame& frame) {
     const bool is_stored =
         !frame.setup().definitions.all().contains("D") &&
         std::any_of(stored.begin(), stored.end(), [](const Variable& one) { return one.name == "D"; });
-    return frame(is_stored ? "rho * stored_D" : "rho * D");
+    return frame(is_stored && !frame.graph().forgoes(graph::Correction::stored_diffusivity) ? "rho * stored_D"
+                                                                                            : "rho * D");
   }
   if (frame.model().description().single_step) {
     // A constant spares the diffusion term a field and three stencils.
@@ -173,6 +185,7 @@ Value rho_diffusivity(Frame& frame) {
   const std::vector<double> slopes = slopes_of_progress(frame);
   const std::vector<Value> values = terms_of(frame, slopes, "rho_D_<k>", "lambda / cp");
   if (values.size() == 1) return values[0];
+  if (frame.graph().forgoes(graph::Correction::mixed_diffusivity)) return mean_by_coefficient(frame, slopes);
   return scalar(mean_by_gradient(frame, parts_of(frame, slopes, "Y_<k>", "T"), values));
 }
 
