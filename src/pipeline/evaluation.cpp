@@ -108,7 +108,7 @@ void Evaluation::check_unused_definitions() {
 
 void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {
   // The checks' surveys wait for the second round, so that the first stays that of earlier versions'
-  // checkpoints.
+  // checkpoints. Steps that the first release saw in situ can have none.
   const bool may_survey =
       (!ledger_.finished.empty() || ledger_.findings != nullptr) && !graph().is_as_first_release();
   int group = 0;

@@ -144,9 +144,10 @@ void InSitu::restore() {
   if (!last_is_whole) drop_from(saved_.rbegin()->first);  // The host was killed between its rounds.
   if (const std::string flaws = first_release ? first_release->flaws() : ""; !flaws.empty()) {
     log::warning(
-        fmt::format("an earlier flamebrush began the statistics in {}, so they keep its definitions, for all "
-                    "steps to agree: {}.",
-                    options_.output.string(), flaws),
+        fmt::format(
+            "an earlier flamebrush began the statistics in {}, so they keep its definitions, to make all "
+            "steps agree. These have flaws: {}.",
+            options_.output.string(), flaws),
         "For corrected ones, run the pipeline on stored snapshots, or a copy of it under another name from "
         "now on.");
   }

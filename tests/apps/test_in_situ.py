@@ -141,21 +141,15 @@ def test_the_library_shows_only_the_public_api():
     }
 
 
-@pytest.mark.parametrize("released", [False, True])
-def test_a_step_that_was_killed_between_its_rounds_does_not_count(study, tmp_path, released):
+def test_a_step_that_was_killed_between_its_rounds_does_not_count(study, tmp_path):
     """The bins' range takes a round of its own, and their statistics a second."""
     study.write_text(STUDY.replace("range: [300, 1300], ", ""))
     folder = tmp_path / "out/.checkpoint"
     assert simulate(study, [0, 2]).finish() == 0
-    manifest = json.loads((folder / "manifest.json").read_text())
     first_round = min(folder.glob("*.state"), key=lambda file: file.stat().st_mtime_ns).stem.split("-")[1]
     for state in folder.glob("*.state"):
         is_of_last_step = b'"position":2' in state.read_bytes()
         if state.stem.split("-")[1] != first_round and is_of_last_step:
             state.unlink()
-    if released:
-        manifest["format_version"] = 1
-        del manifest["facts"]["the statistics"]
-        (folder / "manifest.json").write_text(json.dumps(manifest))
     assert simulate(study, [4]).finish() == 0
     assert tables(tmp_path / "out")["all"]["count"][0] == 2 * np.prod(SHAPE)

@@ -36,7 +36,9 @@ def main(program, target):
     kill_when(lambda: n_states("simulation/flame_surface_density") >= 3, [*simulate, "simulation"])
 
     def run(name, output):
-        return command(program, "run", f"{name}.yaml", "--input", "simulation/snapshots.h5", "--output", output)
+        return command(
+            program, "run", f"{name}.yaml", "--input", "simulation/snapshots.h5", "--output", output
+        )
 
     subprocess.run(run("unchanged", "whole/stored"), check=True)
     kill_when(lambda: n_states("stored") >= 4, run("unchanged", "stored"))

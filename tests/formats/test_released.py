@@ -1,13 +1,14 @@
-"""Files and unfinished runs of the first release, against what its own unbroken runs gave."""
+"""Files and unfinished runs that were written earlier, against unbroken runs of the same program."""
 
 import json
 import os
 import shutil
 
+import h5py
 import numpy as np
 import pytest
 from support.programs import ROOT, flamebrush
-from support.simulations import read_snapshots
+from support.simulations import assert_same_snapshots, read_snapshots
 from support.studies import assert_same_tables, read_table
 
 FORMATS = ROOT / "tests/formats"
@@ -28,7 +29,9 @@ def resume(*arguments, **options):
 
 
 def run(study, output, *arguments):
-    return flamebrush("run", f"{study}.yaml", "--input", "simulation/snapshots.h5", "--output", output, *arguments)
+    return flamebrush(
+        "run", f"{study}.yaml", "--input", "simulation/snapshots.h5", "--output", output, *arguments
+    )
 
 
 def tables(folder):
@@ -37,6 +40,12 @@ def tables(folder):
 
 def assert_as_released(output, expected):
     wanted, found = tables(expected), tables(output)
+    if "flux" in wanted:
+        # The same sums, but the whole of a 2D vector no longer counts its third component.
+        flux = wanted["flux"]
+        flux["rmse"][0] *= np.sqrt(3 / 2)
+        flux["count"][0] *= 2 / 3
+        del flux["r_unweighted"], flux["rank"]
     found = {name: {column: found[name][column] for column in table} for name, table in wanted.items()}
     assert_same_tables(found, wanted, TOLERANCE)
 
@@ -62,7 +71,7 @@ def test_a_killed_simulation_resumes_with_the_definitions_that_it_began_with(rel
         assert "float32" not in corrected + ready
         for name in ["unchanged", "corrected", "flame_surface_density"]:
             assert_as_released(released / "simulation" / name, released / "expected" / name)
-    assert len(list(released.glob("simulation/corrected/surface/*.vtp"))) == 4
+    assert (released / "simulation/corrected/surface/surface.pvd").read_text().count("<DataSet") == 4
     after = read_snapshots("simulation/snapshots.h5")
     assert len(after) == 4
     for old, kept in zip(before[:2], after, strict=False):
@@ -98,11 +107,10 @@ def test_statistics_that_cannot_be_continued_are_refused_and_kept(released, faul
     assert contents(released) == before
 
 
-def test_a_killed_stored_run_takes_up_what_it_had_gathered(released):
-    before = {file: file.stat().st_ino for file in (released / "stored").rglob("[!.]*.state")}
-    run("unchanged", "stored", "--resume")
+def test_a_killed_stored_run_resumes(released):
+    # That release saw only a sample of each field, which cannot vouch for the whole.
+    assert "analysed again" in run("unchanged", "stored", "--resume").stderr
     assert_as_released(released / "stored", released / "expected/stored")
-    assert {file: file.stat().st_ino for file in before} == before != {}
 
 
 def test_corrected_statistics_of_stored_data_are_gathered_again(released):
@@ -124,3 +132,27 @@ def test_finished_results_are_replaced_as_a_set(released):
     after = tables(released / "finished")
     assert list(after) == ["source", "state"]
     np.testing.assert_allclose(after["source"]["E"], before["source"]["E"], 1e-10)
+
+
+def test_the_second_formats_of_restart_and_checkpoint_resume(released):
+    """version_2 is laminar.yaml after two of its three snapshots."""
+    shutil.copytree(FORMATS / "version_2", "half")
+    with h5py.File("half/checkpoint/state.h5") as file:
+        assert file.attrs["version"] == 2
+    assert (
+        json.loads((released / "half/unchanged/.checkpoint/manifest.json").read_text())["format_version"] == 2
+    )
+    assert "at 0.0002 s" in flamebrush("simulate", "laminar.yaml", "--resume", "--output", "half").stderr
+    flamebrush("simulate", "laminar.yaml", "--output", "whole")
+    assert_same_tables(tables(released / "half/unchanged"), tables(released / "whole/unchanged"), TOLERANCE)
+    assert_same_snapshots(
+        read_snapshots("half/snapshots.h5"), read_snapshots("whole/snapshots.h5"), TOLERANCE
+    )
+
+
+def test_the_first_inventory_tells_which_stale_files_are_ours(released):
+    shutil.copytree(FORMATS / "version_2/unchanged", "old", ignore=shutil.ignore_patterns(".checkpoint"))
+    shutil.copy("old/state.G.svg", "old/state.mine.svg")
+    run("pictures", "old")
+    assert not (released / "old/state.G.svg").exists()
+    assert (released / "old/state.mine.svg").exists()
