@@ -15,6 +15,23 @@ bool is_number(std::string_view word) {
   return parse_number(word).has_value();
 }
 
+/// A key of the input mends all analyses at once, so the first that needs it speaks for the others.
+std::vector<Diagnostic> once_for_input(std::vector<Diagnostic> all) {
+  for (auto first = all.begin(); first != all.end(); ++first) {
+    if (!first->remedy.starts_with("Set `input.")) continue;
+    std::vector<std::string> others;
+    for (auto other = first + 1; other != all.end(); ++other) {
+      if (other->remedy == first->remedy) others.push_back(other->place);
+    }
+    if (others.empty()) continue;
+    first->message += fmt::format(" Likewise in {}.", join(others));
+    all.erase(std::remove_if(first + 1, all.end(),
+                             [&](const Diagnostic& other) { return other.remedy == first->remedy; }),
+              all.end());
+  }
+  return all;
+}
+
 }  // namespace
 
 void Remarks::add(Diagnostic diagnostic, const std::string& width) {
@@ -56,7 +73,7 @@ std::vector<Diagnostic> Remarks::diagnostics() const {
     same->message += " Also, " + merged.message;
     all.pop_back();
   }
-  return all;
+  return once_for_input(std::move(all));
 }
 
 }  // namespace flamebrush::analysis

@@ -8,7 +8,7 @@
 namespace flamebrush::analysis {
 
 /// The analyses' notes and warnings. What an analysis says at several filter widths, with no more than its
-/// numbers changed, is said once.
+/// numbers changed, is said once. So is what several analyses would mend with the same key of the input.
 class Remarks {
  public:
   /// The diagnostic's place is its analysis; `width` is empty for what is not filtered.

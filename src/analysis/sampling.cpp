@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "physics/catalogue.hpp"
 #include "physics/lost_normals.hpp"
 
 namespace flamebrush::analysis {
@@ -291,10 +292,16 @@ void Sampling::report_rejected(const statistics::BinnedAccumulator& statistic,
 }
 
 void Sampling::report_non_finite(const std::string& quantity, std::int64_t count) const {
-  if (count > 0)
-    study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity),
-                "Choose the cells with `where`, or if some hold no data, mask them with `fluid_fraction` "
-                "under `define`.");
+  if (count == 0) return;
+  const bool lacks_times = study_.quantities().was_used(*physics::catalogue().find("ddt", {}).definition) &&
+                           std::none_of(study_.setup().variables.begin(), study_.setup().variables.end(),
+                                        [](const Variable& one) { return one.name.starts_with("ddt_"); });
+  study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity),
+              lacks_times
+                  ? "A time derivative needs stored ddt_<name>, or several snapshots with times: give those "
+                    "with `input.time_step`."
+                  : "Choose the cells with `where`, or if some hold no data, mask them with `fluid_fraction` "
+                    "under `define`.");
 }
 
 void add_conditional_rows(const Study& study, const Sampling& sampling, const std::vector<Named>& quantities,

@@ -48,7 +48,13 @@ Named Study::lower_scalar(const std::string& text, const Place& place, std::stri
 }
 
 Named Study::lower_internal(const std::string& formula, const Place& place) const {
-  return {at_place(place, [&] { return quantities_.lower_internal(formula, lowering_width_); }), formula};
+  try {
+    return {quantities_.lower_internal(formula, lowering_width_), formula};
+  } catch (const InputError& error) {
+    // The user has not typed the formula, and so cannot tell what "it" is.
+    const std::string cause = error.what();
+    place.fail(cause.starts_with("it ") ? formula + cause.substr(2) : cause);
+  }
 }
 
 std::vector<Named> Study::lower_all(const Setting& expressions) const {

@@ -31,6 +31,20 @@ Cells::Pair Cells::add_pair(Index3 cell, int axis, Index first, Index second) {
   return {static_cast<Number>(size() - 2), static_cast<Number>(size() - 1)};
 }
 
+void Cells::add_star(const Index3& centre, const Cross& cross, const Index3& shape) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (shape[axis] >= 5 && (centre[axis] < 2 || centre[axis] + 2 >= shape[axis])) return;
+  }
+  const auto middle = static_cast<Number>(size());
+  indices_.push_back(centre);
+  Star& star = stars_.emplace_back();
+  for (int axis = 0; axis < 3; ++axis) {
+    if (shape[axis] < 5) continue;
+    const Pair tips = add_pair(centre, axis, centre[axis] - 2, centre[axis] + 2);
+    star[axis] = {tips[0], cross[axis][0], middle, cross[axis][1], tips[1]};
+  }
+}
+
 Cells::Cells(const Grid& grid) {
   const Index3 shape = grid.shape();
   for (Index group = 0; group < n_groups; ++group) {
@@ -49,6 +63,7 @@ Cells::Cells(const Grid& grid) {
       lines_[axis].push_back(
           {pair_at(0), pair_at(n - 2), pair_at(place), pair_at(place + n / 4 + place % (n / 4))});
     }
+    add_star(centre, cross, shape);
   }
   first_spread_ = static_cast<Number>(size());
   for (Index i = 0; i < std::min(n_spread, grid.n_cells()); ++i) {

@@ -13,9 +13,11 @@ namespace {
 
 constexpr std::size_t most_surveyed = 64;
 
-Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>& sinks, bool names_by_hand) {
+Concerns concerns_of(physics::Quantities& study, const std::vector<graph::Sink>& sinks,
+                     const Setting& input) {
   Concerns concerns{std::set<std::string>{}, false, false, false, study.setup().laminar != nullptr};
-  concerns.names_by_hand = names_by_hand;
+  concerns.names_by_hand = static_cast<bool>(input["variables"]);
+  concerns.averages_faces = static_cast<bool>(input["staggered"]);
   std::vector<NodeId> roots;
   for (const graph::Sink& sink : sinks) {
     roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
@@ -67,8 +69,8 @@ std::vector<std::string> Survey::passed() const {
 Examination::Examination(const physics::Setup& setup) : Examination(setup, Concerns{}) {}
 
 Examination::Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks,
-                         bool names_by_hand)
-    : Examination(study.setup(), concerns_of(study, sinks, names_by_hand)) {}
+                         const Setting& input)
+    : Examination(study.setup(), concerns_of(study, sinks, input)) {}
 
 Examination::Examination(const physics::Setup& setup, Concerns concerns)
     : cells_(std::make_unique<Cells>(setup.grid)) {
@@ -83,10 +85,11 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   check_single_step(*inquiry_);
   check_rates(*inquiry_);
   check_properties(*inquiry_);
-  check_laminar_flame(*inquiry_);
+  check_constants(*inquiry_, check_laminar_flame(*inquiry_));
   check_manifolds(*inquiry_);
   check_walls(*inquiry_);
   check_layout(*inquiry_);
+  check_staggering(*inquiry_);
   numbers_ = numbers_check(*inquiry_);
   variables_ = inquiry_->graph().variables(inquiry_->watched());
 }

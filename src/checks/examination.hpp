@@ -32,8 +32,8 @@ class Examination {
  public:
   /// For all that any study could meet.
   explicit Examination(const physics::Setup& setup);
-  /// For what can touch these sinks of a study. `names_by_hand` if `input` lists the variables.
-  Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks, bool names_by_hand = false);
+  /// For what can touch these sinks of a study. `input` holds the keys that its data is read with.
+  Examination(physics::Quantities& study, const std::vector<graph::Sink>& sinks, const Setting& input = {});
   ~Examination();
 
   /// Whether the checks rest on this definition of the user's.

@@ -50,6 +50,15 @@ std::string Inquiry::renaming(const std::string& name) const {
   return stores(name) ? fmt::format("{{{}: own_{}}}", spelling, name) : "";
 }
 
+std::string Inquiry::doubt_of_fractions() const {
+  for (const auto& [stored, given] : setup().renamed) {
+    if (given != "X_" + stored && given != "Y_" + stored) continue;
+    return fmt::format("First check `fractions` under `input`: the species are read as {} fractions. ",
+                       given[0] == 'X' ? "mole" : "mass");
+  }
+  return "";
+}
+
 bool Inquiry::touches(NodeId node) const {
   const std::vector<std::string> names = graph_.variables({node});
   return std::any_of(names.begin(), names.end(), [&](const auto& name) { return concerns_.reads(name); });
@@ -99,7 +108,7 @@ bool has_fault(const Findings& findings, std::string_view check) {
 }
 
 bool has_fault_of_state(const Findings& findings) {
-  constexpr std::array checks{"units", "pressure", "gas law", "species", "sum", "progress"};
+  constexpr std::array checks{"units", "pressure", "gas law", "species", "sum", "fractions", "progress"};
   return std::any_of(checks.begin(), checks.end(),
                      [&](const char* check) { return has_fault(findings, check); });
 }

@@ -18,6 +18,7 @@ struct Concerns {
   std::set<std::string> definitions;                ///< The user's that the study uses.
   std::vector<const physics::Definition*> entries;  ///< The catalogue's that it uses.
   bool names_by_hand = false;  ///< Whether the user has listed the stored variables, as for raw binary files.
+  bool averages_faces = false;  ///< Whether the velocity is averaged from a staggered grid.
 
   bool is_general() const { return !variables; }
   bool reads(const std::string& variable) const { return !variables || variables->contains(variable); }
@@ -48,6 +49,9 @@ class Inquiry {
   bool uses(const std::string& name) const;
   /// Such as "{HRR: own_heat_release}", for `input.names`. Empty if the name is not stored.
   std::string renaming(const std::string& name) const;
+  /// If species are stored under their bare names, a sentence and a blank that question the kind of
+  /// fractions.
+  std::string doubt_of_fractions() const;
   /// Whether the study reads a variable that this node rests on.
   bool touches(NodeId node) const;
   /// A scalar as the catalogue's formulas would see it, if the data gives it from each cell alone.
@@ -97,10 +101,13 @@ void check_mixture_fraction(Inquiry& inquiry);
 void check_single_step(Inquiry& inquiry);
 void check_rates(Inquiry& inquiry);
 void check_properties(Inquiry& inquiry);
-void check_laminar_flame(Inquiry& inquiry);
+/// Returns the constants that it has warned of.
+std::set<std::string> check_laminar_flame(Inquiry& inquiry);
+void check_constants(Inquiry& inquiry, const std::set<std::string>& known_wrong);
 void check_manifolds(Inquiry& inquiry);
 void check_walls(Inquiry& inquiry);
 void check_layout(Inquiry& inquiry);
+void check_staggering(Inquiry& inquiry);
 /// Of every variable that the study or the other checks read. It must run before them.
 Check numbers_check(Inquiry& inquiry);
 

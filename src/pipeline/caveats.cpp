@@ -34,11 +34,23 @@ bool differentiates(const graph::Graph& graph, const std::vector<NodeId>& roots,
   });
 }
 
-/// The greatest ratio of two spacings within a stencil of this order.
+/// Whether the spacing changes by even steps from point `first` to `last`, as towards the ends of Chebyshev's
+/// points. Those suit polynomials, however small the last cells get.
+bool grows_evenly(const Axis& axis, Index first, Index last) {
+  const auto spacing = [&](Index i) { return axis[i + 1] - axis[i]; };
+  for (Index i = first + 1; i + 1 < last; ++i) {
+    if (std::abs(spacing(i + 1) - 2 * spacing(i) + spacing(i - 1)) > 0.05 * spacing(i)) return false;
+  }
+  return true;
+}
+
+/// The greatest ratio of two spacings within a stencil of this order, where they do not grow evenly.
 double stretching_within(const Axis& axis, int order) {
   double greatest = 1;
   for (Index i = 0; !axis.is_uniform() && i + 1 < axis.size(); ++i) {
-    for (Index j = i + 1; j < std::min(i + order, axis.size() - 1); ++j) {
+    const Index last = std::min(i + order, axis.size() - 1);
+    if (grows_evenly(axis, std::max<Index>(last - order, 0), last)) continue;
+    for (Index j = i + 1; j < last; ++j) {
       const double ratio = (axis[j + 1] - axis[j]) / (axis[i + 1] - axis[i]);
       greatest = std::max({greatest, ratio, 1 / ratio});
     }

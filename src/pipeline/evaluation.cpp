@@ -60,7 +60,7 @@ Evaluation::Evaluation(Setting pipeline, const DataDescription& data)
   std::vector<graph::Sink> sinks;
   for (const Round& round : rehearsal_) sinks.insert(sinks.end(), round.sinks.begin(), round.sinks.end());
   warn_of_caveats(data_, graph(), sinks, pipeline_["input"]);
-  examination_.emplace(quantities_, sinks, static_cast<bool>(pipeline_["input"]["variables"]));
+  examination_.emplace(quantities_, sinks, pipeline_["input"]);
   check_unused_definitions();
   restart();
 }

@@ -186,9 +186,7 @@ def test_ready_pipelines_give_the_same_numbers_or_object(folder, name):
         place = folder / form
         place.mkdir()
         tables, warnings = run(name, place, keys | {"input": keys["input"] | store(place, *flame, random)})
-        if tables is None:
-            assert form == "descending", warnings
-            continue
+        assert tables is not None, warnings
         for title, table in expected.items():
             wrong = list(differences(tables[title], table, form)) if title in tables else ["all"]
             objects = any(

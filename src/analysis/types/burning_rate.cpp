@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "analysis/cross_section.hpp"
 #include "analysis/flame_resolution.hpp"
 #include "analysis/registry.hpp"
@@ -25,8 +27,9 @@ std::optional<int> axis_of(const Setting& settings, const Grid& grid) {
 }
 
 /// Warns if the flame is not one that fills the cross-section once.
-void check_section(const Study& study, int axis, double area_ratio) {
-  constexpr double clearly_under_one = 0.9;
+void check_section(const Study& study, int axis, double area_ratio, bool is_selective) {
+  // A `where` may cut off the flame's tails on purpose.
+  const double clearly_under_one = is_selective ? 0.9 : 0.975;
   if (study.grid()[axis].is_periodic()) {
     study.warn(
         fmt::format("{} is periodic, so no single flame advances along it, and its cross-section is not the "
@@ -61,6 +64,16 @@ void check_single_flame(Study& study, const Sampling& sampling, int axis, double
              "two flames.");
 }
 
+/// Lean hydrogen reaches an I_0 of about 10. A slip of units gives 100 or 1000, or their inverse.
+void check_stretch_factor(const Study& study, double factor) {
+  if (factor == 0 || !std::isfinite(factor) || (factor > 0.1 && factor < 20)) return;
+  study.warn(
+      fmt::format("I_0 is {}, which no steadily burning flame has.", factor < 0   ? "negative"
+                                                                     : factor < 1 ? "under 0.1"
+                                                                                  : "over 20"),
+      "Unless the flame is igniting or going out, check the units of S_L, rho_u, the rates and the grid.");
+}
+
 void run(const Setting& settings, Study& study) {
   const std::optional<int> axis = axis_of(settings, study.grid());
   const Sampling sampling(settings, study);
@@ -86,7 +99,8 @@ void run(const Setting& settings, Study& study) {
     const statistics::Summary summary = moments->summary(0, column);
     return summary.mean * summary.weight / static_cast<double>(study.n_snapshots()) / *flat_area;
   };
-  if (axis) check_section(study, *axis, per_area(1));
+  if (axis) check_section(study, *axis, per_area(1), static_cast<bool>(settings["where"]));
+  check_stretch_factor(study, per_area(2) / per_area(1));
   if (axis) check_single_flame(study, sampling, *axis, *flat_area, per_area(1));
   study.plot(
       {.caption = "Consumption speed", .x = {"width"}, .y = {"consumption_speed", "consumption speed"}});

@@ -87,6 +87,25 @@ double flame_constant(const Study& study, const char* name) {
   return NAN;
 }
 
+/// From mu and rho, or failing those from a nu that the pipeline defines.
+std::pair<Named, Named> viscosity_and_dissipation(const Study& study, const Place& place) {
+  try {
+    study.lower_internal("nu", {});
+  } catch (const InputError& error) {
+    if (!study.setup().definitions.all().contains("nu"))
+      place.fail(
+          fmt::format("the viscosity is missing. Give `nu`, or `mu` and `rho`, under `define`. As it is, {}",
+                      error.what()));
+    const Named viscosity = study.lower_scalar("nu", place, "the viscosity");
+    study.check_units(viscosity, study.lower_internal("1 m^2/s", place), place);
+    Named dissipation = study.lower_internal("2 * contract(strain, strain)", place);
+    dissipation.components = {study.graph().multiply(viscosity.node(), dissipation.node())};
+    dissipation.filtered = dissipation.filtered || viscosity.filtered;
+    return {viscosity, dissipation};
+  }
+  return {study.lower_internal("nu", place), study.lower_internal("viscous_dissipation", place)};
+}
+
 /// The diagram of Borghi and Peters, with one case in it.
 figure::Figure regime_diagram(double length_ratio, double speed_ratio) {
   using Style = figure::Figure::Curve::Style;
@@ -114,8 +133,7 @@ void run(const Setting& settings, Study& study) {
   const Fluctuations fluctuations(settings, study);
   const std::vector<int> axes = axes_of(settings, fluctuations);
   const Named velocity = study.lower_internal("u", settings.place());
-  const Named viscosity = study.lower_internal("nu", settings.place());
-  const Named dissipation = study.lower_internal("viscous_dissipation", settings.place());
+  const auto [viscosity, dissipation] = viscosity_and_dissipation(study, settings.place());
   const double flame_speed = flame_constant(study, "S_L");
   const double flame_thickness = flame_constant(study, "delta_th");
   if (!study.covers(dissipation.filtered)) return;

@@ -38,7 +38,7 @@ std::optional<BurntGas> BurntGas::watch(Inquiry& inquiry) {
   return BurntGas(*inquiry.watch(balance), *inquiry.watch(completeness));
 }
 
-std::optional<double> BurntGas::progress(NodeId c, const Evidence& evidence) const {
+std::optional<double> BurntGas::progress(NodeId c, bool is_of_species, const Evidence& evidence) const {
   const Values& balance = evidence[balance_];
   const Values& completeness = evidence[completeness_];
   const Span mixtures = span_of(balance);
@@ -71,7 +71,10 @@ std::optional<double> BurntGas::progress(NodeId c, const Evidence& evidence) con
   if (most_complete == 0) return std::nullopt;
   // The slowest c is that of CO2, which takes the last quarter of methane's oxygen.
   const double highest = span_of(evidence[c]).high;
-  return highest < std::min(0.85, 0.95 - 4 * (1 - most_complete)) ? highest : 1;
+  return highest < std::min(is_of_species ? 0.93 : 0.85,
+                            (is_of_species ? 0.97 : 0.95) - 4 * (1 - most_complete))
+             ? highest
+             : 1;
 }
 
 }  // namespace flamebrush::checks

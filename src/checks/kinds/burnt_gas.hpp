@@ -11,8 +11,9 @@ class BurntGas {
   static std::optional<BurntGas> watch(Inquiry& inquiry);
 
   /// What c is in burnt gas, if the sample holds some in which it must be 1: in the mixture that is nearest
-  /// to stoichiometric. A c that misses 1 by no more than unfinished reactions explain gives 1.
-  std::optional<double> progress(NodeId c, const Evidence& evidence) const;
+  /// to stoichiometric. A c that misses 1 by no more than unfinished reactions explain gives 1. One that
+  /// `is_of_species` loses nothing with heat, and must come closer.
+  std::optional<double> progress(NodeId c, bool is_of_species, const Evidence& evidence) const;
 
  private:
   BurntGas(NodeId balance, NodeId completeness) : balance_(balance), completeness_(completeness) {}

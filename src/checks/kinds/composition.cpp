@@ -1,4 +1,4 @@
-// Species that the mechanism lacks, and fractions that do not sum to one.
+// Species that the mechanism lacks, and fractions that do not sum to one or are of the other kind.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -100,6 +100,30 @@ void check_sum(Inquiry& inquiry, const Fractions& fractions, NodeId sum) {
   });
 }
 
+/// Air has 0.266 moles of O2 for each of N2, and 0.303 kg for each kg. Burning and mixing only lower that.
+void check_kind(Inquiry& inquiry, const std::string& prefix) {
+  if (inquiry.doubt_of_fractions().empty()) return;
+  const std::optional<NodeId> oxygen = inquiry.watch_given(prefix + "O2");
+  const std::optional<NodeId> nitrogen = inquiry.watch_given(prefix + "N2");
+  if (!oxygen || !nitrogen) return;
+  inquiry.add([=, by_mass = prefix == "Y_"](Evidence& evidence, Findings& findings) {
+    const double of_other_kind = by_mass ? 0.266 : 0.303;
+    Values ratios = evidence[*oxygen];
+    for (std::size_t cell = 0; cell < ratios.size(); ++cell) {
+      const double inert = evidence[*nitrogen][cell];
+      ratios[cell] = inert > 0.1 ? ratios[cell] / inert / of_other_kind : NAN;
+    }
+    if (!is_plateau(ratios, 1) || span_of(ratios).high > 1.05) return;
+    const char* other = by_mass ? "mole" : "mass";
+    findings.push_back(
+        {"fractions",
+         fmt::format("the species are read as {} fractions, but O2 and N2 have the ratio {} that air has in "
+                     "{} fractions.",
+                     by_mass ? "mass" : "mole", of_other_kind, other),
+         fmt::format("Set `fractions: {}` under `input`, unless the oxidizer is not air.", other)});
+  });
+}
+
 }  // namespace
 
 void check_composition(Inquiry& inquiry) {
@@ -125,6 +149,7 @@ void check_composition(Inquiry& inquiry) {
   if (model && concerns.gas) check_foreign_species(inquiry, fractions, graph.variables({*sum}));
   summed.is_whole = fractions.is_whole && summed.names == fractions.names;
   check_sum(inquiry, summed, *sum);
+  check_kind(inquiry, fractions.prefix);
 }
 
 }  // namespace flamebrush::checks

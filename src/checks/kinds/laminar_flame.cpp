@@ -8,11 +8,12 @@
 
 namespace flamebrush::checks {
 
-void check_laminar_flame(Inquiry& inquiry) {
+std::set<std::string> check_laminar_flame(Inquiry& inquiry) {
   const physics::Setup& setup = inquiry.setup();
   if (setup.flamelet && inquiry.concerns().flamelet) flamelet::warn_if_unsound(*setup.flamelet);
-  if (!setup.flamelet && !setup.laminar) return;
+  if (!setup.flamelet && !setup.laminar) return {};
 
+  std::set<std::string> wrong;
   const flamelet::Flamelet& flame = physics::flamelet_of(setup);
   struct Constant {
     const char* name;
@@ -30,11 +31,13 @@ void check_laminar_flame(Inquiry& inquiry) {
     const auto node = definition != nullptr && inquiry.uses(name) ? inquiry.lower(name) : std::nullopt;
     const double given = node ? inquiry.graph().constant_value(*node).value_or(own) : own;
     if (given < factor * own && given > own / factor) continue;
+    wrong.insert(name);
     log::warning(definition->place,
                  fmt::format("{0} is defined as {1:.4g} {2}, but the flamelet has {3:.4g} {2}.", name, given,
                              unit, own),
                  "Write its unit after the number, or remove the definition to take the flamelet's.");
   }
+  return wrong;
 }
 
 }  // namespace flamebrush::checks

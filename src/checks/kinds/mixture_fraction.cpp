@@ -44,6 +44,7 @@ struct StreamsCheck {
   NodeId bilger;
   NodeId oxygen;              ///< Its atoms, in any species [mol/kg].
   std::optional<double> air;  ///< Its bilger [mol/kg], if the oxidizer is left at this default.
+  std::string doubt_of_fractions;
 
   void operator()(Evidence& evidence, Findings& findings) const {
     const Values& values = evidence[fraction];
@@ -65,7 +66,8 @@ struct StreamsCheck {
       remedy += fmt::format("The leanest gas in the data has `oxidizer_stream: {:.6g} mol/kg`. ", least);
     if (remedy.empty()) return;
     findings.push_back({name, describe(span_of(values)),
-                        remedy + "Set that under `define`, or the stream's composition with stream(...)."});
+                        doubt_of_fractions + remedy +
+                            "Set that under `define`, or the stream's composition with stream(...)."});
   }
 };
 
@@ -85,8 +87,9 @@ void check_mixture_fraction(Inquiry& inquiry) {
   const std::optional<NodeId> oxygen = inquiry.watch(inquiry.lower("element_fraction(O) / 0.015999"));
   if (!bilger || !oxygen) return;
   const auto air = inquiry.gives("oxidizer_stream") ? std::nullopt : inquiry.lower("oxidizer_stream");
-  inquiry.add(
-      StreamsCheck{*fraction, *bilger, *oxygen, air ? inquiry.graph().constant_value(*air) : std::nullopt});
+  inquiry.add(StreamsCheck{*fraction, *bilger, *oxygen,
+                           air ? inquiry.graph().constant_value(*air) : std::nullopt,
+                           inquiry.doubt_of_fractions()});
 }
 
 }  // namespace flamebrush::checks

@@ -1,6 +1,8 @@
 // Whether c runs from 0 in the fresh gas to 1 in the burnt gas.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "checks/inquiry.hpp"
 #include "checks/kinds/burnt_gas.hpp"
 #include "core/log.hpp"
@@ -123,10 +125,14 @@ struct ProgressCheck {
 void check_burnt_end(Inquiry& inquiry, NodeId progress, const physics::Progress* ends) {
   const std::optional<BurntGas> gas = BurntGas::watch(inquiry);
   if (!gas) return;
+  const std::vector<std::string> sources = inquiry.graph().variables({progress});
+  const bool is_of_species = std::all_of(sources.begin(), sources.end(), [](const std::string& name) {
+    return name.starts_with("Y_") || name.starts_with("X_");
+  });
   inquiry.add([=](Evidence& evidence, Findings& findings) {
     const std::optional<double> c = has_fault_of_state(findings) || has_fault(findings, "progress")
                                         ? std::nullopt
-                                        : gas->progress(progress, evidence);
+                                        : gas->progress(progress, is_of_species, evidence);
     if (!c) return;
     // Walls may cool all burnt gas in the last snapshots.
     Finding found{.check = "burnt end", .needs_majority = true};

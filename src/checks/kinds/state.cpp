@@ -196,7 +196,8 @@ void check_state(Inquiry& inquiry) {
     if (state.pressure && is_dynamic(state, evidence)) {
       if (needs_pressure) findings.push_back(dynamic_pressure(state, evidence));
     } else if (state.density && state.temperature && (state.pressure || state.ambient) &&
-               !has_fault(findings, "species") && !has_fault(findings, "sum")) {
+               !has_fault(findings, "species") && !has_fault(findings, "sum") &&
+               !has_fault(findings, "fractions")) {
       check_gas_law(state, evidence, findings);
     }
   });

@@ -152,6 +152,26 @@ class PermutedArray : public DerivedArray {
   AxisMap own_axes_{};
 };
 
+class FlippedArray : public DerivedArray {
+ public:
+  FlippedArray(const ArrayPtr& source, int axis) : DerivedArray(source->shape(), source), axis_(axis) {}
+
+  void read(View out) const override {
+    source_->read({out.data, flipped(out.box, axis_, shape()[axis_]), out.strides});
+    const Range range = out.box[axis_];
+    const Box lower_half = out.box.with(axis_, {range.begin, range.begin + range.size() / 2});
+    for_each_cell(lower_half, [&](Index i, Index j, Index k) {
+      Index3 other{i, j, k};
+      other[axis_] = range.begin + range.end - 1 - other[axis_];
+      std::swap(out(i, j, k), out(other[0], other[1], other[2]));
+    });
+  }
+  void prefetch(const Box& box) const override { source_->prefetch(flipped(box, axis_, shape()[axis_])); }
+
+ private:
+  int axis_;
+};
+
 class QuotientArray : public DerivedArray {
  public:
   QuotientArray(const ArrayPtr& numerator, ArrayPtr denominator)
@@ -269,6 +289,8 @@ ArrayPtr cropped_array(ArrayPtr array, const Box& box) {
 ArrayPtr permuted_array(ArrayPtr array, const AxisMap& source_axes) {
   return std::make_shared<PermutedArray>(std::move(array), source_axes);
 }
+
+ArrayPtr flipped_array(ArrayPtr array, int axis) { return std::make_shared<FlippedArray>(array, axis); }
 
 ArrayPtr scaled_array(ArrayPtr array, double factor, double offset, double rounding) {
   if (factor == 1 && offset == 0 && rounding == 0) return array;

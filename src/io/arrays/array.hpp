@@ -95,6 +95,12 @@ ArrayPtr mosaic_array(const Index3& shape, std::vector<MosaicPiece> pieces);
 /// The cells of a box, counted from its corner.
 ArrayPtr cropped_array(ArrayPtr array, const Box& box);
 ArrayPtr permuted_array(ArrayPtr array, const AxisMap& source_axes);
+/// The same cells in the opposite order along an axis.
+ArrayPtr flipped_array(ArrayPtr array, int axis);
+/// Where a box lies once an axis of `n` cells is flipped.
+inline Box flipped(const Box& box, int axis, Index n) {
+  return box.with(axis, {n - box[axis].end, n - box[axis].begin});
+}
 /// factor * value + offset. `rounding` is that of the result, if the source does not know how coarse it is.
 ArrayPtr scaled_array(ArrayPtr array, double factor, double offset = 0, double rounding = 0);
 /// Zero where the denominator is.

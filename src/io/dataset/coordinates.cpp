@@ -7,6 +7,7 @@
 
 #include "core/log.hpp"
 #include "core/text.hpp"
+#include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -31,11 +32,6 @@ int axis_with_affix(const std::string& path, std::initializer_list<const char*> 
     }
   }
   return -1;
-}
-
-bool is_monotonic(const Column& values) {
-  return std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end() ||
-         std::adjacent_find(values.begin(), values.end(), std::less_equal<>()) == values.end();
 }
 
 /// Whether the values are consecutive whole numbers, up or down.

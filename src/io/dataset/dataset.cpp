@@ -14,6 +14,7 @@
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
 #include "io/dataset/series.hpp"
+#include "io/dataset/time_step.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -306,12 +307,12 @@ std::vector<std::string> common_keys() {
 std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info, const Setting& input) {
   if (all.empty()) throw InputError(fmt::format("{} holds no snapshot.", info.path.string()));
   make_labels_unique(all);
-  if (input["time_step"]) space_in_time(all, input["time_step"]);
   std::vector<std::string> labels;
   for (const Entry& entry : all) labels.push_back(entry.label);
+  const std::vector<std::size_t> positions = select_snapshots(labels, input["snapshots"]);
+  if (input["time_step"]) space_in_time(all, positions, input["time_step"]);
   std::vector<Entry> selected;
-  for (const std::size_t position : select_snapshots(labels, input["snapshots"]))
-    selected.push_back(all[position]);
+  for (const std::size_t position : positions) selected.push_back(all[position]);
   drop_repeated_files(selected);
   agree_on_conditions(selected, input, info);
   info.times = settle_repeated_times(selected, input["snapshots"]);

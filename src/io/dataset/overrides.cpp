@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <utility>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
 #include "io/dataset/marks.hpp"
+#include "io/readers/npy.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -22,6 +24,7 @@ void permute(Frame& frame, const AxisMap& order) {
   for (int axis = 0; axis < 3; ++axis) {
     frame.shape[axis] = before.shape[source_axes[axis]];
     frame.axes[axis] = before.axes[source_axes[axis]];
+    frame.descends[axis] = before.descends[source_axes[axis]];
   }
   for (StoredField& field : frame.fields) field.array = permuted_array(field.array, source_axes);
   frame.order = order;
@@ -40,18 +43,31 @@ Axis mapped(const Axis& axis, double factor, double offset) {
   return axis.has_own_faces() ? points.with_faces(map(faces_of(axis))) : points;
 }
 
-/// A list of lengths, or a text file of numbers. Bare numbers are multiplied by `to_si`.
-std::vector<double> read_points(const Setting& setting, double to_si) {
+struct Points {
+  std::vector<double> values;  ///< [m]
+  double precision = 0;        ///< Relative.
+};
+
+/// A list of lengths, or a text or .npy file of numbers. Bare numbers are multiplied by `to_si`.
+Points read_points(const Setting& setting, double to_si) {
   std::vector<double> points;
   if (!setting.is_scalar() || parse_number(setting.text())) {
     for (const Setting& item : setting.items()) {
       points.push_back(parse_number(item.text()) ? item.number() * to_si : item.quantity("m"));
     }
-    return points;
+    return {points};
   }
+  if (const std::optional<NdArray> line = npy_line(setting.path())) {
+    for (const double value : line->values()) points.push_back(value * to_si);
+    return {points, line->precision};
+  }
+  const std::string text = read_text(setting.path());
+  if (std::any_of(text.begin(), text.end(), [](unsigned char letter) { return letter < '\t'; }))
+    setting.fail(fmt::format("{} is binary. Give the coordinates as text, or as a .npy file.",
+                             setting.path().string()));
   check_last_number(setting.path());
   int line_number = 0;
-  for (std::string& line : split(read_text(setting.path()), '\n')) {
+  for (std::string& line : split(text, '\n')) {
     ++line_number;
     std::replace(line.begin(), line.end(), '\t', ' ');
     for (const std::string& word : split(line.substr(0, line.find('#')), ' ')) {
@@ -64,7 +80,7 @@ std::vector<double> read_points(const Setting& setting, double to_si) {
       points.push_back(*value * to_si);
     }
   }
-  return points;
+  return {points};
 }
 
 /// An axis' entry of a key that holds one length for all axes, or one for each.
@@ -78,7 +94,31 @@ std::optional<double> length_for(const Setting& setting, int axis, double to_si)
                                               : items[position].quantity("m");
 }
 
-Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::string& source) {
+/// Whether two axes have the same points, in whatever units.
+bool are_proportional(const Axis& a, const Axis& b) {
+  const double ratio = (a.points().back() - a[0]) / (b.points().back() - b[0]);
+  return std::equal(a.points().begin(), a.points().end(), b.points().begin(), b.points().end(),
+                    [&](double p, double q) { return std::abs(p - ratio * q) < 1e-3 * a.length(); });
+}
+
+/// Whether the arrays descend along an axis that the user lists. A list follows the arrays, unless it is only
+/// the dataset's own, sorted.
+bool settle_direction(const Frame& frame, int axis, const Axis& given, bool list_descends,
+                      const Setting& listed) {
+  const std::optional<Axis>& stored = frame.axes[axis];
+  if (!stored || stored->size() == 1 || list_descends == frame.descends[axis]) return list_descends;
+  const bool is_sorted_copy = !list_descends && are_proportional(given, *stored);
+  log::warning(listed.place(),
+               fmt::format("this list runs {}, against the dataset's own coordinates along {}. {}",
+                           list_descends ? "downwards" : "upwards", xyz[axis],
+                           is_sorted_copy ? "It is taken as those, sorted, so the data is not mirrored."
+                                          : "So the data is mirrored, but its velocity keeps its sign."),
+               "Remove it, or list the coordinates in the order of the stored arrays, which may decrease.");
+  return list_descends || is_sorted_copy;
+}
+
+/// Also settles whether the arrays descend along it.
+Axis resolve_axis(Frame& frame, int axis, const Setting& grid, const std::string& source) {
   const double typed_to_si = grid["unit"] ? read_unit(grid["unit"], "m").to_si : 1;
   const double stored_to_si =
       grid["unit"] ? typed_to_si
@@ -87,12 +127,13 @@ Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::
   const std::optional<Axis>& stored = frame.axes[axis];
   const bool periodic = stored && stored->is_periodic();
   if (const Setting& listed = grid[xyz[axis]]) {
-    std::vector<double> points = read_points(listed, typed_to_si);
+    auto [points, precision] = read_points(listed, typed_to_si);
     if (std::ssize(points) != n && std::ssize(points) != n + 1) {
       listed.fail(fmt::format("{} coordinates are given, but the data has {} points along {}.", points.size(),
                               n, xyz[axis]));
     }
-    Axis given = axis_through(std::move(points), 0, listed.place().to_string());
+    const bool descends = make_ascending(points);
+    Axis given = axis_through(std::move(points), precision, listed.place().to_string());
     if (given.size() > n) {
       log::note(
           listed.place(),
@@ -100,6 +141,7 @@ Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::
                       xyz[axis]));
       given = cell_centres(given);
     }
+    frame.descends[axis] = settle_direction(frame, axis, given, descends, listed);
     return given.with_periodic(periodic && given.is_uniform());
   }
   const std::optional<double> spacing = length_for(grid["spacing"], axis, typed_to_si);
@@ -122,6 +164,7 @@ Axis resolve_axis(const Frame& frame, int axis, const Setting& grid, const std::
 
 void centre_velocity(Frame& frame, const Setting& staggered) {
   const auto faces = static_cast<Faces>(staggered.choice({"lower", "upper", "both"}));
+  log::note("the velocity is averaged from faces to centres, which damps its smallest scales.");
   for (StoredField& field : frame.fields) {
     for (int axis = 0; axis < 3; ++axis) {
       if (field.meaning.name != "u_" + xyz[axis]) continue;
@@ -146,6 +189,20 @@ void drop_misfits(Frame& frame, const std::string& source) {
   log::warning(fmt::format("{}: left out, since the grid is {}: {}.", source, shape_text(frame.shape),
                            brief_list(dropped)),
                "For velocity on faces, add 'staggered: both'.");
+}
+
+void flip_descending_axes(Frame& frame) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!std::exchange(frame.descends[axis], false)) continue;
+    for (StoredField& field : frame.fields) {
+      field.array = flipped_array(field.array, axis);
+      field.stamp = [own = field.stamp, axis] { return own() + "; flipped along " + xyz[axis]; };
+    }
+    if (frame.interpolated_share) {
+      frame.interpolated_share = [stored = frame.interpolated_share, axis, n = frame.shape[axis]](
+                                     const Box& box) { return stored(flipped(box, axis, n)); };
+    }
+  }
 }
 
 /// Of fields that are in SI.
@@ -227,6 +284,7 @@ std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::
   if (input["geometry"]) input["geometry"].choice({"planar"});
   if (input["staggered"]) centre_velocity(frame, input["staggered"]);
   drop_misfits(frame, source);
+  flip_descending_axes(frame);
   return by_user;
 }
 

@@ -10,8 +10,8 @@ namespace flamebrush::io {
 void resolve_variables(Frame& frame, const Setting& input, const std::string& source, bool strict);
 
 /// Applies `axis_order`, `grid`, `periodic`, `boundary_points` and `staggered`. Afterwards every axis is set,
-/// in metres, and every field has the frame's shape. Returns the axes that only the user's word makes
-/// periodic.
+/// in metres, and every field has the frame's shape and ascends along it. Returns the axes that only the
+/// user's word makes periodic.
 std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::string& source);
 
 /// The cells to analyse: those of `region`, less the planes that repeat others at the ends of each `suspect`

@@ -121,13 +121,16 @@ void Resolver::check_unit(std::size_t i) {
   const std::string found = fmt::format("'{}' is in {}, but {} needs {}", stored_[i].text(),
                                         meaning.unit->dimension.to_string(), name, expected);
   const Claim firmness = claim(i);
+  const bool is_molar = is_molar_rate(name, *meaning.unit);
+  const std::string remedy =
+      is_molar ? fmt::format(
+                     "Write 'names: {{{}}}' under 'input', and add 'define: {{omega_<k>: molar_<k> * "
+                     "W_<k>}}' to the pipeline.",
+                     molar_renaming(meaning))
+               : "Under 'input', give it another name with 'names', or another unit with 'units'.";
   if (firmness == Claim::user)
-    keys_["names"].fail(found + ". Choose another name, or correct it under 'units'.");
-  const char* remedy =
-      is_molar_rate(name, *meaning.unit)
-          ? "Add 'names: {omega_<k>: molar_<k>}' under 'input', and 'define: {omega_<k>: molar_<k> * "
-            "W_<k>}' to the pipeline."
-          : "Under 'input', give it another name with 'names', or another unit with 'units'.";
+    keys_["names"].fail(found + ". " +
+                        (is_molar ? remedy : "Choose another name, or correct it under 'units'."));
   if (is_exact()) return naming_.warn(about(found + "."), remedy);
   set_aside(i, "its unit contradicts the name's usual meaning");
   if (firmness >= Claim::stem)

@@ -189,15 +189,21 @@ std::vector<Setting> Resolver::apply_units_key() {
   return by_final_name;
 }
 
+std::string Resolver::molar_renaming(const Meaning& rate) const {
+  for (const Setting& entry : keys_["names"].entries()) {
+    if (entry.text() == "omega_<k>") return entry.key() + ": molar_<k>";
+  }
+  if (rate.reason != by_names) return "omega_<k>: molar_<k>";
+  return fmt::format("{}: molar_{}", stored_[&rate - meanings_.data()].text(), species_of(rate.name));
+}
+
 void Resolver::set_unit(Meaning& meaning, const Setting& entry, bool is_certain) {
   const StoredUnit unit = read_unit(entry, "");
   if (is_molar_rate(meaning.name, unit)) {
     entry.fail(fmt::format(
-        "{} is a rate of mass, so '{}' needs the molar mass. Under 'input', write 'names: {{omega_<k>: "
-        "molar_<k>}}' and 'units: {{molar_<k>: {}}}'. Then add 'define: {{omega_<k>: molar_<k> * W_<k>}}' "
-        "to "
-        "the pipeline.",
-        meaning.name, entry.text(), entry.text()));
+        "{} is a rate of mass, so '{}' needs the molar mass. Under 'input', write 'names: {{{}}}' and "
+        "'units: {{molar_<k>: {}}}'. Then add 'define: {{omega_<k>: molar_<k> * W_<k>}}' to the pipeline.",
+        meaning.name, entry.text(), molar_renaming(meaning), entry.text()));
   }
   meaning.is_partial_density =
       meaning.name.starts_with("Y_") && !species_of(meaning.name).empty() && converts(unit, "kg/m^3");

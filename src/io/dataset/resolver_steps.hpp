@@ -58,6 +58,8 @@ class Resolver {
   /// Returns the other entries, which go by the final names. An entry for one variable overrules a pattern.
   std::vector<Setting> apply_units_key();
   void set_unit(Meaning& meaning, const Setting& entry, bool is_certain);
+  /// The entry of `names` that sets molar rates aside, such as "wdot_<k>: molar_<k>".
+  std::string molar_renaming(const Meaning& rate) const;
   /// Whether a scalar is stored under this letter, and is still taken for a velocity.
   bool has_velocity_letter(char letter) const;
   Claim claim(std::size_t i) const;

@@ -33,21 +33,6 @@ fs::path common_folder(const fs::path& a, const fs::path& b) {
   return common;
 }
 
-/// NaN where unknown. A series whose first snapshot records no time is not searched further.
-std::vector<double> times_of(const std::vector<Entry>& entries) {
-  std::vector<double> times(entries.size(), NAN);
-  for (std::size_t i = 0; i < entries.size(); ++i) {
-    const Entry& entry = entries[i];
-    try {
-      times[i] = entry.source->time ? entry.source->time(entry.index) : entry.frame().time;
-    } catch (const InputError&) {
-      continue;  // A damaged snapshot is reported when it is needed.
-    }
-    if (i == 0 && std::isnan(times[0])) break;
-  }
-  return times;
-}
-
 /// A mechanism without its comments, and without what converters record of their own run.
 std::string substance_of(const std::string& text) {
   std::string kept;
@@ -167,21 +152,18 @@ void drop_repeated_files(std::vector<Entry>& entries) {
         fmt::format("'path' reaches some snapshots twice, and they count once: {}.", brief_list(dropped)));
 }
 
-void space_in_time(std::vector<Entry>& entries, const Setting& step) {
-  const double seconds = step.quantity("s");
-  if (!(seconds > 0)) step.fail("a time step must be positive.");
-  for (std::size_t first = 0, end = 0; first < entries.size(); first = end) {
-    const std::shared_ptr<const Source> stored = entries[first].source;
-    Source timed = *stored;
-    timed.time = [first, seconds](std::size_t index) { return static_cast<double>(first + index) * seconds; };
-    timed.frame = [stored, time = timed.time](std::size_t index) {
-      Frame frame = stored->frame(index);
-      frame.time = time(index);
-      return frame;
-    };
-    const auto shared = std::make_shared<const Source>(std::move(timed));
-    for (; end < entries.size() && entries[end].source == stored; ++end) entries[end].source = shared;
+std::vector<double> times_of(const std::vector<Entry>& entries) {
+  std::vector<double> times(entries.size(), NAN);
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const Entry& entry = entries[i];
+    try {
+      times[i] = entry.source->time ? entry.source->time(entry.index) : entry.frame().time;
+    } catch (const InputError&) {
+      continue;  // A damaged snapshot is reported when it is needed.
+    }
+    if (i == 0 && std::isnan(times[0])) break;
   }
+  return times;
 }
 
 std::vector<double> settle_repeated_times(std::vector<Entry>& entries, const Setting& snapshots) {

@@ -28,8 +28,8 @@ void keep_shared_entries(std::vector<Entry>& entries, const Communicator& comm);
 void make_labels_unique(std::vector<Entry>& entries);
 /// Keeps one of the entries that are the same snapshot of the same file, by whatever path.
 void drop_repeated_files(std::vector<Entry>& entries);
-/// Applies the key `time_step`: the first entry is at time 0, and each other one step after the one before.
-void space_in_time(std::vector<Entry>& entries, const Setting& step);
+/// NaN where unknown. A series whose first snapshot records no time is not searched further.
+std::vector<double> times_of(const std::vector<Entry>& entries);
 /// Applies the key `snapshots.repeated`, or warns of equal times. Returns the times of those that stay.
 std::vector<double> settle_repeated_times(std::vector<Entry>& entries, const Setting& snapshots);
 /// Sets the chemistry and the ambient pressure. Throws InputError if the entries disagree on them.

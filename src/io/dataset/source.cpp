@@ -43,7 +43,26 @@ StoredField field_in_file(StoredName stored, ArrayPtr array, const std::filesyst
   return {std::move(stored), std::move(array), [file] { return file_stamp(file); }};
 }
 
+bool is_monotonic(const std::vector<double>& values) {
+  return std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end() ||
+         std::adjacent_find(values.begin(), values.end(), std::less_equal<>()) == values.end();
+}
+
+bool make_ascending(std::vector<double>& points) {
+  if (points.empty() || !(points.front() > points.back()) || !is_monotonic(points)) return false;
+  std::reverse(points.begin(), points.end());
+  return true;
+}
+
 Axis axis_through(std::vector<double> points, double precision, const std::string& source) {
+  if (!is_monotonic(points)) {
+    const bool rises = points.back() > points.front();
+    const auto turn = std::adjacent_find(points.begin(), points.end(),
+                                         [&](double a, double b) { return rises ? b <= a : b >= a; });
+    Place{source}.fail(
+        fmt::format("coordinates must keep increasing or decreasing, but point {} is at {} after {}",
+                    turn - points.begin() + 1, turn[1], turn[0]));
+  }
   const double largest = points.empty() ? 0 : std::max(std::abs(points.front()), std::abs(points.back()));
   return at_place({source}, [&] { return Axis::from_points(std::move(points), false, precision * largest); });
 }

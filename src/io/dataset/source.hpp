@@ -23,6 +23,7 @@ struct StoredField {
 struct Frame {
   Index3 shape{1, 1, 1};
   std::array<std::optional<Axis>, 3> axes;  ///< Empty where the file gives no usable coordinates.
+  std::array<bool, 3> descends{};           ///< Where the arrays run from an axis' last point to its first.
   std::string grid_problem;                 ///< Why an axis is empty, if the file should have given it.
   std::optional<double> length_to_si;       ///< If the unit of the coordinates is stated.
   Convention convention;
@@ -71,6 +72,10 @@ std::string sample_stamp(const Array& array);
 /// A field whose stamp is that of its file.
 StoredField field_in_file(StoredName stored, ArrayPtr array, const std::filesystem::path& file);
 
+/// Whether the values keep increasing or keep decreasing.
+bool is_monotonic(const std::vector<double>& values);
+/// Reverses coordinates that keep decreasing, and returns whether it did. See Frame::descends.
+bool make_ascending(std::vector<double>& points);
 /// An axis through stored coordinates whose relative rounding is `precision`. Errors name `source`.
 Axis axis_through(std::vector<double> points, double precision, const std::string& source);
 /// An axis through exactly these points, however evenly they lie.

@@ -22,10 +22,11 @@ std::optional<std::vector<double>> coordinates_at_stride(const fs::path& file, I
     return read_values(*array, {{{{i, i + 1}, {0, n}, {k, k + 1}}}});
   };
   std::vector<double> first = line(0, 0);
+  if (!is_monotonic(first)) return std::nullopt;
   for (const std::vector<double>& other : {line(shape[0] / 2, stride / 2), line(shape[0] - 1, stride - 1)}) {
     for (Index i = 0; i < n; ++i) {
       const double cell = i > 0 ? first[i] - first[i - 1] : first[1] - first[0];
-      if (!(cell > 0 && std::abs(other[i] - first[i]) < 0.05 * cell)) return std::nullopt;
+      if (!(std::abs(other[i] - first[i]) < 0.05 * std::abs(cell))) return std::nullopt;
     }
   }
   return first;
@@ -60,7 +61,7 @@ std::vector<double> read_coordinates(const std::array<fs::path, 3>& files, const
     }
   }
   throw InputError(
-      fmt::format("{} ({} bytes) does not hold {} increasing {} coordinates of a rectilinear {} grid.",
+      fmt::format("{} ({} bytes) does not hold {} ordered {} coordinates of a rectilinear {} grid.",
                   files[axis].string(), file_size_of(files[axis]), n, axis_names[axis], shape_text(shape)));
 }
 
@@ -109,8 +110,9 @@ void read_grid(const Info& info, const fs::path& folder, Frame& frame) {
       } else if (!has_file) {
         throw InputError(fmt::format("{} is missing.", files[axis].string()));
       } else {
-        frame.axes[axis] =
-            axis_through(read_coordinates(files, frame.shape, axis), float32.precision(), files[axis]);
+        std::vector<double> points = read_coordinates(files, frame.shape, axis);
+        frame.descends[axis] = make_ascending(points);
+        frame.axes[axis] = axis_through(std::move(points), float32.precision(), files[axis]);
       }
     } catch (const InputError& error) {
       if (frame.grid_problem.empty())

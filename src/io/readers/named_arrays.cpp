@@ -37,14 +37,12 @@ bool is_time(const std::string& name) {
          lower == "time_ns";
 }
 
-bool increases(const std::vector<double>& values) {
-  return std::adjacent_find(values.begin(), values.end(), std::greater_equal<>()) == values.end();
-}
-
 struct Coordinate {
   const NamedArray* source = nullptr;
   std::vector<double> points;
   int dimension = -1;  ///< Known if the array has the rank of the fields.
+
+  bool descends() const { return points.size() > 1 && points.front() > points.back(); }
 };
 
 /// A line of values, or an array that varies along one dimension only.
@@ -60,7 +58,7 @@ std::optional<Coordinate> as_coordinate(const NamedArray& named) {
     for (int other = 0; other < std::ssize(extents); ++other)
       slice.start[other] = other == dimension ? 0 : extents[other] - 1;
     if (read_values(*named.array.slice(slice), Box::of_shape(slice.shape)) != first) continue;
-    if (increases(first)) found = Coordinate{&named, first, dimension};
+    if (is_monotonic(first)) found = Coordinate{&named, first, dimension};
   }
   return found;
 }
@@ -76,20 +74,29 @@ bool may_be_fraction(const NamedArray& named, const std::vector<NamedArray>& arr
   });
 }
 
-/// Such a one is a coordinate only if a dimension still lacks one, and beyond question only among capitals.
+/// Whether the dimension that it runs along may still lack a coordinate.
+bool fills_a_gap(const Coordinate& candidate, const std::array<Coordinate, 3>& others) {
+  Index n_taken = 0;
+  for (const Coordinate& other : others) {
+    if (other.dimension >= 0 && other.dimension == candidate.dimension) return false;
+    n_taken += other.points.size() > 1 ? 1 : 0;
+  }
+  return n_taken < n_long_extents(candidate.source->array.extents);
+}
+
+/// One that may be a fraction is a coordinate only if a dimension still lacks one, and beyond question only
+/// among capitals.
 bool serves_as_coordinate(const Coordinate& doubtful, int axis, const std::array<Coordinate, 3>& others,
                           const Setting& grid, const std::string& source) {
-  Index n_taken = 0;
+  if (!fills_a_gap(doubtful, others) || !is_monotonic(doubtful.points)) return false;
   bool among_capitals = axis == 0;
   for (const Coordinate& other : others) {
-    if (other.source == nullptr) continue;
-    if (other.dimension >= 0 && other.dimension == doubtful.dimension) return false;
-    n_taken += other.points.size() > 1 ? 1 : 0;
-    among_capitals = other.source->name != to_lower(other.source->name);
+    if (other.source != nullptr) among_capitals = other.source->name != to_lower(other.source->name);
   }
-  if (n_taken >= n_long_extents(doubtful.source->array.extents) || !increases(doubtful.points)) return false;
-  if (among_capitals) return true;
-  if (grid["spacing"] || grid[axis_names[axis]]) return false;
+  const bool is_given = grid["spacing"] || grid[axis_names[axis]];
+  // A fuel's fraction falls through a flame.
+  if (among_capitals) return !(is_given && doubtful.descends());
+  if (is_given) return false;
   if (!grid["unit"]) question_fraction(doubtful.source->name, doubtful.points, axis, source);
   return true;
 }
@@ -114,6 +121,12 @@ std::array<Coordinate, 3> find_coordinates(const std::vector<NamedArray>& arrays
         coordinates[axis] = *found;
     }
   }
+  // A falling z may be a mixture fraction: it is a field if the others leave it no dimension.
+  for (int axis = 2; axis >= 0; --axis) {
+    if (coordinates[axis].dimension < 0 || !coordinates[axis].descends()) continue;
+    const Coordinate mesh = std::exchange(coordinates[axis], {});
+    if (fills_a_gap(mesh, coordinates)) coordinates[axis] = mesh;
+  }
   return coordinates;
 }
 
@@ -136,8 +149,10 @@ std::vector<double> read_faces(const NdArray& array, Index n_cells) {
   if (array.extents != std::vector<Index>{n_cells, 2}) return {};
   const std::vector<double> bounds =
       read_values(*array.slice(Slice::whole(array.extents, {-1, 0, 1})), Box::of_shape({1, n_cells, 2}));
-  std::vector<double> faces{bounds[0]};
-  for (Index i = 0; i < n_cells; ++i) faces.push_back(bounds[2 * i + 1]);
+  // Where the cells descend, each may still list its lower bound first.
+  const Index far = (bounds[0] < bounds[1]) == (bounds[0] <= bounds[2 * n_cells - 2]) ? 1 : 0;
+  std::vector<double> faces{bounds[1 - far]};
+  for (Index i = 0; i < n_cells; ++i) faces.push_back(bounds[2 * i + far]);
   return faces;
 }
 
@@ -160,11 +175,14 @@ std::optional<Axis> read_axis(int axis, Coordinate centres, const NamedArray* st
   const double to_si = unit.value_or(Unit{}).to_si;
   for (double& point : centres.points) point *= to_si;
   if (unit) frame.length_to_si = 1;
+  const bool descends = make_ascending(centres.points);
+  make_ascending(faces);
   const Axis stored = axis_through(centres.points, named.array.precision, where);
   if (stored.size() != n && stored.size() != n + 1) {
     throw InputError(fmt::format("{} has {} points, but the fields have {} along {}; check 'axis_order'",
                                  where, stored.size(), n, axis_names[axis]));
   }
+  frame.descends[axis] = descends;
   if (stored.size() > n) return cell_centres(stored);
   if (faces.empty()) return stored;
   const double faces_to_si = stated_unit(*stored_faces, input).value_or(Unit{to_si}).to_si;
@@ -214,7 +232,7 @@ std::string naming_hint(const std::vector<const NamedArray*>& candidates, const 
     while (axis < 3 && coordinates[axis].source != nullptr) ++axis;
     const std::vector<Index>& extents = named->array.extents;
     if (axis < 3 && n_long_extents(grid) > 1 && extents.size() == 1 &&
-        std::count(grid.begin(), grid.end(), extents[0]) > 0 && increases(named->array.values()))
+        std::count(grid.begin(), grid.end(), extents[0]) > 0 && is_monotonic(named->array.values()))
       entries.push_back(fmt::format("{}: {}", named->name, axis_names[axis++]));
   }
   if (entries.empty()) return "";

@@ -1,10 +1,12 @@
 // NumPy: one .npy file, or a folder with one for each variable.
 #include <fmt/core.h>
 
+#include "core/input_files.hpp"
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/readers/named_arrays.hpp"
+#include "io/readers/npy.hpp"
 
 namespace flamebrush::io {
 namespace npy {
@@ -104,6 +106,17 @@ Source open(const fs::path& path, const Setting& input) {
 
 }  // namespace
 }  // namespace npy
+
+std::optional<NdArray> npy_line(const std::filesystem::path& file) {
+  if (!head_of(file, std::ssize(npy::magic)).starts_with(npy::magic)) return std::nullopt;
+  std::vector<NamedArray> arrays;
+  npy::add_arrays(file, arrays);
+  const std::vector<Index>& extents = arrays[0].array.extents;
+  if (arrays.size() > 1 || std::count_if(extents.begin(), extents.end(), [](Index n) { return n != 1; }) > 1)
+    Place{file}.fail("this is more than one line of numbers. Save the coordinates of one axis alone.");
+  InputFiles::witness(file);
+  return arrays[0].array;
+}
 
 Format npy_format() {
   return {"npy",

@@ -35,14 +35,10 @@ void name_columns(TextTable& table, const Setting& columns, const std::string& s
   }
 }
 
-void sort_rows(TextTable& table, std::size_t coordinate, const std::string& source) {
+void check_order(const TextTable& table, std::size_t coordinate, const std::string& source) {
   const std::vector<double>& x = table.columns[coordinate];
-  if (x.front() > x.back()) {
-    for (std::vector<double>& column : table.columns) std::reverse(column.begin(), column.end());
-    std::reverse(table.lines.begin(), table.lines.end());
-  }
   for (std::size_t row = 1; row < x.size(); ++row) {
-    if (x[row] > x[row - 1]) continue;
+    if (x.front() > x.back() ? x[row] < x[row - 1] : x[row] > x[row - 1]) continue;
     Place{source, table.lines[row], 1}.fail(
         fmt::format("'{}' goes from {} to {}, but must keep increasing or decreasing. Sort the rows, and "
                     "remove repeated ones.",
@@ -70,11 +66,13 @@ Frame parse_frame(std::string_view text, const std::string& source, const Settin
   TextTable table = parse_text_table(text, source, std::isnan(read_fill(options["fill"]).value_or(0)));
   name_columns(table, options["columns"], source);
   const auto [coordinate, reason] = coordinate_column(table.names, table.columns, options, source);
-  sort_rows(table, coordinate, source);
+  check_order(table, coordinate, source);
+  std::vector<double> points = table.columns[coordinate];
+  const bool descends = make_ascending(points);
 
   const auto n_rows = static_cast<Index>(table.lines.size());
   const std::string& name = table.names[coordinate];
-  Frame frame{{n_rows, 1, 1}, {axis_through(table.columns[coordinate], 0, source)}};
+  Frame frame{{n_rows, 1, 1}, {axis_through(std::move(points), 0, source)}, {descends}};
   frame.length_to_si = length_to_si(name, options, source);
   frame.convention = is_pele_flame(table)       ? pele_flame_convention(table, options, source)
                      : to_lower(name) == "grid" ? Convention{Dialect::cantera, UnitSystem::si}

@@ -106,7 +106,8 @@ Box cells_of(Box points, const Box& whole) {
   return points;
 }
 
-Axis join_coordinates(const std::vector<Piece>& pieces, const Box& whole, int axis) {
+/// With whether they descend.
+std::pair<Axis, bool> join_coordinates(const std::vector<Piece>& pieces, const Box& whole, int axis) {
   std::vector<double> points(whole[axis].size(), NAN);
   for (const Piece& piece : pieces) {
     const std::vector<double>& own = piece.coordinates[axis];
@@ -122,10 +123,12 @@ Axis join_coordinates(const std::vector<Piece>& pieces, const Box& whole, int ax
   }
   if (std::any_of(points.begin(), points.end(), [](double point) { return std::isnan(point); }))
     Place{pieces[0].file}.fail("the pieces do not cover the grid. Is one missing?");
+  const bool descends = make_ascending(points);
   const Axis joined = axis_through(std::move(points), pieces[0].precision, pieces[0].file);
-  return pieces[0].spacing && joined.is_uniform()
-             ? Axis::uniform(joined.size(), joined[0], (*pieces[0].spacing)[axis])
-             : joined;
+  return {pieces[0].spacing && joined.is_uniform()
+              ? Axis::uniform(joined.size(), joined[0], std::abs((*pieces[0].spacing)[axis]))
+              : joined,
+          descends};
 }
 
 /// The pieces of one snapshot, as places in its points or its cells.
@@ -257,10 +260,13 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
                                                  : Location::vertices;
   frame.n_flow_dimensions = pieces[0].n_flow_dimensions;
   for (int axis = 0; axis < 3; ++axis) {
-    const Axis points = join_coordinates(pieces, whole, axis);
+    const auto joined = join_coordinates(pieces, whole, axis);
+    const Axis& points = joined.first;
+    frame.descends[axis] = joined.second;
     frame.axes[axis] = at_cells ? cell_centres(points) : points;
-    if (const std::vector<double>& faces = pieces[0].faces[axis];
-        !at_cells && std::ssize(faces) == points.size() + 1)
+    std::vector<double> faces = pieces[0].faces[axis];
+    make_ascending(faces);
+    if (!at_cells && std::ssize(faces) == points.size() + 1)
       frame.axes[axis] = at_place({source}, [&] { return axis_with_faces(points, faces); });
   }
   for (const DataArray& array : arrays) {

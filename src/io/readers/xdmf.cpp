@@ -315,10 +315,15 @@ class Document {
         if (origin.size() < counts.size() || spacing.size() < counts.size())
           fail("the Geometry needs an origin and a spacing for each axis.");
         const double step = spacing[counts.size() - 1 - axis];
-        if (n == 1 || (step > 0 && std::isfinite(step)))
-          frame.axes[axis] = Axis::uniform(n, origin[counts.size() - 1 - axis], step);
+        if (n > 1 && (step == 0 || !std::isfinite(step))) continue;
+        frame.descends[axis] = n > 1 && step < 0;
+        const double lowest =
+            origin[counts.size() - 1 - axis] + (frame.descends[axis] ? static_cast<double>(n - 1) * step : 0);
+        frame.axes[axis] = Axis::uniform(n, lowest, std::abs(step));
       } else {
-        frame.axes[axis] = axis_through(parts[axis].values(), parts[axis].precision, file_);
+        std::vector<double> points = parts[axis].values();
+        frame.descends[axis] = make_ascending(points);
+        frame.axes[axis] = axis_through(std::move(points), parts[axis].precision, file_);
         if (frame.axes[axis]->size() != n) {
           fail(fmt::format(
               "the Topology has {} points along {}, but the Geometry has {}. Dimensions must read z, y, x.",
