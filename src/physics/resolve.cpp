@@ -61,7 +61,9 @@ Argument* Frame::binding(std::string_view name) const {
 Frame::Meaning Frame::meaning_of(const std::string& name) const {
   Meaning meaning{catalogue().find(name, all_species())};
   const Definition* entry = meaning.entry.definition;
-  const bool shared = !in_catalogue_ || entry == nullptr || entry->replaceable();
+  // Where nothing gives mu, the user's nu can only be meant as the viscosity.
+  const bool shared = !in_catalogue_ || entry == nullptr || entry->replaceable() ||
+                      (name == "nu" && !setup().model && !is_given("mu"));
   if (shared && name != defining_) meaning.defined = setup().definitions.find(name, all_species());
   // Inside resolved(...), rates and properties are recomputed even if the data holds them.
   meaning.data_visible = shared && (unresolved_layer_ == nullptr || entry == nullptr);

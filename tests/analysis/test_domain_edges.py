@@ -51,7 +51,8 @@ def test_only_results_that_the_end_cells_move_are_warned_of(tmp_path):
         "touching": SURFACE["s"] | {"field": "x / 0.7 mm"},
     }
     run = Run(tmp_path, {"input": plain(tmp_path, y, q=y * (1e-3 - y)), "analyses": analyses})
-    assert {entry["place"] for entry in run.warnings()} == {"across", "touching"}
+    [warning] = run.warnings()
+    assert warning["place"] == "across" and warning["message"].endswith("Likewise in touching.")
 
 
 def test_a_no_slip_plane_shows_boundary_points(tmp_path):

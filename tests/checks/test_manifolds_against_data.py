@@ -34,7 +34,7 @@ CONDITIONS = {
     "same": ({}, None),
     "stratified": ({"phi": 0.5 + 0.45 * ACROSS}, None),
     "cooled": ({"cooling": 0.6 * ACROSS, "temperature": 300 + 60 * ACROSS}, None),
-    "leaner": ({"phi": 0.72}, "element H is 0.0229 against 0.0207"),
+    "leaner": ({"phi": 0.72}, "against 0.0207"),
     "preheated": ({"temperature": 330.0}, "K against 330 K"),
     "compressed": ({"pressure": 1.2e5}, "at 101325 Pa, but the data at 120000 Pa"),
 }

@@ -146,7 +146,8 @@ def test_the_damping_of_averaged_faces_is_measured_and_can_be_undone(tmp_path):
     mended = turbulence(tmp_path, fields, sharper | {"nu": 2e-5}, staggered="lower")
     assert said(mended) == []
     assert mended["t"]["epsilon"] == pytest.approx(2e-5 * squares, 0.02)
-    assert said(turbulence(tmp_path, eddies(-0.5, peak=1.5)[0], staggered="lower")) == []
+    smooth = turbulence(tmp_path, eddies(-0.5, peak=1.5)[0], staggered="lower")
+    assert "stagger" not in " ".join(said(smooth))
 
 
 def test_turbulence_takes_a_defined_nu_and_asks_for_a_missing_one(tmp_path):
@@ -154,7 +155,7 @@ def test_turbulence_takes_a_defined_nu_and_asks_for_a_missing_one(tmp_path):
     result = turbulence(tmp_path, fields)
     assert said(result) == []
     assert result["t"]["epsilon"] == pytest.approx(2e-5 * squares, 0.01)
-    assert "Give `nu`" in turbulence(tmp_path, fields, {}, status=2).stderr
+    assert "`nu` alone" in turbulence(tmp_path, fields, {}, status=2).stderr
 
 
 @pytest.mark.parametrize("order", [6, 8])

@@ -87,23 +87,15 @@ double flame_constant(const Study& study, const char* name) {
   return NAN;
 }
 
-/// From mu and rho, or failing those from a nu that the pipeline defines.
-std::pair<Named, Named> viscosity_and_dissipation(const Study& study, const Place& place) {
+Named viscosity_of(const Study& study, const Place& place) {
   try {
-    study.lower_internal("nu", {});
+    return study.lower_internal("nu", {});
   } catch (const InputError& error) {
-    if (!study.setup().definitions.all().contains("nu"))
-      place.fail(
-          fmt::format("the viscosity is missing. Give `nu`, or `mu` and `rho`, under `define`. As it is, {}",
-                      error.what()));
-    const Named viscosity = study.lower_scalar("nu", place, "the viscosity");
-    study.check_units(viscosity, study.lower_internal("1 m^2/s", place), place);
-    Named dissipation = study.lower_internal("2 * contract(strain, strain)", place);
-    dissipation.components = {study.graph().multiply(viscosity.node(), dissipation.node())};
-    dissipation.filtered = dissipation.filtered || viscosity.filtered;
-    return {viscosity, dissipation};
+    place.fail(
+        fmt::format("the viscosity is missing. Under `define`, give `mu` and `rho`, or without chemistry "
+                    "`nu` alone. As it is, {}",
+                    error.what()));
   }
-  return {study.lower_internal("nu", place), study.lower_internal("viscous_dissipation", place)};
 }
 
 /// The diagram of Borghi and Peters, with one case in it.
@@ -133,7 +125,8 @@ void run(const Setting& settings, Study& study) {
   const Fluctuations fluctuations(settings, study);
   const std::vector<int> axes = axes_of(settings, fluctuations);
   const Named velocity = study.lower_internal("u", settings.place());
-  const auto [viscosity, dissipation] = viscosity_and_dissipation(study, settings.place());
+  const Named viscosity = viscosity_of(study, settings.place());
+  const Named dissipation = study.lower_internal("viscous_dissipation", settings.place());
   const double flame_speed = flame_constant(study, "S_L");
   const double flame_thickness = flame_constant(study, "delta_th");
   if (!study.covers(dissipation.filtered)) return;

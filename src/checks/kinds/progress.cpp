@@ -155,7 +155,10 @@ void check_progress(Inquiry& inquiry) {
   const Concerns& concerns = inquiry.concerns();
   const bool is_defined = inquiry.definition_of("c") != nullptr;
   const physics::Progress* ends = setup.progress && !is_defined ? &*setup.progress : nullptr;
-  if (ends != nullptr ? !concerns.uses_entry("c") : !inquiry.uses("c")) return;
+  // The ends also scale the terms of c's equation.
+  if (ends != nullptr ? !concerns.uses_entry("c") && !concerns.uses_entry("along_progress")
+                      : !inquiry.uses("c"))
+    return;
   if (ends != nullptr && setup.flamelet && check_ends_on_flamelet(setup)) return;
   const bool is_normalised = ends != nullptr || (setup.model && (concerns.gas || concerns.flamelet));
   if (is_defined && !is_normalised) return;

@@ -162,8 +162,8 @@ void check_properties(Inquiry& inquiry) {
     const bool is_seen =
         concerns.feeds_entry(property.name) || (property.name == "D" && concerns.uses_entry("rho_D")) ||
         ((property.name == "lambda" || property.name == "cp") && concerns.uses_entry("diffusion_T"));
-    if (inquiry.stores(property.name) || (is_seen && !concerns.is_general() && property.name != "nu"))
-      add(property);
+    const bool is_overruled = property.name == "nu" && (inquiry.setup().model || inquiry.gives("mu"));
+    if (inquiry.stores(property.name) || (is_seen && !concerns.is_general() && !is_overruled)) add(property);
   }
   const std::vector<std::string>& species = inquiry.quantities().species();
   for (std::size_t k = 0; k < species.size(); ++k) {

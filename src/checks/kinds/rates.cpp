@@ -109,17 +109,19 @@ struct RatesCheck {
       const auto moles = ratio && is_of_species
                              ? molar_unit(*ratio, model->description().species[*rate.species].molar_mass)
                              : std::nullopt;
+      // One definition converts them all.
+      const std::string species = rates.size() > 1 ? "<k>" : rate.name.substr(rate.name.find('_') + 1);
       std::string name = rate.name;
       std::string conversion;
       if (moles) {
         signs.push_back(fmt::format("{} is {:.3g} times what {} gives, as if it were in {}", name,
                                     ratio->typical, model->description().name, moles->name));
-        name = "omega_<k>";
-        conversion = fmt::format("omega_<k> * W_<k> * {:.0f} mol/kg", moles->to_si);
+        name = "omega_" + species;
+        conversion = fmt::format("{} * W_{} * {:.0f} mol/kg", name, species, moles->to_si);
       } else if (ratio && ratio->is_telling && ratio->is_per_mass) {
         signs.push_back(fmt::format("{} is what {} gives over rho, as if it were per mass", name,
                                     model->description().name));
-        if (is_of_species) name = "omega_<k>";
+        if (is_of_species) name = "omega_" + species;
         conversion = name + " * rho / (1 kg/m^3)";
       } else if (ratio && (ratio->is_off() || (has_flame && std::abs(ratio->typical) < 1 / gross_factor))) {
         signs.push_back(fmt::format("{} is {}{:.3g} times what {} gives", name,
