@@ -88,6 +88,17 @@ double flame_constant(const Study& study, const char* name) {
   return NAN;
 }
 
+Named viscosity_of(const Study& study, const Place& place) {
+  try {
+    return study.lower_internal("nu", {});
+  } catch (const InputError& error) {
+    place.fail(
+        fmt::format("the viscosity is missing. Under `define`, give `mu` and `rho`, or without chemistry "
+                    "`nu` alone. As it is, {}",
+                    error.what()));
+  }
+}
+
 /// The diagram of Borghi and Peters, with one case in it.
 figure::Figure regime_diagram(double length_ratio, double speed_ratio) {
   using Style = figure::Figure::Curve::Style;
@@ -115,7 +126,7 @@ void run(const Setting& settings, Study& study) {
   const Fluctuations fluctuations(settings, study);
   const std::vector<int> axes = axes_of(settings, fluctuations);
   const Named velocity = study.lower_internal("u", settings.place());
-  const Named viscosity = study.lower_internal("nu", settings.place());
+  const Named viscosity = viscosity_of(study, settings.place());
   const Named dissipation = study.lower_internal("viscous_dissipation", settings.place());
   const double flame_speed = flame_constant(study, "S_L");
   const double flame_thickness = flame_constant(study, "delta_th");
