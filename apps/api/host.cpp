@@ -240,7 +240,7 @@ Partition Host::agree(const Communicator& comm) {
 void Host::read(const std::string& variable, View out) const {
   assert(contains(block_, out.box));
   if (!out.box.empty())
-    arrays_.at(settled_.at(variable).array)->read(io::moved(out, io::negated(io::corner_of(block_))));
+    arrays_.at(settled_.at(variable).array)->read(io::moved(out, io::negated(corner_of(block_))));
 }
 
 }  // namespace flamebrush::api

@@ -50,7 +50,8 @@ void check_integral_length(const Study& study, const Curve& covariance, const Ax
   const double length = integral_length(covariance);
   if (!(length > 0)) return;
   // Beyond half of an open axis, pairs are few, and the mean that was taken away forces a zero.
-  const Index half = std::min(axis.size() / 2, std::ssize(values) - 1);
+  const Index half =
+      std::min<Index>(std::llround(axis.length() / covariance.step) / 2, std::ssize(values) - 1);
   const double rest = *std::min_element(values.begin(), values.begin() + half + 1) / values[0];
   if (rest * static_cast<double>(half) * covariance.step > 0.1 * length) {
     study.warn(
@@ -65,6 +66,16 @@ void check_integral_length(const Study& study, const Curve& covariance, const Ax
   }
 }
 
+void tell_level(const Study& study, int level, const Box& region) {
+  const std::string choice =
+      fmt::format("spectra and correlations are taken on level {}, the finest that covers the region", level);
+  const double finer = study.setup().refinement->stored_share(level + 1, region);
+  if (finer == 0) return study.note(choice + ".");
+  study.warn(
+      fmt::format("{}, so they lack the smaller scales that {:.2g} % of it holds.", choice, 100 * finer),
+      "Choose a `region` within a finer level, or accept this one with `input.level`.");
+}
+
 }  // namespace
 
 Fluctuations::Fluctuations(const Setting& settings, Study& study)
@@ -77,6 +88,8 @@ Fluctuations::Fluctuations(const Setting& settings, Study& study)
     std::fill_n(inside.begin() + selection_.region[axis].begin, selection_.region[axis].size(), 1);
     weight_ = study.graph().multiply(weight_, study.graph().profile(axis, std::move(inside)));
   }
+  if (const auto& refinement = study.setup().refinement)
+    level_ = refinement->covering_level(selection_.region);
   if (settings["plane_mean"]) mean_axis_ = static_cast<int>(settings["plane_mean"].choice({"x", "y", "z"}));
 }
 
@@ -99,6 +112,7 @@ std::optional<Curve> Fluctuations::gather(graph::NodeId field, std::string_view 
   const Index3 shape = grid_.shape();
   graph::Sink sink{{of(field)}, std::make_shared<CurveMean>(shape[0] + shape[1] + shape[2])};
   sink.selection = selection_;
+  sink.level = level_;
   sink.min_work_bytes = numerics::min_spectrum_work_bytes(grid_);
   sink.consume = [compute](const graph::Captured& captured, statistics::Accumulator* mean) {
     Curve curve = compute(captured);
@@ -106,9 +120,11 @@ std::optional<Curve> Fluctuations::gather(graph::NodeId field, std::string_view 
     const double* column = curve.values.data();
     if (captured.partition.comm.is_root()) mean->add({curve.values.size(), &column});
   };
-  const auto gathered = study_.capture(std::move(sink), purpose);
+  const auto gathered =
+      study_.capture(std::move(sink), level_ ? fmt::format("{} on {}", purpose, *level_) : purpose);
   if (!gathered || !study_.reports()) return std::nullopt;
   Curve curve = static_cast<const CurveMean*>(*gathered)->mean();
+  if (level_ && study_.width().metres == 0) tell_level(study_, *level_, selection_.region);
   if (std::isnan(curve.values.at(0)))
     study_.warn(fmt::format("{} is not finite everywhere, or some cells hold no data, so its spectra and "
                             "correlations are empty.",

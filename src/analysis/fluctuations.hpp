@@ -39,6 +39,7 @@ class Fluctuations {
   Grid grid_;
   graph::NodeId weight_;
   std::optional<int> mean_axis_;
+  std::optional<int> level_;  ///< Of a refined mesh, on whose uniform grid the curves are taken.
 };
 
 /// The integral [m] of the correlation coefficient up to its first zero, or to its end.

@@ -40,10 +40,12 @@ class Overlaps final : public statistics::Accumulator {
   }
   std::span<const double> state() const override { return state_; }
 
-  /// Over the bin's width, for one snapshot on this grid.
-  double density(std::int32_t bin, const Grid& grid) const {
-    const auto n_cells = static_cast<double>(grid[0].size() * grid[1].size() * grid[2].size());
-    return state_[bin + 1] / bins_.width(bin) * n_cells / state_[0];
+  /// Over the bin's width, for one snapshot.
+  double density(std::int32_t bin, const Study& study) const {
+    const double n_snapshots = study.graph().is_refined()
+                                   ? static_cast<double>(study.n_snapshots())
+                                   : state_[0] / static_cast<double>(study.grid().n_cells());
+    return state_[bin + 1] / bins_.width(bin) / n_snapshots;
   }
 
  private:
@@ -78,14 +80,13 @@ NodeId at_face(graph::Graph& graph, NodeId field, int axis, int side) {
   }
   const NodeId first = derivative(graph, field, axis, numerics::StencilKind::first);
   const NodeId second = derivative(graph, field, axis, numerics::StencilKind::second);
-  return graph.add(field, graph.add(graph.multiply(graph.profile(axis, std::move(reach)), first),
-                                    graph.multiply(graph.profile(axis, std::move(bend)), second)));
-}
-
-NodeId cell_widths(graph::Graph& graph, int axis) {
-  std::vector<double> widths;
-  for (Index i = 0; i < graph.grid()[axis].size(); ++i) widths.push_back(graph.grid()[axis].cell_width(i));
-  return graph.profile(axis, std::move(widths));
+  NodeId linear = graph.profile(axis, std::move(reach));
+  NodeId square = graph.profile(axis, std::move(bend));
+  if (graph.is_refined()) {
+    linear = graph.multiply(graph.constant(side / 2.0), graph.cell_width(axis));
+    square = graph.multiply(linear, linear);
+  }
+  return graph.add(field, graph.add(graph.multiply(linear, first), graph.multiply(square, second)));
 }
 
 /// A cell just beyond the bins reaches into them. So that a `where` which repeats their range does not drop
@@ -145,7 +146,7 @@ std::optional<std::vector<double>> crossed_areas(Study& study, const Sampling& s
   for (int axis = 0; axis < 3; ++axis) {
     if (study.grid()[axis].size() == 1) continue;
     const NodeId area_per_volume = graph.divide(graph.pointwise(Operation::abs, {gradient.components[axis]}),
-                                                graph.multiply(slope, cell_widths(graph, axis)));
+                                                graph.multiply(slope, graph.cell_width(axis)));
     for (const int side : {-1, 1})
       columns.insert(columns.end(), {at_face(graph, field.node(), axis, side), area_per_volume});
   }
@@ -153,7 +154,7 @@ std::optional<std::vector<double>> crossed_areas(Study& study, const Sampling& s
   const Overlaps* overlaps = study.gather(columns, Overlaps(bins, columns.size() / 2 - 1));
   if (overlaps == nullptr) return std::nullopt;
   std::vector<double> areas;
-  for (std::int32_t bin = 0; bin < bins.count; ++bin) areas.push_back(overlaps->density(bin, study.grid()));
+  for (std::int32_t bin = 0; bin < bins.count; ++bin) areas.push_back(overlaps->density(bin, study));
   return areas;
 }
 
@@ -163,8 +164,8 @@ std::optional<double> volume_above(Study& study, const Sampling& sampling, NodeI
   NodeId square = graph.constant(0);
   for (int axis = 0; axis < 3; ++axis) {
     if (study.grid()[axis].size() == 1) continue;
-    const NodeId rise = graph.multiply(derivative(graph, field, axis, numerics::StencilKind::first),
-                                       cell_widths(graph, axis));
+    const NodeId rise =
+        graph.multiply(derivative(graph, field, axis, numerics::StencilKind::first), graph.cell_width(axis));
     square = graph.add(square, graph.multiply(rise, rise));
   }
   graph.take_doubts(n_doubts);
@@ -177,7 +178,7 @@ std::optional<double> volume_above(Study& study, const Sampling& sampling, NodeI
   // The one bin from 0 to 1 clips the share.
   const Overlaps* inside = study.gather(
       {sampling.columns({}, false)[0], graph.constant(0), share, graph.constant(1)}, Overlaps({}, 1));
-  return inside != nullptr ? std::optional(inside->density(0, study.grid())) : std::nullopt;
+  return inside != nullptr ? std::optional(inside->density(0, study)) : std::nullopt;
 }
 
 }  // namespace flamebrush::analysis

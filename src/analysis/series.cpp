@@ -34,7 +34,7 @@ fs::path Series::clear_stem(const Communicator& comm) const {
     create_folder(stem.parent_path());
     // Listing the folder would take longer with each snapshot.
     for (const char* ending :
-         {".pvti", ".pvtr", ".vti", ".vtr", "_pieces", ".pvtp", ".vtp", ".pieces", ".h5", ".xdmf"})
+         {".pvti", ".pvtr", ".vti", ".vtr", ".vthb", "_pieces", ".pvtp", ".vtp", ".pieces", ".h5", ".xdmf"})
       remove_tree(fs::path(stem) += ending);
   }
   comm.barrier();

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
+#include "core/boxes.hpp"
 #include "figure/scales.hpp"
 
 namespace flamebrush::analysis {
@@ -55,29 +57,52 @@ void Slices::merge(std::span<const double> other) {
   if (!other.empty()) state_.assign(other.begin(), other.end());
 }
 
-void Slices::take(const graph::Captured& captured, double time) {
-  const Box& block = captured.partition.block();
-  const auto owns = [&](int axis, Index cell) { return block[axis].begin <= cell && cell < block[axis].end; };
-  std::vector<float> pixels;
-  for (std::size_t index = 0; index < n_fields_; ++index) {
-    const Field& field = captured.fields[index];
-    std::vector<double> plane(n_pixels());
-    for (std::size_t pixel = 0; pixel < plane.size(); ++pixel) {
-      Index3 at{};
-      at[axes_[0]] = cells_[0][pixel % cells_[0].size()];
-      at[axes_[1]] = cells_[1][pixel / cells_[0].size()];
-      at[axes_[2]] = grid_[axes_[2]].size() / 2;
-      if (!owns(0, at[0]) || !owns(1, at[1]) || !owns(2, at[2])) continue;
-      if (field.in_memory()) {
-        plane[pixel] = field.view()(at[0], at[1], at[2]);
-      } else {
-        field.read({&plane[pixel], {{{{at[0], at[0] + 1}, {at[1], at[1] + 1}, {at[2], at[2] + 1}}}}});
+void Slices::paint(const Grid& grid, const std::vector<Field>& fields, const Box& cells,
+                   const ConstView* owned) {
+  // The pixels along one side of the picture that fall in those cells, each with its cell.
+  const auto within = [&](int axis, const std::vector<Index>& own_cells) {
+    std::vector<std::pair<std::size_t, Index>> found;
+    for (std::size_t pixel = 0; pixel < own_cells.size(); ++pixel) {
+      const Index cell = std::clamp<Index>(cell_holding(grid[axis], grid_[axis][own_cells[pixel]]), 0,
+                                           grid[axis].size() - 1);
+      if (cells[axis].begin <= cell && cell < cells[axis].end) found.emplace_back(pixel, cell);
+    }
+    return found;
+  };
+  const auto planes = within(axes_[2], {grid_[axes_[2]].size() / 2});
+  if (planes.empty()) return;
+  painted_.resize(n_fields_ * n_pixels());
+  const auto columns = within(axes_[0], cells_[0]);
+  Index3 at{};
+  at[axes_[2]] = planes[0].second;
+  for (const auto& [row, up] : within(axes_[1], cells_[1])) {
+    for (const auto& [column, across] : columns) {
+      at[axes_[0]] = across;
+      at[axes_[1]] = up;
+      if (owned != nullptr && (*owned)(at[0], at[1], at[2]) == 0) continue;
+      for (std::size_t index = 0; index < n_fields_; ++index) {
+        double value = 0;
+        if (fields[index].in_memory()) {
+          value = fields[index].view()(at[0], at[1], at[2]);
+        } else {
+          fields[index].read({&value, one_cell(at[0], at[1], at[2])});
+        }
+        painted_[index * n_pixels() + row * cells_[0].size() + column] = static_cast<float>(value);
       }
     }
-    captured.partition.comm.sum(plane);
-    pixels.insert(pixels.end(), plane.begin(), plane.end());
   }
-  if (!captured.partition.comm.is_root()) return;
+}
+
+void Slices::finish(const Communicator& comm, double time) {
+  std::vector<float> pixels = std::exchange(painted_, {});
+  pixels.resize(n_fields_ * n_pixels());
+  for (std::size_t index = 0; index < n_fields_; ++index) {
+    float* first = &pixels[index * n_pixels()];
+    std::vector<double> plane(first, first + n_pixels());
+    comm.sum(plane);
+    std::transform(plane.begin(), plane.end(), first, [](double value) { return static_cast<float>(value); });
+  }
+  if (!comm.is_root()) return;
   state_.assign(max_state_size(), 0);
   state_[0] = time;
   std::memcpy(&state_[1], pixels.data(), pixels.size() * sizeof(float));

@@ -11,8 +11,11 @@ class Slices : public statistics::Accumulator {
   /// For the first few of `n_fields` on this grid.
   Slices(const Grid& grid, std::size_t n_fields);
 
-  /// Gathers the pixels on the first rank. Collective.
-  void take(const graph::Captured& captured, double time);
+  /// Takes the pixels that lie in `cells` of some fields' grid, or in those of them where `owned` is not 0.
+  void paint(const Grid& grid, const std::vector<Field>& fields, const Box& cells,
+             const ConstView* owned = nullptr);
+  /// Gathers them on the first rank. Collective.
+  void finish(const Communicator& comm, double time);
   /// Adds a figure of each field to the report.
   void show(const Study& study, const std::vector<Variable>& variables) const;
 
@@ -30,6 +33,7 @@ class Slices : public statistics::Accumulator {
   std::size_t n_fields_;
   std::array<int, 3> axes_{0, 1, 2};         ///< Across the picture, up it, and normal to it.
   std::array<std::vector<Index>, 2> cells_;  ///< Under each column and each row of pixels.
+  std::vector<float> painted_;               ///< By field, on this rank, until `finish`.
   std::vector<double> state_;                ///< Empty, or the time and then the pixels in single precision.
 };
 

@@ -14,7 +14,7 @@ constexpr std::size_t share_field = 1;
 /// Sets the plane `rim` of a box from the next two, towards which `step` leads.
 void extrapolate(View field, const Box& box, int axis, Index rim, Index step, double reach) {
   const Index stride = step * field.strides[axis];
-  io::for_each_cell(box.with(axis, {rim, rim + 1}), [&](Index i, Index j, Index k) {
+  for_each_cell(box.with(axis, {rim, rim + 1}), [&](Index i, Index j, Index k) {
     double* value = &field(i, j, k);
     const double rise = value[stride] - value[2 * stride];
     *value = value[stride] + (std::isfinite(rise) ? reach * rise : 0);
@@ -93,7 +93,7 @@ void cut_beside_solids(const Grid& grid, const std::vector<ConstView>& fields, d
                        const std::function<void(io::Surface)>& add) {
   const ConstView share = fields[share_field];
   bool has_solid = false;
-  io::for_each_cell(share.box, [&](Index i, Index j, Index k) { has_solid |= std::isnan(share(i, j, k)); });
+  for_each_cell(share.box, [&](Index i, Index j, Index k) { has_solid |= std::isnan(share(i, j, k)); });
   if (!has_solid) return;
   Box firsts = share.box;
   Index3 sides{1, 1, 1};
@@ -103,12 +103,12 @@ void cut_beside_solids(const Grid& grid, const std::vector<ConstView>& fields, d
     --firsts[axis].end;
   }
   std::vector<Index3> fluid;
-  io::for_each_cell(firsts, [&](Index x, Index y, Index z) {
+  for_each_cell(firsts, [&](Index x, Index y, Index z) {
     const Box cube = shift(Box::of_shape(sides), {x, y, z});
     fluid.clear();
     Index n_above = 0;
     bool is_solid = false;
-    io::for_each_cell(cube, [&](Index i, Index j, Index k) {
+    for_each_cell(cube, [&](Index i, Index j, Index k) {
       if (std::isnan(share(i, j, k))) {
         is_solid |= std::isnan(fields[0](i, j, k));
       } else {
@@ -119,7 +119,7 @@ void cut_beside_solids(const Grid& grid, const std::vector<ConstView>& fields, d
     if (!is_solid || n_above == 0 || n_above == std::ssize(fluid)) return;
     Patch patch(cube, fields.size());
     for (std::size_t field = 0; field < fields.size(); ++field) {
-      io::for_each_cell(cube, [&](Index i, Index j, Index k) {
+      for_each_cell(cube, [&](Index i, Index j, Index k) {
         const bool counts = field != share_field || !std::isnan(share(i, j, k));
         patch[field](i, j, k) = counts ? nearest_mean(fields[field], fluid, {i, j, k}) : 0;
       });

@@ -5,6 +5,7 @@
 
 #include "checks/inquiry.hpp"
 #include "core/boxes.hpp"
+#include "core/forwarding_snapshot.hpp"
 #include "core/muted_notes.hpp"
 #include "physics/catalogue.hpp"
 
@@ -52,6 +53,36 @@ std::vector<Box> broadcast(const Communicator& comm, std::vector<Box> boxes) {
   boxes.resize(bytes.size() / sizeof(Box));
   if (!boxes.empty()) std::memcpy(boxes.data(), bytes.data(), bytes.size());
   return boxes;
+}
+
+/// The study's grid within the finest level of a refined mesh.
+class FinestLevel final : public ForwardingSnapshot {
+ public:
+  FinestLevel(RefinedSnapshot levels, std::unique_ptr<Snapshot> uniform, const Box& region)
+      : ForwardingSnapshot(*uniform),
+        levels_(std::move(levels)),
+        uniform_(std::move(uniform)),
+        corner_(corner_of(region)) {}
+
+  void read(const std::string& variable, View out) const override {
+    levels_.levels.back()->read(variable, {out.data, shift(out.box, corner_), out.strides});
+  }
+
+ private:
+  RefinedSnapshot levels_;
+  std::unique_ptr<Snapshot> uniform_;
+  Index3 corner_;
+};
+
+/// What to check, and with which share of the full effort. A refined mesh is seen as its stencils see it, at
+/// a cost that follows its stored cells.
+std::pair<std::unique_ptr<Snapshot>, double> subject_of(const io::Dataset& dataset, std::size_t index) {
+  const std::optional<Refinement>& refinement = dataset.info().refinement;
+  if (!refinement) return {dataset.snapshot(index), 1};
+  RefinedSnapshot levels = dataset.refined_snapshot(index);
+  const double share = std::clamp(static_cast<double>(levels.n_stored_cells()) / (1 << 26), 1.0 / 32, 1.0);
+  return {std::make_unique<FinestLevel>(std::move(levels), dataset.snapshot(index), refinement->region),
+          share};
 }
 
 }  // namespace
@@ -168,9 +199,11 @@ std::vector<std::string> Examination::read_alone(Sample& sample, double share) c
   return errors;
 }
 
-Findings Examination::alone(const Snapshot& snapshot) const {
+Findings Examination::alone(const io::Dataset& dataset, std::size_t index) const {
+  const auto [source, share] = subject_of(dataset, index);
+  const Snapshot& snapshot = *source;
   Sample sample(*cells_, snapshot, variables_);
-  read_alone(sample, 1);
+  read_alone(sample, share);
   return judge(sample);
 }
 
@@ -181,10 +214,11 @@ Survey Examination::survey(const io::Dataset& dataset) const {
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t index = count > 1 ? i * (labels.size() - 1) / (count - 1) : 0;
     try {
-      const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+      const auto [snapshot, effort] = subject_of(dataset, index);
       Sample sample(*cells_, *snapshot, variables_);
       const double share = i == 0 || i + 1 == count ? 1 : std::min(1.0, 4.0 / static_cast<double>(count));
-      for (std::string& error : read_alone(sample, share)) survey.errors.push_back(std::move(error));
+      for (std::string& error : read_alone(sample, std::min(share, effort)))
+        survey.errors.push_back(std::move(error));
       if (sample.unread().size() == variables_.size()) continue;
       survey.verdict.add(labels[index], judge(sample));
       ++survey.n_snapshots;

@@ -48,7 +48,7 @@ class Examination {
   Findings during(const Snapshot& snapshot, const Communicator& comm, const std::optional<Box>& block,
                   const std::function<void(const Snapshot&)>& work) const;
   /// Reads a sample of its own, on this rank.
-  Findings alone(const Snapshot& snapshot) const;
+  Findings alone(const io::Dataset& dataset, std::size_t index) const;
   /// The same for snapshots from the first to the last, at a cost that does not grow with the dataset.
   Survey survey(const io::Dataset& dataset) const;
 

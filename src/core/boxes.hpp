@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
+#include <map>
 #include <vector>
 
 #include "flamebrush/core/box.hpp"
@@ -30,6 +32,18 @@ constexpr Range share(Range range, Index part, Index n_parts) {
   return {range.begin + range.size() * part / n_parts, range.begin + range.size() * (part + 1) / n_parts};
 }
 
+/// The cells that a box meets on a grid that is coarser by `ratio`.
+Box coarsened(Box box, const Index3& ratio);
+Box refined(Box box, const Index3& ratio);
+/// With `margin` more cells at each end of every axis.
+Box grown(Box box, const Index3& margin);
+Box hull(const Box& a, const Box& b);
+
+/// Calls `visit` for each part of a box that lies within one period of a domain, with that part and its image
+/// in the domain.
+void for_each_image(const Box& box, const Index3& domain,
+                    const std::function<void(const Box& part, const Box& image)>& visit);
+
 /// A box cut into pieces of one shape (smaller at the upper ends), numbered with z fastest.
 class Tiling {
  public:
@@ -49,5 +63,36 @@ class Tiling {
 
 /// The cells of `outer` that are not in `inner`, as up to six boxes.
 std::vector<Box> subtract(const Box& outer, const Box& inner);
+/// The same for a set of boxes.
+void remove_cells(std::vector<Box>& boxes, const Box& cells);
+
+/// Finds the boxes of a list that meet another, at a cost that does not grow with the list.
+class BoxIndex {
+ public:
+  BoxIndex() = default;
+  explicit BoxIndex(std::vector<Box> boxes);
+
+  const std::vector<Box>& boxes() const { return boxes_; }
+  const Index3& largest() const { return largest_; }
+  /// Their positions in the list, in a fixed order.
+  std::vector<std::size_t> meeting(const Box& box) const;
+
+ private:
+  std::vector<Box> boxes_;
+  Index3 largest_{1, 1, 1};
+  std::map<Index3, std::vector<std::size_t>> bins_;  ///< Those in each box of the largest one's shape.
+};
+
+template <class Work>
+void for_each_cell(const Box& box, const Work& work) {
+  for (Index i = box[0].begin; i < box[0].end; ++i) {
+    for (Index j = box[1].begin; j < box[1].end; ++j) {
+      for (Index k = box[2].begin; k < box[2].end; ++k) work(i, j, k);
+    }
+  }
+}
+
+inline Box one_cell(Index i, Index j, Index k) { return {{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}; }
+inline Index3 corner_of(const Box& box) { return {box[0].begin, box[1].begin, box[2].begin}; }
 
 }  // namespace flamebrush

@@ -30,7 +30,7 @@ Index padded_cells(const Index3& shape, const Program::Source& source, const Ste
 /// What all threads need for bricks of one shape, if `buffered` tells the stored sources that are on disk.
 template <class Buffered>
 Index sweep_bytes(const Program& program, const Stencils& stencils, const Index3& shape,
-                  Index n_buffered_targets, const Buffered& buffered) {
+                  Index n_buffered_targets, int n_lanes, const Buffered& buffered) {
   const Index n_cells = Box::of_shape(shape).n_cells();
   Index n_values =
       program.n_registers * (std::min(n_cells, tile_cells(program)) + 16) + n_buffered_targets * n_cells;
@@ -38,7 +38,7 @@ Index sweep_bytes(const Program& program, const Stencils& stencils, const Index3
     // Twice for stored ones, which may be read in whole rows.
     n_values += !source.stored ? n_cells : (buffered(source) ? 2 * padded_cells(shape, source, stencils) : 0);
   }
-  return n_values * n_threads() * Index{sizeof(double)};
+  return n_values * n_lanes * Index{sizeof(double)};
 }
 
 Index n_targets_on_disk(const Program& program, const Workspace& space) {
@@ -65,13 +65,14 @@ Tiling cut_bricks(const Program& program, const Workspace& space, const Box& box
       grain[axis] = std::max(grain[axis], std::min(wanted[axis], box[axis].size()));
   }
   const Index n_buffered_targets = n_targets_on_disk(program, space);
-  const Index fair_share = std::max(box.n_cells() / (16 * n_threads()), tile_cells(program));
+  const Index n_shares = space.is_patch ? 1 : 16 * n_threads();
+  const Index fair_share = std::max(box.n_cells() / n_shares, tile_cells(program));
   Index max_cells = std::clamp(std::min(Box::of_shape(grain).n_cells(), 8 * fair_share),
                                std::min(brick_cells, fair_share), largest_brick_cells);
   for (; max_cells > smallest_brick_cells; max_cells /= 2) {
     const Tiling bricks = Tiling::of_at_most(box, max_cells, grain);
-    if (sweep_bytes(program, space.stencils, bricks.piece_shape(), n_buffered_targets, on_disk) <=
-        space.work_bytes)
+    if (sweep_bytes(program, space.stencils, bricks.piece_shape(), n_buffered_targets, space.n_lanes(),
+                    on_disk) <= space.work_bytes)
       return bricks;
   }
   return Tiling::of_at_most(box, smallest_brick_cells);
@@ -93,9 +94,9 @@ Index cells_per_read(const Program& program, const Workspace& space) {
 }
 
 Index min_sweep_bytes(const Program& program, const Stencils& stencils) {
-  return sweep_bytes(program, stencils,
-                     Tiling::of_at_most(stencils.grid().box(), smallest_brick_cells).piece_shape(),
-                     static_cast<Index>(program.targets.size()), [](const Program::Source&) { return true; });
+  return sweep_bytes(
+      program, stencils, Tiling::of_at_most(stencils.grid().box(), smallest_brick_cells).piece_shape(),
+      static_cast<Index>(program.targets.size()), n_threads(), [](const Program::Source&) { return true; });
 }
 
 }  // namespace flamebrush::graph

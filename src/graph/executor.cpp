@@ -28,6 +28,19 @@ std::unique_ptr<statistics::Accumulator> combine(LaneAccumulators lanes, const C
 
 }  // namespace
 
+std::vector<double> shared_means(const Graph& graph, NodeId average, const statistics::Accumulator& on_root,
+                                 const Communicator& comm) {
+  statistics::Moments moments = plane_moments(graph, average);
+  statistics::merge_bytes(moments, comm.broadcast(statistics::to_bytes(on_root)));
+  std::vector<double> means;
+  for (std::size_t bin = 0; bin < moments.binning().n_bins(); ++bin) {
+    // There is nowhere to report cells left out, so a mean over any that is not finite is not finite.
+    const statistics::Summary summary = moments.summary(bin, 0);
+    means.push_back(summary.n_non_finite > 0 || moments.rejected().bad_weight > 0 ? NAN : summary.mean);
+  }
+  return means;
+}
+
 /// The work on one snapshot.
 class Executor::Run {
  public:
@@ -165,15 +178,8 @@ class Executor::Run {
 
   void finish_averages(const Pass& pass, Workspace& space) const {
     for (std::size_t i = 0; i < pass.averages.size(); ++i) {
-      statistics::Moments moments = plane_moments(graph_, pass.averages[i]);
-      statistics::merge_bytes(
-          moments, comm_.broadcast(statistics::to_bytes(*combine(std::move(space.averaging[i]), comm_))));
-      std::vector<double>& means = space.averages[pass.averages[i]];
-      for (std::size_t bin = 0; bin < moments.binning().n_bins(); ++bin) {
-        // There is nowhere to report cells left out, so a mean over any that is not finite is not finite.
-        const statistics::Summary summary = moments.summary(bin, 0);
-        means.push_back(summary.n_non_finite > 0 || moments.rejected().bad_weight > 0 ? NAN : summary.mean);
-      }
+      space.averages[pass.averages[i]] =
+          shared_means(graph_, pass.averages[i], *combine(std::move(space.averaging[i]), comm_), comm_);
     }
     space.averaging.clear();
   }

@@ -6,6 +6,10 @@
 
 namespace flamebrush::graph {
 
+/// The values of an Average node, on every rank, from the root's moments. Collective.
+std::vector<double> shared_means(const Graph& graph, NodeId average, const statistics::Accumulator& on_root,
+                                 const Communicator& comm);
+
 /// Feeds sinks from one snapshot after another, within a memory budget, on all ranks and threads.
 class Executor {
  public:

@@ -84,29 +84,52 @@ NodeId Graph::read(const std::string& variable) {
   return insert("read " + variable, {nodes::Read{variable}});
 }
 
-NodeId Graph::profile(int axis, std::vector<double> values) {
-  if (std::all_of(values.begin(), values.end(), [&](double value) { return value == values[0]; }))
+Graph Graph::bound_to(Grid grid, const std::function<std::optional<Node::Kind>(NodeId)>& leaf) const {
+  Graph bound(std::move(grid));
+  bound.nodes_.reserve(size());
+  for (NodeId id = 0; id < size(); ++id) {
+    const std::optional<Node::Kind> kind = leaf(id);
+    bound.nodes_.push_back(kind ? Node{*kind, {}, nodes_[id].fingerprint} : nodes_[id]);
+  }
+  return bound;
+}
+
+NodeId Graph::profile(int axis, std::vector<double> values, nodes::Profile::Coarsening coarsening) {
+  using Coarsening = nodes::Profile::Coarsening;
+  if (!is_refined_) coarsening = Coarsening::mean;
+  const bool follows_level =
+      coarsening == Coarsening::level || (coarsening == Coarsening::sum && values.size() > 1);
+  if (!follows_level &&
+      std::all_of(values.begin(), values.end(), [&](double value) { return value == values[0]; }))
     return constant(values[0]);
-  const std::string description = fmt::format("profile {} {:x}", axis, stable_hash(values));
+  constexpr std::array rules{"", " summed", " as indices", " as coordinates", " as levels"};
+  const std::string description =
+      fmt::format("profile {} {:x}{}", axis, stable_hash(values), rules[static_cast<int>(coarsening)]);
   Node node;
   node.of_coordinate[axis] = values == grid_[axis].points();
-  node.kind = nodes::Profile{axis, std::move(values)};
+  node.kind = nodes::Profile{axis, std::move(values), coarsening};
   return insert(description, std::move(node));
 }
 
 NodeId Graph::index(int axis) {
   std::vector<double> indices(grid_[axis].size());
   std::iota(indices.begin(), indices.end(), 0.0);
-  return profile(axis, std::move(indices));
+  return profile(axis, std::move(indices), nodes::Profile::Coarsening::index);
+}
+
+NodeId Graph::cell_width(int axis) {
+  std::vector<double> widths(grid_[axis].is_uniform() && !is_refined_ ? 1 : grid_[axis].size());
+  for (Index i = 0; i < std::ssize(widths); ++i) widths[i] = grid_[axis].cell_width(i);
+  return profile(axis, std::move(widths), nodes::Profile::Coarsening::sum);
+}
+
+NodeId Graph::level(int of_grid) {
+  return profile(0, std::vector<double>(grid_[0].size(), of_grid), nodes::Profile::Coarsening::level);
 }
 
 NodeId Graph::cell_volume() {
   NodeId volume = constant(1);
-  for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> widths(grid_[axis].is_uniform() ? 1 : grid_[axis].size());
-    for (Index i = 0; i < std::ssize(widths); ++i) widths[i] = grid_[axis].cell_width(i);
-    volume = multiply(volume, profile(axis, std::move(widths)));
-  }
+  for (int axis = 0; axis < 3; ++axis) volume = multiply(volume, cell_width(axis));
   return volume;
 }
 

@@ -32,8 +32,17 @@ struct Time {};
 struct Pending {};
 /// Values that vary along one axis only, such as a coordinate.
 struct Profile {
+  /// What a coarse cell of a refined mesh gets from the values in it.
+  enum class Coarsening {
+    mean,
+    sum,
+    index,       ///< The middle one. As a column of a sink, each in turn with its share of the weight.
+    coordinate,  ///< Its own centre.
+    level        ///< The number of its level.
+  };
   int axis;
   std::vector<double> values;
+  Coarsening coarsening = Coarsening::mean;
 };
 struct Read {
   std::string variable;
@@ -76,17 +85,19 @@ struct Average {
 }  // namespace nodes
 
 struct Node {
-  std::variant<nodes::Constant, nodes::Time, nodes::Pending, nodes::Profile, nodes::Read, nodes::Pointwise,
-               nodes::Stencil, nodes::Filter, nodes::Kernel, nodes::Output, nodes::Average>
-      kind;
+  using Kind = std::variant<nodes::Constant, nodes::Time, nodes::Pending, nodes::Profile, nodes::Read,
+                            nodes::Pointwise, nodes::Stencil, nodes::Filter, nodes::Kernel, nodes::Output,
+                            nodes::Average>;
+
+  Kind kind;
   std::vector<NodeId> inputs;
   std::uint64_t fingerprint = 0;  ///< Equal, from run to run, for nodes that compute the same.
   int depth = 0;
   std::array<bool, 3> of_coordinate{};  ///< Whether it is a pointwise function of x, y or z.
 
-  template <class Kind>
-  const Kind* as() const {
-    return std::get_if<Kind>(&kind);
+  template <class Wanted>
+  const Wanted* as() const {
+    return std::get_if<Wanted>(&kind);
   }
 };
 
@@ -100,8 +111,11 @@ struct Doubt {
 /// The scalar fields that expressions lower to. Equal nodes are made once, and constants are folded.
 class Graph {
  public:
-  explicit Graph(Grid grid, std::shared_ptr<FirstRelease> first_release = nullptr)
-      : grid_(std::move(grid)), first_release_(std::move(first_release)) {}
+  explicit Graph(Grid grid, std::shared_ptr<FirstRelease> first_release = nullptr, bool is_refined = false)
+      : grid_(std::move(grid)), is_refined_(is_refined), first_release_(std::move(first_release)) {}
+
+  /// The same nodes on another grid, but for those that `leaf` replaces. It takes no new ones.
+  Graph bound_to(Grid grid, const std::function<std::optional<Node::Kind>(NodeId)>& leaf) const;
 
   /// Whether it continues statistics that the first release began.
   bool is_as_first_release() const { return first_release_ != nullptr; }
@@ -112,6 +126,8 @@ class Graph {
   }
 
   const Grid& grid() const { return grid_; }
+  /// Whether the grid is one level of a refined mesh, on whose other levels the nodes are computed too.
+  bool is_refined() const { return is_refined_; }
   std::size_t size() const { return nodes_.size(); }
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   std::optional<double> constant_value(NodeId id) const;
@@ -125,10 +141,16 @@ class Graph {
   NodeId constant(double value);
   NodeId time();
   NodeId pending();
-  NodeId profile(int axis, std::vector<double> values);
-  NodeId coordinate(int axis) { return profile(axis, grid_[axis].points()); }
+  NodeId profile(int axis, std::vector<double> values, nodes::Profile::Coarsening coarsening = {});
+  NodeId coordinate(int axis) {
+    return profile(axis, grid_[axis].points(), nodes::Profile::Coarsening::coordinate);
+  }
   /// A cell's index along an axis.
   NodeId index(int axis);
+  /// [m]; 1 along an axis of one point.
+  NodeId cell_width(int axis);
+  /// That of the cell on a refined mesh. `of_grid` is that of the graph's own grid.
+  NodeId level(int of_grid);
   /// [m^3], with a depth of 1 m along axes of one point.
   NodeId cell_volume();
   NodeId read(const std::string& variable);
@@ -166,6 +188,7 @@ class Graph {
   std::optional<NodeId> simplify_power(NodeId base, double exponent);
 
   Grid grid_;
+  bool is_refined_;
   std::shared_ptr<FirstRelease> first_release_;
   std::vector<Node> nodes_;
   std::unordered_map<std::string, NodeId> ids_;

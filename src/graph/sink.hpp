@@ -29,6 +29,37 @@ struct Captured {
   Index work_bytes = 0;  ///< The memory that the consumer may use.
 };
 
+/// Fields on a part of one level of a refined mesh.
+struct CapturedPatch {
+  int level;
+  const Grid& grid;  ///< The whole level's.
+  Box cells;
+  /// By column, on those cells and `ByPatch::margin` more, as far as the level has any.
+  const std::vector<Field>& fields;
+  /// On the same: 1 in the cells that are this patch's to count, and 0 in all others.
+  ConstView owned;
+};
+
+/// Takes one snapshot of a refined mesh, patch by patch.
+class PatchConsumer {
+ public:
+  virtual ~PatchConsumer() = default;
+  /// Called on this rank's patches in a fixed order.
+  virtual void take(const CapturedPatch& patch) = 0;
+  /// Called on all ranks at once.
+  virtual void finish() = 0;
+};
+
+/// How a consumer meets a refined mesh, if not on a uniform grid.
+struct ByPatch {
+  /// Called on all ranks at once, with this rank's accumulator.
+  std::function<std::unique_ptr<PatchConsumer>(const Communicator&, Index work_bytes,
+                                               statistics::Accumulator*)>
+      begin;
+  Index margin = 0;
+  bool takes_blocks = false;  ///< Whether it wants the stored blocks as they are, covered cells included.
+};
+
 /// Where fields go: tile by tile into an accumulator, or whole to a consumer that needs neighbours.
 struct Sink {
   std::vector<NodeId> columns;
@@ -38,6 +69,10 @@ struct Sink {
   /// Called on all ranks at once, with this rank's accumulator if there is a prototype.
   std::function<void(const Captured&, statistics::Accumulator*)> consume;
   Selection selection;
+  /// On a refined mesh, and without a filter, it gets patches if it can take them, and else the uniform grid
+  /// of `level`, by default the finest.
+  ByPatch by_patch;
+  std::optional<int> level;
 
   /// Neighbouring sinks of one stage, such as a filter width, share passes over the data. When memory is
   /// short, only those of one group do.

@@ -205,9 +205,15 @@ class Lane {
     const std::vector<double>& values = profile != nullptr ? profile->values : space_.averages.at(id);
     Index3 strides{};
     strides[axis] = 1;
-    for_each_period(out.box, [&](const Box& cells, const Box& part) {
-      copy(ConstView(&values[cells[axis].begin], part, strides), out.part(part));
-    });
+    const Index3 offset{space_.first_plane, 0, 0};
+    if (const Box cells = shift(out.box, offset);
+        cells[axis].begin >= 0 && cells[axis].end <= std::ssize(values))
+      return copy(ConstView(&values[cells[axis].begin], out.box, strides), out);
+    for_each_image(shift(out.box, offset), space_.graph.grid().shape(),
+                   [&](const Box& moved, const Box& image) {
+                     const Box part = shift(moved, {-space_.first_plane, 0, 0});
+                     copy(ConstView(&values[image[axis].begin], part, strides), out.part(part));
+                   });
   }
 
   void store(std::size_t index, ConstView values) const {
@@ -251,7 +257,7 @@ void sweep(const Program& program, Workspace& workspace, const Box& box,
   const Index tile_size = std::min(tile_cells(program), Box::of_shape(bricks.piece_shape()).n_cells());
   const Index read_size = cells_per_read(program, workspace);
   const Index3 grain = workspace.snapshot.grain();
-  const Index n_lanes = std::min<Index>(n_threads(), bricks.size());
+  const Index n_lanes = std::min<Index>(workspace.n_lanes(), bricks.size());
   std::vector<Timings> spent(n_lanes);
   std::atomic<bool> failed = false;
   const Stopwatch watch;

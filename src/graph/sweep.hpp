@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/threads.hpp"
 #include "core/timings.hpp"
 #include "flamebrush/core/snapshot.hpp"
 #include "graph/program.hpp"
@@ -24,6 +25,9 @@ struct Workspace {
   std::vector<LaneAccumulators>& accumulators;     ///< By sink.
   std::vector<LaneAccumulators> averaging;         ///< By the current pass's averages.
   std::map<NodeId, std::vector<double>> averages;  ///< The finished ones: one value, or one for each plane.
+  bool is_patch = false;  ///< Of a refined mesh, where each thread has one to itself.
+
+  int n_lanes() const { return is_patch ? 1 : n_threads(); }
 };
 
 /// Runs a program over a box on all threads. Each thread reads a brick of cells at a time, while the system

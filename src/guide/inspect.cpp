@@ -69,6 +69,19 @@ std::vector<std::string> derivable(physics::Quantities& quantities) {
   return names;
 }
 
+std::string describe_levels(const io::DatasetInfo& info) {
+  if (!info.refinement) return "";
+  const Refinement& mesh = *info.refinement;
+  std::string text = "levels, of which the grid above is the finest, in the first snapshot:\n";
+  for (int level = 0; level <= mesh.finest(); ++level) {
+    const Index3 shape = mesh.region_on(level).shape();
+    text += fmt::format("  {}: stores {:.3g} % of its {}x{}x{} cells\n", level,
+                        100 * mesh.stored_share(level, Box::of_shape(mesh.region.shape())), shape[0],
+                        shape[1], shape[2]);
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
@@ -76,7 +89,7 @@ std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
   const pipeline::DataDescription data = pipeline::describe(dataset);
   std::vector<std::string> problems;
   std::string text = fmt::format("dataset: {}\nformat: {}\n", info.path.string(), info.format) +
-                     describe_grid(data.grid, info.periodicity_known) +
+                     describe_grid(data.grid, info.periodicity_known) + describe_levels(info) +
                      describe_snapshots(dataset, data.variables, problems);
 
   std::vector<std::string> variables;

@@ -11,7 +11,8 @@
 
 namespace flamebrush::physics {
 
-Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.grid, setup_.first_release) {
+Quantities::Quantities(Setup setup)
+    : setup_(std::move(setup)), graph_(setup_.grid, setup_.first_release, setup_.refinement != nullptr) {
   if (setup_.model) {
     for (const chemistry::Species& species : setup_.model->description().species)
       species_.push_back(species.name);

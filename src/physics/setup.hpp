@@ -1,6 +1,7 @@
 #pragma once
 
 #include "chemistry/model.hpp"
+#include "core/refinement.hpp"
 #include "flamebrush/core/snapshot.hpp"
 #include "graph/first_release.hpp"
 #include "numerics/filter.hpp"
@@ -56,6 +57,8 @@ struct Setup {
   std::map<std::string, std::shared_ptr<Tabulated>> tables;  ///< By name. See tabulated.hpp.
   std::map<std::string, std::string> renamed;  ///< The names of variables, by their spelling in the files.
   std::shared_ptr<graph::FirstRelease> first_release;  ///< Null, unless its statistics are continued.
+  std::shared_ptr<const Refinement> refinement;        ///< If each cell is analysed on its own level.
+  int level = 0;                                       ///< Of a refined mesh, that `grid` is on.
 };
 
 }  // namespace flamebrush::physics

@@ -184,24 +184,38 @@ bool Campaign::checks_data(const Round& round) const {
   return position - rounds_.begin() == widest - all.begin();
 }
 
+std::function<void(double)> Campaign::begin_snapshot(const analysis::SnapshotInfo& snapshot, Index peak_bytes,
+                                                     Index scratch_bytes,
+                                                     const std::function<void(double)>& progress) {
+  costs_.planned_memory_bytes = std::max(costs_.planned_memory_bytes, peak_bytes);
+  costs_.planned_scratch_bytes = std::max(costs_.planned_scratch_bytes, scratch_bytes);
+  check_scratch_space(options_.scratch, scratch_bytes);
+  evaluation_->staging().snapshot = snapshot;
+  return [this, &progress](double done) {
+    options_.poll();
+    options_.deadline.require(0);
+    progress(done);
+  };
+}
+
+void Campaign::save(const Round& round, const Checkpoint::Record& record,
+                    const std::vector<std::unique_ptr<statistics::Accumulator>>& results,
+                    const Communicator& comm) {
+  if (folder_) folder_->lock().confirm();
+  if (comm.is_root()) checkpoint_.save(run_id_, round, record, results);
+}
+
 checks::Findings Campaign::process(const Round& round, graph::Executor& executor, const Communicator& comm,
                                    const Snapshot& snapshot, const std::optional<Box>& block,
                                    Checkpoint::Record record, const std::function<void(double)>& progress) {
   const graph::Plan& plan = executor.plan();
-  costs_.planned_memory_bytes = std::max(costs_.planned_memory_bytes, plan.peak_bytes);
-  costs_.planned_scratch_bytes = std::max(costs_.planned_scratch_bytes, plan.scratch_bytes);
-  check_scratch_space(options_.scratch, plan.scratch_bytes);
-  evaluation_->staging().snapshot = record.snapshot;
+  const auto advance = begin_snapshot(record.snapshot, plan.peak_bytes, plan.scratch_bytes, progress);
   std::vector<std::unique_ptr<statistics::Accumulator>> results;
   Stopwatch watch;
   const io::Digests digests(snapshot, is_in_situ_ ? std::vector<std::string>{} : round.variables,
                             plan.partition.block());
   const auto work = [&](const Snapshot& source) {
-    results = executor.run(source, costs_.timings, [&](double done) {
-      options_.poll();
-      options_.deadline.require(0);
-      progress(done);
-    });
+    results = executor.run(source, costs_.timings, advance);
     watch.lap();
   };
   if (checks_data(round)) {
@@ -211,10 +225,26 @@ checks::Findings Campaign::process(const Round& round, graph::Executor& executor
     work(digests);
   }
   record.digests = digests.finish(comm);
-  if (folder_) folder_->lock().confirm();
-  if (comm.is_root()) checkpoint_.save(run_id_, round, record, results);
+  save(round, record, results, comm);
   costs_.timings["checkpoints"] += watch.elapsed();
   return record.findings.value_or(checks::Findings{});
+}
+
+void Campaign::process(const Round& round, const graph::RefinedExecutor& executor, const Communicator& comm,
+                       const io::Dataset& dataset, std::size_t index, Checkpoint::Record record,
+                       const std::function<void(double)>& progress) {
+  const RefinedSnapshot snapshot = dataset.refined_snapshot(index);
+  const auto results = executor.run(
+      snapshot, costs_.timings,
+      begin_snapshot(record.snapshot, executor.peak_bytes(), executor.scratch_bytes(), progress));
+  Stopwatch watch;
+  if (checks_data(round) && comm.is_root()) {
+    record.findings = evaluation_->examination().alone(dataset, index);
+    costs_.timings["checking the data"] += watch.lap();
+  }
+  record.digests = io::digests_of(snapshot, *data_.refinement, round.variables, comm);
+  save(round, record, results, comm);
+  costs_.timings["checkpoints"] += watch.elapsed();
 }
 
 checks::Verdict Campaign::verdict(std::span<const analysis::SnapshotInfo> snapshots,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/deadline.hpp"
-#include "graph/executor.hpp"
+#include "graph/refined_executor.hpp"
 #include "pipeline/memory_budget.hpp"
 #include "pipeline/results.hpp"
 
@@ -62,6 +62,10 @@ class Campaign {
   checks::Findings process(const Round& round, graph::Executor& executor, const Communicator& comm,
                            const Snapshot& snapshot, const std::optional<Box>& block,
                            Checkpoint::Record record, const std::function<void(double)>& progress);
+  /// The same for a refined mesh.
+  void process(const Round& round, const graph::RefinedExecutor& executor, const Communicator& comm,
+               const io::Dataset& dataset, std::size_t index, Checkpoint::Record record,
+               const std::function<void(double)>& progress);
   /// From the saved findings. `examine` supplies those that a checkpoint lacks. Not collective.
   checks::Verdict verdict(
       std::span<const analysis::SnapshotInfo> snapshots,
@@ -75,6 +79,12 @@ class Campaign {
   Results finish(Results results);
 
  private:
+  /// Readies the folders for a snapshot, and returns what its executor is to call as it advances.
+  std::function<void(double)> begin_snapshot(const analysis::SnapshotInfo& snapshot, Index peak_bytes,
+                                             Index scratch_bytes,
+                                             const std::function<void(double)>& progress);
+  void save(const Round& round, const Checkpoint::Record& record,
+            const std::vector<std::unique_ptr<statistics::Accumulator>>& results, const Communicator& comm);
   bool checks_data(const Round& round) const;
   /// Returns whether one of the folder's checkpoints has become the current one.
   bool resume(const Resuming& resuming);

@@ -86,7 +86,8 @@ void warn_of_interpolated_cells(const DataDescription& data, const graph::Graph&
     log::warning(fmt::format("{:.3g} % of the cells are interpolated from a coarser level. There, first "
                              "derivatives are rough, and curvatures and displacement speeds are noise.",
                              100 * data.interpolated_share),
-                 "Choose an `input.level` or an `input.region` that the stored cells cover.");
+                 "`flamebrush run` without `input.level` takes each cell on its own level. Or choose a level "
+                 "or an `input.region` that the stored cells cover.");
   }
 }
 

@@ -62,7 +62,7 @@ class Conversion {
     for (std::size_t index = 0; index < n_snapshots(); ++index) {
       const std::string& label = dataset_.info().labels[index];
       if (index < n_done) {
-        if (comm_.is_root()) verdict.add(label, examination.alone(*dataset_.snapshot(index)));
+        if (comm_.is_root()) verdict.add(label, examination.alone(dataset_, index));
         continue;
       }
       options_.poll();

@@ -37,8 +37,8 @@ bool is_table(const fs::path& file) {
 
 /// Whether an analysis could write a file of this name into its subfolder.
 bool is_field_file(const std::string& analysis, const std::string& file) {
-  static const std::set<std::string> endings{".h5",  ".xdmf", ".npy",  ".pvd",  ".vti",
-                                             ".vtr", ".vtp",  ".pvti", ".pvtr", ".pvtp"};
+  static const std::set<std::string> endings{".h5",  ".xdmf", ".npy",  ".pvd",  ".vti", ".vtr",
+                                             ".vtp", ".pvti", ".pvtr", ".pvtp", ".vthb"};
   return file.starts_with(analysis) &&
          (endings.contains(fs::path(file).extension()) || file.ends_with("pieces"));
 }

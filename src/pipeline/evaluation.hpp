@@ -26,6 +26,8 @@ class Evaluation {
   const DataDescription& data() const { return data_; }
   const physics::Setup& setup() const { return quantities_.setup(); }
   const graph::Graph& graph() { return quantities_.graph(); }
+  /// The node that is 0 in the cells that are not data.
+  graph::NodeId fluid() { return quantities_.mask().fluid(); }
   const std::vector<physics::FilterWidth>& widths() const { return widths_; }
   analysis::Staging& staging() const { return *ledger_.staging; }
   /// The subfolders of the results that analyses write files to.

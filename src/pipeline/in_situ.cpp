@@ -184,7 +184,8 @@ void InSitu::analyse(const Snapshot& snapshot, std::int64_t position) {
       }
     });
   } catch (...) {
-    drop_from(position);  // The host may carry on without this snapshot.
+    // The host may carry on without this snapshot. If dropping it fails too, all ranks must hear of that.
+    options_.comm.guard([&] { drop_from(position); });
     throw;
   }
 }

@@ -129,6 +129,7 @@ DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> 
   data.names = dataset.info().names;
   data.bounded_grid = dataset.info().bounded_grid;
   data.interpolated_share = dataset.info().interpolated_share;
+  data.level = dataset.info().level;
   data.n_flow_dimensions = dataset.info().n_flow_dimensions;
   for (std::size_t index = 0; index < dataset.info().labels.size(); ++index) {
     if (only_snapshot && index != *only_snapshot) continue;
@@ -159,6 +160,15 @@ void check_keys(const Setting& pipeline) {
                        "derivatives", "include", "define", "analyses"});
 }
 
+DataDescription describe_by_level(const io::Dataset& dataset) {
+  DataDescription data = describe(dataset);
+  if (const std::optional<Refinement>& refinement = dataset.info().refinement) {
+    data.refinement = std::make_shared<Refinement>(*refinement);
+    data.interpolated_share = 0;
+  }
+  return data;
+}
+
 physics::Setup make_setup(const Setting& pipeline, const DataDescription& data,
                           std::shared_ptr<graph::FirstRelease> first_release) {
   check_keys(pipeline);
@@ -170,6 +180,8 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data,
       setup.renamed.emplace(decision.stored, decision.name);
   }
   setup.first_release = std::move(first_release);
+  setup.refinement = data.refinement;
+  setup.level = data.level;
   setup.filter = parse_filter(pipeline["filter"]);
   setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);

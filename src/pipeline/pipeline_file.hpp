@@ -22,10 +22,14 @@ struct DataDescription {
   std::optional<Grid> bounded_grid;    ///< See DatasetInfo.
   Index open_snapshot_bytes = 0;       ///< Its axes and index, or all of a file that cannot be streamed.
   std::string origin = "stored data";  ///< Statistics of different origins are never pooled.
+  std::shared_ptr<const Refinement> refinement;  ///< If each cell is to be analysed on its own level.
+  int level = 0;                                 ///< Of a refined mesh, that `grid` is on.
 };
 
 /// From the dataset's snapshots: the grid, and every variable that any of them holds.
 DataDescription describe(const io::Dataset& dataset, std::optional<std::size_t> only_snapshot = {});
+/// The same for a run, which takes the cells of a refined mesh on their own levels.
+DataDescription describe_by_level(const io::Dataset& dataset);
 
 /// Refuses unknown keys at a pipeline's top level.
 void check_keys(const Setting& pipeline);

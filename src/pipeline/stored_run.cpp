@@ -11,6 +11,7 @@
 #include "core/units.hpp"
 #include "io/dataset/time_derivatives.hpp"
 #include "pipeline/kept_checkpoints.hpp"
+#include "pipeline/round_plan.hpp"
 #include "pipeline/used_inputs.hpp"
 
 namespace flamebrush::pipeline {
@@ -26,10 +27,6 @@ Communicator split_into_groups(const Communicator& comm, int n_groups, int& grou
   return comm.split(group);
 }
 
-std::string count_of(std::size_t count, std::string_view noun, std::string_view plural = "s") {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : plural);
-}
-
 class StoredRun {
  public:
   StoredRun(const Setting& pipeline, const io::Dataset& dataset, const StoredRunOptions& options)
@@ -38,14 +35,15 @@ class StoredRun {
         options_(options),
         world_(options.comm),
         team_(split_into_groups(world_, options.n_groups, group_)),
-        campaign_(pipeline, describe(dataset), options, labels_.size()),
+        campaign_(pipeline, describe_by_level(dataset), options, labels_.size()),
         evaluation_(campaign_.evaluation()),
         inputs_(dataset, pipeline["input"], options) {
     std::set<std::string> variables;
     for (const Round& round : evaluation_.rehearsal()) {
       variables.insert(round.variables.begin(), round.variables.end());
-      plans_.push_back(graph::make_plan(evaluation_.graph(), round.sinks, campaign_.resources(team_)));
+      plans_.push_back(plan(round));
     }
+    tell_filter_levels(plans_, evaluation_);
     variables_.assign(variables.begin(), variables.end());
     verify_snapshots();
   }
@@ -69,7 +67,7 @@ class StoredRun {
     if (world_.is_root()) {
       const auto examine = [&](const std::string& label) {
         const auto index = std::find(labels_.begin(), labels_.end(), label) - labels_.begin();
-        return evaluation_.examination().alone(*dataset_.snapshot(index));
+        return evaluation_.examination().alone(dataset_, index);
       };
       campaign_.verdict(results.snapshots, examine).warn();
     }
@@ -82,26 +80,14 @@ class StoredRun {
 
   std::string description() const {
     const double n_values =
-        static_cast<double>(evaluation_.setup().grid.n_cells()) * static_cast<double>(variables_.size());
+        static_cast<double>(n_cells(evaluation_.setup())) * static_cast<double>(variables_.size());
     std::string text = fmt::format("{}\nvariables to read: {} ({:.3g} values a snapshot)\n", headline(),
                                    join(variables_), n_values);
     Index peak = 0;
     Index scratch = 0;
     for (std::size_t round = 0; round < plans_.size(); ++round) {
-      const graph::Plan& plan = plans_[round];
-      const auto n_filters =
-          std::count_if(plan.schedule.stored.begin(), plan.schedule.stored.end(), [&](const auto& stored) {
-            return evaluation_.graph()[stored.first].template as<graph::nodes::Filter>() != nullptr;
-          });
-      const std::string where =
-          plan.windows.size() > 1
-              ? fmt::format("streamed in {} overlapping slabs along x", plan.windows.size())
-          : plan.scratch_bytes > 0 ? "partly in scratch files"
-                                   : "in memory";
-      text += fmt::format("round {} over the snapshots: {} over the cells, {}, at most {} at once, {}\n",
-                          round + 1, count_of(plan.schedule.passes.size(), "pass", "es"),
-                          count_of(n_filters, "filtered field"),
-                          count_of(plan.schedule.n_peak_fields(), "whole field"), where);
+      const RoundPlan& plan = plans_[round];
+      text += fmt::format("round {} over the snapshots: {}\n", round + 1, plan.work);
       peak = std::max(peak, plan.peak_bytes);
       scratch = std::max(scratch, plan.scratch_bytes);
     }
@@ -114,10 +100,23 @@ class StoredRun {
   }
 
  private:
+  std::optional<graph::RefinedExecutor> refined_executor(const Round& round) const {
+    if (!evaluation_.setup().refinement) return std::nullopt;
+    return std::make_optional<graph::RefinedExecutor>(evaluation_.graph(), round.sinks,
+                                                      *evaluation_.setup().refinement, evaluation_.fluid(),
+                                                      campaign_.resources(team_));
+  }
+
+  RoundPlan plan(const Round& round) const {
+    if (const auto refined = refined_executor(round)) return plan_of(*refined, round);
+    return plan_of(graph::make_plan(evaluation_.graph(), round.sinks, campaign_.resources(team_)),
+                   evaluation_.graph());
+  }
+
   std::string headline() const {
-    const Index3 shape = evaluation_.setup().grid.shape();
-    return fmt::format("{}: {} of {}x{}x{} cells, {}", dataset_.info().path.string(),
-                       count_of(labels_.size() - damaged_.size(), "snapshot"), shape[0], shape[1], shape[2],
+    return fmt::format("{}: {} of {}, {}", dataset_.info().path.string(),
+                       count_of(labels_.size() - damaged_.size(), "snapshot"),
+                       cells_text(evaluation_.setup()),
                        count_of(evaluation_.widths().size(), "filter width"));
   }
 
@@ -198,7 +197,9 @@ class StoredRun {
       if (wanted[index] == '+') pending.push_back(index);
     }
 
-    graph::Executor executor(evaluation_.graph(), round.sinks, campaign_.resources(team_));
+    std::optional<graph::Executor> uniform;
+    const std::optional<graph::RefinedExecutor> refined = refined_executor(round);
+    if (!refined) uniform.emplace(evaluation_.graph(), round.sinks, campaign_.resources(team_));
     Progress progress;
     const std::size_t n_damaged = damaged_.size();
     const std::string stage =
@@ -219,7 +220,8 @@ class StoredRun {
           team_.guard([&] {
             const Checkpoint::Record record =
                 inputs_.record(index, team_.is_root() ? round.variables : std::vector<std::string>{});
-            campaign_.process(round, executor, team_, *dataset_.snapshot(index), {}, record, report);
+            if (refined) return campaign_.process(round, *refined, team_, dataset_, index, record, report);
+            campaign_.process(round, *uniform, team_, *dataset_.snapshot(index), {}, record, report);
           });
         });
       }
@@ -238,7 +240,7 @@ class StoredRun {
   Campaign campaign_;
   Evaluation& evaluation_;
   UsedInputs inputs_;
-  std::vector<graph::Plan> plans_;  ///< Of the rehearsal.
+  std::vector<RoundPlan> plans_;  ///< Of the rehearsal.
   std::vector<std::string> variables_;
   std::map<std::size_t, std::string> damaged_;  ///< The reason, by snapshot.
 };

@@ -34,6 +34,15 @@ bool covers_all_cells(const std::string& fingerprint) {
   return fingerprint.find(" cells, sample ") == std::string::npos;
 }
 
+Facts digests_of(const io::Dataset& dataset, std::size_t index, const std::vector<std::string>& variables,
+                 const Communicator& comm) {
+  if (const std::optional<Refinement>& refinement = dataset.info().refinement)
+    return io::digests_of(dataset.refined_snapshot(index), *refinement, variables, comm);
+  const std::unique_ptr<Snapshot> snapshot = dataset.snapshot(index);
+  return io::Digests(*snapshot, variables, Partition::balanced(comm, snapshot->grid().box()).block())
+      .finish(comm);
+}
+
 }  // namespace
 
 /// What the first rank can tell without reading a field.
@@ -149,13 +158,11 @@ std::size_t UsedInputs::check(const Checkpoint& checkpoint, const std::set<std::
         comm.guard([&] {
           options_.poll();
           options_.deadline.require(0);
-          const std::unique_ptr<Snapshot> snapshot = dataset_.snapshot(index);
-          now = io::Digests(*snapshot, variables, Partition::balanced(comm, snapshot->grid().box()).block())
-                    .finish(comm);
+          now = digests_of(dataset_, index, variables, comm);
         });
       });
     } catch (const RunError&) {
-      save_confirmed();  // So that short jobs get through a long series between them.
+      comm.guard(save_confirmed);  // So that short jobs get through a long series between them.
       throw;
     }
     for (std::size_t i = 0; now && i < records.size(); ++i) {

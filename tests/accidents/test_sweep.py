@@ -162,3 +162,12 @@ def test_every_resume_equals_the_unbroken_run(tmp_path, scenario, ranks, kind):
             failures.append(f"{place}\n{error}")
     assert not failures, "\n".join(failures)
     print(f"{scenario.__name__}, {ranks} rank(s), {kind}: {len(points)} calls")
+
+
+def test_no_rank_waits_when_cleaning_up_meets_the_full_disk_too(tmp_path):
+    output = tmp_path / "output"
+    arguments = simulate(tmp_path, output, 2)
+    at = nth_call(calls_of(output, *arguments, ranks=2)[0], 1, "mkdir", "staged/pictures")
+    shutil.rmtree(output)
+    broken = run_faulty(output, *arguments, ranks=2, kind="full", at=at, rank=0)
+    assert broken.returncode == 1 and "space" in broken.stderr

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <csignal>
 
+#include "core/boxes.hpp"
 #include "core/log.hpp"
 #include "io/arrays/array.hpp"
 #include "io/dataset/dataset.hpp"
@@ -44,7 +45,7 @@ io::Surface sphere(const Grid& grid, const Box& box) {
   std::vector<double> values(2 * box.n_cells());
   const View distance(values.data(), box);
   const View linear(values.data() + box.n_cells(), box);
-  io::for_each_cell(box, [&](Index i, Index j, Index k) {
+  for_each_cell(box, [&](Index i, Index j, Index k) {
     distance(i, j, k) = std::hypot(grid[0][i] - 5.2, grid[1][j] - 6.1, grid[2][k] - 6.3);
     linear(i, j, k) = grid[0][i] + 2 * grid[1][j] + 3 * grid[2][k];
   });

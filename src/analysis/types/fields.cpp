@@ -9,6 +9,7 @@
 #include "analysis/series.hpp"
 #include "analysis/slices.hpp"
 #include "io/writers/series_writer.hpp"
+#include "io/writers/vtk_hierarchy.hpp"
 
 namespace flamebrush::analysis {
 namespace {
@@ -18,10 +19,11 @@ namespace fs = std::filesystem;
 /// Captured fields, as the writers want them.
 class CapturedSnapshot : public Snapshot {
  public:
-  CapturedSnapshot(const graph::Captured& captured, const std::vector<Variable>& variables, double time)
-      : captured_(captured), variables_(variables), time_(time) {}
+  CapturedSnapshot(const Grid& grid, const std::vector<Field>& fields, const std::vector<Variable>& variables,
+                   double time)
+      : grid_(grid), fields_(fields), variables_(variables), time_(time) {}
 
-  const Grid& grid() const override { return captured_.grid; }
+  const Grid& grid() const override { return grid_; }
   double time() const override { return time_; }
   const std::vector<Variable>& variables() const override { return variables_; }
   Storage storage(const std::string& variable) const override {
@@ -31,14 +33,44 @@ class CapturedSnapshot : public Snapshot {
   void read(const std::string& variable, View out) const override {
     const auto found = std::find_if(variables_.begin(), variables_.end(),
                                     [&](const Variable& known) { return known.name == variable; });
-    captured_.fields[found - variables_.begin()].read(out);
+    fields_[found - variables_.begin()].read(out);
   }
 
  private:
-  const graph::Captured& captured_;
+  const Grid& grid_;
+  const std::vector<Field>& fields_;
   const std::vector<Variable>& variables_;
   double time_;
 };
+
+/// Writes the blocks of a refined mesh as they come.
+class HierarchyOutput final : public graph::PatchConsumer {
+ public:
+  HierarchyOutput(io::VtkHierarchy files, const std::vector<Variable>& variables, double time, Slices& slices)
+      : files_(std::move(files)), variables_(variables), time_(time), slices_(slices) {}
+
+  void take(const graph::CapturedPatch& patch) override {
+    slices_.paint(patch.grid, patch.fields, patch.cells, &patch.owned);
+    files_.add(patch.level, CapturedSnapshot(patch.grid, patch.fields, variables_, time_), patch.cells);
+  }
+  void finish() override {
+    slices_.finish(files_.comm(), time_);
+    files_.finish();
+  }
+
+ private:
+  io::VtkHierarchy files_;
+  const std::vector<Variable>& variables_;
+  double time_;
+  Slices& slices_;
+};
+
+/// VTK's hierarchies have evenly spaced cells in two or three dimensions.
+bool suits_hierarchy(const graph::Selection& selection, const Grid& grid) {
+  return selection.stride == Index3{1, 1, 1} && flat_axes(selection.grid(grid)) == flat_axes(grid) &&
+         flat_axes(grid).size() < 2 &&
+         std::all_of(grid.axes.begin(), grid.axes.end(), [](const Axis& axis) { return axis.is_uniform(); });
+}
 
 /// Of the flow, if a written grid is flat and so does not tell.
 std::optional<int> flow_dimensions(const Study& study, const Grid& written) {
@@ -86,8 +118,9 @@ void run(const Setting& settings, Study& study) {
   for (const Variable& variable : variables)
     sink.output += fmt::format("|{} {}", variable.name, variable.unit);
   sink.consume = [=](const graph::Captured& captured, statistics::Accumulator* slices) {
-    static_cast<Slices*>(slices)->take(captured, series.time());
-    const CapturedSnapshot snapshot(captured, variables, series.time());
+    static_cast<Slices*>(slices)->paint(captured.grid, captured.fields, captured.partition.block());
+    static_cast<Slices*>(slices)->finish(captured.partition.comm, series.time());
+    const CapturedSnapshot snapshot(captured.grid, captured.fields, variables, series.time());
     io::WriteOptions options{single_precision, captured.work_bytes};
     options.n_flow_dimensions = n_flow_dimensions;
     const fs::path stem = series.clear_stem(captured.partition.comm);
@@ -97,11 +130,25 @@ void run(const Setting& settings, Study& study) {
       io::append_native(fs::path(stem) += ".h5", snapshot, captured.partition, chemistry, options);
     }
   };
+  const auto& refinement = study.setup().refinement;
+  if (refinement && !filtered && as_vtk && suits_hierarchy(sink.selection, study.grid())) {
+    sink.by_patch.takes_blocks = true;
+    sink.by_patch.begin = [=, region = sink.selection.region](const Communicator& comm, Index,
+                                                              statistics::Accumulator* slices) {
+      return std::make_unique<HierarchyOutput>(
+          io::VtkHierarchy(series.clear_stem(comm), *refinement, region, single_precision, comm), variables,
+          series.time(), static_cast<Slices&>(*slices));
+    };
+  } else if (refinement && !filtered) {
+    study.note(
+        "the fields are written at the finest spacing, so coarser cells are interpolated. Whole levels in "
+        "VTK format keep their cells.");
+  }
   const auto slices = study.capture(std::move(sink), "fields");
   if (!slices) return;
   static_cast<const Slices*>(*slices)->show(study, variables);
   if (as_vtk) {
-    series.write_index(study, ".pvd", {".pvti", ".pvtr", ".vti", ".vtr"}, io::write_pvd);
+    series.write_index(study, ".pvd", {".vthb", ".pvti", ".pvtr", ".vti", ".vtr"}, io::write_pvd);
   } else {
     series.write_index(study, ".xdmf", {".h5"}, io::write_xdmf_series);
   }

@@ -308,18 +308,6 @@ ArrayPtr centred_array(ArrayPtr array, int axis, Faces faces, bool periodic) {
   return std::make_shared<CentredArray>(shape, std::move(array), axis, faces, periodic);
 }
 
-Box coarsened(Box box, const Index3& ratio) {
-  for (int axis = 0; axis < 3; ++axis)
-    box[axis] = {box[axis].begin / ratio[axis], divide_up(box[axis].end, ratio[axis])};
-  return box;
-}
-
-Box refined(Box box, const Index3& ratio) {
-  for (int axis = 0; axis < 3; ++axis)
-    box[axis] = {box[axis].begin * ratio[axis], box[axis].end * ratio[axis]};
-  return box;
-}
-
 View moved(View view, const Index3& offset) { return {view.data, shift(view.box, offset), view.strides}; }
 
 std::vector<double> read_values(const Array& array, const Box& box) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/boxes.hpp"
 #include "flamebrush/core/snapshot.hpp"
 
 namespace flamebrush::io {
@@ -120,20 +121,6 @@ void check_shape(const Index3& shape, const std::string& source);
 /// Such as "1000x335x1".
 std::string shape_text(const Index3& shape);
 
-template <class Work>
-void for_each_cell(const Box& box, const Work& work) {
-  for (Index i = box[0].begin; i < box[0].end; ++i) {
-    for (Index j = box[1].begin; j < box[1].end; ++j) {
-      for (Index k = box[2].begin; k < box[2].end; ++k) work(i, j, k);
-    }
-  }
-}
-
-/// The cells that a box meets on a grid that is coarser by `ratio`. Indices must not be negative.
-Box coarsened(Box box, const Index3& ratio);
-Box refined(Box box, const Index3& ratio);
-inline Box one_cell(Index i, Index j, Index k) { return {{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}; }
-inline Index3 corner_of(const Box& box) { return {box[0].begin, box[1].begin, box[2].begin}; }
 inline Index3 negated(const Index3& offset) { return {-offset[0], -offset[1], -offset[2]}; }
 
 /// The number of cells that work on a field takes at a time, to stay in cache and within any memory budget.

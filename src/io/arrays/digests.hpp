@@ -6,6 +6,7 @@
 
 #include "core/communicator.hpp"
 #include "core/forwarding_snapshot.hpp"
+#include "core/refinement.hpp"
 
 namespace flamebrush::io {
 
@@ -32,5 +33,10 @@ class Digests final : public ForwardingSnapshot {
   mutable std::mutex mutex_;
   mutable std::map<std::string, Tally> tallies_;
 };
+
+/// The same of the cells that a refined mesh stores within a region. Collective.
+std::map<std::string, std::string> digests_of(const RefinedSnapshot& snapshot, const Refinement& refinement,
+                                              const std::vector<std::string>& variables,
+                                              const Communicator& comm);
 
 }  // namespace flamebrush::io

@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
+#include "io/dataset/levels.hpp"
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
@@ -129,6 +130,9 @@ class StoredDataset : public Dataset {
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
       info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
+      info_.refinement = refinement_of(frame, selection_, input_);
+      info_.level = frame.level;
+      if (frame.levels) ratios_ = frame.levels->ratios;
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
       info_.n_flow_dimensions = frame.n_flow_dimensions;
@@ -144,6 +148,31 @@ class StoredDataset : public Dataset {
 
   const DatasetInfo& info() const override { return info_; }
   std::unique_ptr<Snapshot> snapshot(std::size_t index) const override { return load(index); }
+
+  RefinedSnapshot refined_snapshot(std::size_t index) const override {
+    const Entry& entry = entries_.at(index);
+    const Frame finest = entry.frame();
+    const std::vector<Refinement::Level>& levels = info_.refinement->levels;
+    if (!finest.levels || finest.levels->ratios != ratios_) {
+      throw InputError(
+          fmt::format("{} is refined by other ratios than the first snapshot. Analyse them apart, with "
+                      "'snapshots', or on one 'level'.",
+                      entry.where()));
+    }
+    RefinedSnapshot snapshot{blocks_of(*finest.levels, finest.shape, selection_.box)};
+    const auto arrays = finest.levels->arrays(
+        {stored_grid_[0].is_periodic(), stored_grid_[1].is_periodic(), stored_grid_[2].is_periodic()});
+    for (int level = 0; level < std::ssize(levels); ++level) {
+      Frame frame = finest;
+      frame.shape = arrays[level].at(0)->shape();
+      for (std::size_t i = 0; i < frame.fields.size(); ++i) frame.fields[i].array = arrays[level][i];
+      resolve_variables(frame, input_, info_.path, false);
+      const Selection kept{kept_cells(*finest.levels, finest.shape, selection_.box, level),
+                           levels[level].grid};
+      snapshot.levels.push_back(std::make_unique<StoredSnapshot>(entry.where(), kept, std::move(frame)));
+    }
+    return snapshot;
+  }
 
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
     return recent_.get(index, [&] { return load(index); })->field(variable).stamp();
@@ -171,6 +200,7 @@ class StoredDataset : public Dataset {
   Setting input_;
   Grid stored_grid_;
   Selection selection_;
+  std::vector<Index3> ratios_;
   std::vector<StoredField> first_fields_;  ///< Without their arrays.
   RecentSnapshots<StoredSnapshot> recent_;
 };
@@ -314,6 +344,7 @@ std::unique_ptr<Dataset> select_entries(std::vector<Entry> all, DatasetInfo info
   std::vector<Entry> selected;
   for (const std::size_t position : positions) selected.push_back(all[position]);
   drop_repeated_files(selected);
+  agree_on_levels(selected);
   agree_on_conditions(selected, input, info);
   info.times = settle_repeated_times(selected, input["snapshots"]);
   for (const Entry& entry : selected) info.labels.push_back(entry.label);

@@ -8,6 +8,7 @@
 
 #include "core/chemistry_source.hpp"
 #include "core/communicator.hpp"
+#include "core/refinement.hpp"
 #include "core/settings.hpp"
 #include "flamebrush/core/snapshot.hpp"
 
@@ -36,7 +37,9 @@ struct DatasetInfo {
   std::vector<NameDecision> names;
   /// Of the flow: the key `dimensions`, or those of the stored grid if `region` cuts a plane or line from it.
   std::optional<int> n_flow_dimensions;
-  double interpolated_share = 0;  ///< Of the first snapshot's cells, from a coarser grid.
+  double interpolated_share = 0;         ///< Of the first snapshot's cells, from a coarser grid.
+  std::optional<Refinement> refinement;  ///< If it has several levels, of which `snapshot` gives the finest.
+  int level = 0;                         ///< Of a refined mesh, that `snapshot` gives.
   /// Of each snapshot of a series [s], or NaN. Empty if there is only one.
   std::vector<double> times;
   /// The grid as it would be if the axes whose end points seem to lie on the boundaries ended there.
@@ -51,6 +54,8 @@ class Dataset {
   virtual const DatasetInfo& info() const = 0;
   /// Throws InputError if the snapshot is damaged. The snapshot must not outlive the dataset.
   virtual std::unique_ptr<Snapshot> snapshot(std::size_t index) const = 0;
+  /// The same level by level, for a dataset with a refinement.
+  virtual RefinedSnapshot refined_snapshot(std::size_t index) const = 0;
   /// Text that changes when this snapshot's variable does, such as "data/T_K_id000.dat, 1340000 bytes,
   /// modified 2026-01-05 10:00:00.123", but not when other snapshots are added. Reads no whole field.
   virtual std::string fingerprint(std::size_t index, const std::string& variable) const = 0;

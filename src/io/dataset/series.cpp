@@ -210,6 +210,17 @@ std::vector<double> settle_repeated_times(std::vector<Entry>& entries, const Set
   return times_left;
 }
 
+void agree_on_levels(const std::vector<Entry>& entries) {
+  std::vector<Index3> most;
+  for (const Entry& entry : entries) {
+    if (entry.source->ratios && entry.source->ratios->size() > most.size()) most = *entry.source->ratios;
+  }
+  for (const Entry& entry : entries) {
+    const auto& ratios = entry.source->ratios;
+    if (ratios && std::equal(ratios->begin(), ratios->end(), most.begin())) *ratios = most;
+  }
+}
+
 void agree_on_conditions(const std::vector<Entry>& entries, const Setting& input, DatasetInfo& info) {
   constexpr const char* remedy = "Analyse them apart, with 'path' or 'snapshots' under 'input'.";
   const Entry* with_chemistry = nullptr;

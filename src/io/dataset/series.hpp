@@ -32,6 +32,8 @@ void drop_repeated_files(std::vector<Entry>& entries);
 std::vector<double> times_of(const std::vector<Entry>& entries);
 /// Applies the key `snapshots.repeated`, or warns of equal times. Returns the times of those that stay.
 std::vector<double> settle_repeated_times(std::vector<Entry>& entries, const Setting& snapshots);
+/// Gives every refined mesh the levels of the one that has the most, if its own are the first of those.
+void agree_on_levels(const std::vector<Entry>& entries);
 /// Sets the chemistry and the ambient pressure. Throws InputError if the entries disagree on them.
 void agree_on_conditions(const std::vector<Entry>& entries, const Setting& input, DatasetInfo& info);
 /// Throws InputError if a later snapshot gives a name of the first another meaning or unit.

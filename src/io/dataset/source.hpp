@@ -19,6 +19,15 @@ struct StoredField {
   Meaning meaning;  ///< Set by the resolver, not by readers.
 };
 
+/// The levels of a refined mesh, whose finest is the frame's grid.
+struct StoredLevels {
+  std::vector<Index3> ratios;  ///< Of each level but the coarsest, to the one before it.
+  std::function<std::vector<Box>(int level)> blocks;
+  /// By level, an array for each of the frame's fields as the reader listed them. See
+  /// RefinedSnapshot::levels.
+  std::function<std::vector<std::vector<ArrayPtr>>(const std::array<bool, 3>& periodic)> arrays;
+};
+
 /// One snapshot as it is stored.
 struct Frame {
   Index3 shape{1, 1, 1};
@@ -34,6 +43,8 @@ struct Frame {
   std::optional<int> n_flow_dimensions;  ///< If it is a plane or line of a flow that has more.
   /// The share of a box's cells that is interpolated from a coarser grid; null if none can be.
   std::function<double(const Box&)> interpolated_share;
+  std::optional<StoredLevels> levels;
+  int level = 0;  ///< Of a refined mesh, that the grid is.
 };
 
 /// The snapshots under one path.
@@ -46,6 +57,8 @@ struct Source {
   /// A snapshot's time, if that is quicker to learn than its frame.
   std::function<double(std::size_t index)> time;
   bool lies_in_files = true;
+  /// For a refined mesh, as in StoredLevels. The series may add finer levels, which its frames then have too.
+  std::shared_ptr<std::vector<Index3>> ratios;
 };
 
 struct Format {

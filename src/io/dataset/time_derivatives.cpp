@@ -132,13 +132,17 @@ void check_changes(const Snapshot& now, const Snapshot& first, const Snapshot& s
 
 class SnapshotWithRates final : public Snapshot {
  public:
+  /// Gives a neighbour on the same grid.
+  using Open = std::function<std::unique_ptr<Snapshot>(std::size_t index)>;
+
   SnapshotWithRates(const Dataset& series, const Runs& runs, std::size_t index,
-                    const std::vector<std::size_t>& others)
+                    const std::vector<std::size_t>& others, std::unique_ptr<Snapshot> own, Open open)
       : series_(series),
         runs_(runs),
         index_(index),
         others_(others),
-        own_(series.snapshot(index)),
+        open_(std::move(open)),
+        own_(std::move(own)),
         variables_(own_->variables()) {
     for (const auto& [name, unit] : own_->variables()) {
       const std::string rate = std::string(prefix) + name;
@@ -210,7 +214,7 @@ class SnapshotWithRates final : public Snapshot {
     const std::scoped_lock lock(mutex_);
     if (!neighbours_.empty()) return neighbours_;
     std::vector<Neighbour> found;
-    for (const std::size_t index : others_) found.push_back({series_.snapshot(index), 0});
+    for (const std::size_t index : others_) found.push_back({open_(index), 0});
     for (std::size_t i = 0; i < found.size(); ++i) {
       const double own_gap = found[i].snapshot->time() - time();
       const double other_gap = found[found.size() - 1 - i].snapshot->time() - time();
@@ -230,6 +234,7 @@ class SnapshotWithRates final : public Snapshot {
   const Runs& runs_;
   std::size_t index_;
   const std::vector<std::size_t>& others_;
+  Open open_;
   std::unique_ptr<Snapshot> own_;
   std::vector<Variable> variables_;
   mutable std::mutex mutex_;
@@ -245,7 +250,20 @@ class DatasetWithRates final : public Dataset {
 
   const DatasetInfo& info() const override { return series_->info(); }
   std::unique_ptr<Snapshot> snapshot(std::size_t index) const override {
-    return std::make_unique<SnapshotWithRates>(*series_, runs_, index, neighbours_.at(index));
+    return std::make_unique<SnapshotWithRates>(
+        *series_, runs_, index, neighbours_.at(index), series_->snapshot(index),
+        [this](std::size_t other) { return series_->snapshot(other); });
+  }
+  RefinedSnapshot refined_snapshot(std::size_t index) const override {
+    RefinedSnapshot snapshot = series_->refined_snapshot(index);
+    for (std::size_t level = 0; level < snapshot.levels.size(); ++level) {
+      const auto open = [this, level](std::size_t other) {
+        return std::move(series_->refined_snapshot(other).levels[level]);
+      };
+      snapshot.levels[level] = std::make_unique<SnapshotWithRates>(
+          *series_, runs_, index, neighbours_.at(index), std::move(snapshot.levels[level]), open);
+    }
+    return snapshot;
   }
   std::string fingerprint(std::size_t index, const std::string& variable) const override {
     const auto opened = [&](std::size_t at) {

@@ -4,7 +4,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/dataset/source.hpp"
-#include "io/readers/plotfile_levels.hpp"
+#include "io/readers/plotfile_smooth.hpp"
 
 namespace flamebrush::io {
 namespace plotfile {
@@ -36,27 +36,55 @@ Header read_header(const fs::path& folder) {
   return parse_header(read_text(folder / "Header"), folder / "Header");
 }
 
+/// The header with the series' further levels, which store nothing.
+Header with_levels(Header header, const std::vector<Index3>& ratios) {
+  for (std::size_t level = header.levels.size(); level <= ratios.size(); ++level)
+    header.levels.push_back({refined(header.levels.back().domain, ratios[level - 1]), ratios[level - 1]});
+  return header;
+}
+
+std::vector<Index3> ratios_of(const Header& header) {
+  std::vector<Index3> ratios;
+  for (std::size_t level = 1; level < header.levels.size(); ++level)
+    ratios.push_back(header.levels[level].ratio);
+  return ratios;
+}
+
 int choose_level(const Header& header, const Setting& level, const fs::path& folder) {
   const int finest = static_cast<int>(header.levels.size()) - 1;
-  if (!level && finest > 0) {
-    log::note(fmt::format(
-        "analysing the finest level, {}, as a uniform {} grid. Choose another with 'level' under 'input'.",
-        finest, shape_text(header.levels[finest].domain.shape())));
-  }
   const int chosen = level ? static_cast<int>(level.integer(0, 30)) : finest;
   if (chosen > finest)
     level.fail(fmt::format("{} has the levels 0 to {}. Choose one of them.", folder.string(), finest));
   return chosen;
 }
 
-Frame read_frame(const fs::path& folder, const Setting& input) {
+StoredLevels levels_of(const Header& header, const std::shared_ptr<const Hierarchy>& hierarchy) {
+  const auto arrays = [hierarchy,
+                       n_variables = std::ssize(header.variables)](const std::array<bool, 3>& periodic) {
+    const auto smooth = std::make_shared<const SmoothLevels>(hierarchy, periodic);
+    std::vector<std::vector<ArrayPtr>> all(hierarchy->n_levels());
+    for (int level = 0; level < hierarchy->n_levels(); ++level) {
+      for (Index i = 0; i < n_variables; ++i)
+        all[level].push_back(
+            level_array(hierarchy, level, i, [=](View out) { smooth->fill(level, i, out); }));
+    }
+    return all;
+  };
+  return {ratios_of(header), [hierarchy](int level) { return (*hierarchy)[level].blocks(); }, arrays};
+}
+
+Frame read_frame(const fs::path& folder, const Setting& input, const std::vector<Index3>& ratios) {
   const fs::path header_file = folder / "Header";
-  const Header header = read_header(folder);
+  const Header header = with_levels(read_header(folder), ratios);
   const int level = choose_level(header, input["level"], folder);
+  const auto hierarchy =
+      std::make_shared<const Hierarchy>(folder, header, position_of(header, {"vfrac", "volFrac"}));
   Frame frame{header.levels[level].domain.shape()};
   frame.time = header.time;
+  frame.level = level;
   if (level > 0)
-    frame.interpolated_share = [=](const Box& box) { return uncovered_share(folder, header, level, box); };
+    frame.interpolated_share = [=](const Box& box) { return hierarchy->uncovered_share(level, box); };
+  if (level > 0 && !input["level"]) frame.levels = levels_of(header, hierarchy);
   frame.order = {2, 1, 0};
   frame.convention.dialect = Dialect::plotfile;
   if (input["fill"] && header.levels.size() > 1) {
@@ -79,13 +107,11 @@ Frame read_frame(const fs::path& folder, const Setting& input) {
                                      periodic && (*periodic)[axis]);
   }
 
-  const std::vector<ArrayPtr> arrays =
-      level_arrays(folder, header, level, position_of(header, {"vfrac", "volFrac"}));
-  for (std::size_t i = 0; i < arrays.size(); ++i) {
-    const auto stamp = [header_file, array = arrays[i]] {
-      return file_stamp(header_file) + ", " + sample_stamp(*array);
-    };
-    frame.fields.push_back({{header.variables[i]}, arrays[i], stamp});
+  for (Index i = 0; i < std::ssize(header.variables); ++i) {
+    const ArrayPtr array =
+        level_array(hierarchy, level, i, [=](View out) { hierarchy->fill(level, i, out); });
+    const auto stamp = [header_file, array] { return file_stamp(header_file) + ", " + sample_stamp(*array); };
+    frame.fields.push_back({{header.variables[i]}, array, stamp});
   }
   return frame;
 }
@@ -97,8 +123,11 @@ bool detect(const fs::path& path, std::string_view /*head*/) {
 }
 
 Source open(const fs::path& path, const Setting& input) {
-  return {.frame = [=](std::size_t) { return read_frame(folder_of(path), input); },
-          .time = [=](std::size_t) { return read_header(folder_of(path)).time; }};
+  const Header header = read_header(folder_of(path));
+  const auto ratios = std::make_shared<std::vector<Index3>>(ratios_of(header));
+  return {.frame = [=](std::size_t) { return read_frame(folder_of(path), input, *ratios); },
+          .time = [time = header.time](std::size_t) { return time; },
+          .ratios = ratios};
 }
 
 }  // namespace

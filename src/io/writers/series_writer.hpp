@@ -33,6 +33,12 @@ void append_native(const std::filesystem::path& file, const Snapshot& snapshot, 
 std::filesystem::path write_vtk(const std::filesystem::path& stem, const Snapshot& snapshot,
                                 const Partition& partition, const WriteOptions& options);
 
+/// Writes a box of an evenly spaced snapshot as the cell data of one VTK image.
+void write_vtk_cells(const std::filesystem::path& file, const Snapshot& snapshot, const Box& cells,
+                     bool single_precision);
+/// Where such an image starts [m], given its first cell.
+std::array<double, 3> vtk_corner(const Grid& grid, const Index3& cell);
+
 /// One snapshot's file in a time series.
 struct SeriesEntry {
   double time;

@@ -1,5 +1,6 @@
 // Snapshots as VTK image data or rectilinear grids.
 #include <fmt/core.h>
+#include <vtkCellData.h>
 #include <vtkDoubleArray.h>
 #include <vtkFieldData.h>
 #include <vtkFloatArray.h>
@@ -12,6 +13,7 @@
 
 #include <set>
 
+#include "core/boxes.hpp"
 #include "core/buffer.hpp"
 #include "core/file.hpp"
 #include "core/markup.hpp"
@@ -141,6 +143,17 @@ class VtkSnapshotWriter {
     fill_and_write(*vtkNew<vtkXMLRectilinearGridWriter>(), *mesh, file, box);
   }
 
+  void write_cells(const fs::path& file, const Box& box) const {
+    const vtkNew<vtkImageData> image;
+    const auto n_corners = [&](int axis) {
+      return grid_[axis].size() > 1 ? static_cast<int>(box[axis].size()) + 1 : 1;
+    };
+    image->SetDimensions(n_corners(0), n_corners(1), n_corners(2));
+    image->SetOrigin(vtk_corner(grid_, corner_of(box)).data());
+    image->SetSpacing(grid_[0].spacing(), grid_[1].spacing(), grid_[2].spacing());
+    fill_and_write(*vtkNew<vtkXMLImageDataWriter>(), *image, file, box);
+  }
+
   /// The parallel file, given the lines that list its pieces.
   std::string summary(const std::string& piece_lines) const {
     std::string attributes = fmt::format(R"( WholeExtent="{}" GhostLevel="0")", extent_text(grid_.box()));
@@ -180,7 +193,9 @@ class VtkSnapshotWriter {
       values->SetName(xml_escaped(array.name).c_str());
       values->SetNumberOfComponents(n_components);
       values->SetArray(next, box.n_cells() * n_components, /*save=*/1);
-      data.GetPointData()->AddArray(values);
+      data.GetAttributes(data.GetNumberOfPoints() == box.n_cells() ? vtkDataObject::POINT
+                                                                   : vtkDataObject::CELL)
+          ->AddArray(values);
       next += box.n_cells() * n_components;
     }
   }
@@ -210,6 +225,18 @@ class VtkSnapshotWriter {
 };
 
 }  // namespace
+
+std::array<double, 3> vtk_corner(const Grid& grid, const Index3& cell) {
+  std::array<double, 3> corner{};
+  for (int axis = 0; axis < 3; ++axis)
+    corner[axis] = grid[axis].size() > 1 ? grid[axis].face(cell[axis]) : grid[axis][0];
+  return corner;
+}
+
+void write_vtk_cells(const fs::path& file, const Snapshot& snapshot, const Box& cells,
+                     bool single_precision) {
+  VtkSnapshotWriter(snapshot, {single_precision}).write_cells(file, cells);
+}
 
 fs::path write_vtk(const fs::path& stem, const Snapshot& snapshot, const Partition& partition,
                    const WriteOptions& options) {

@@ -31,6 +31,7 @@ void add_grid_builtins(Builtins& all) {
   }
   all["t"] = [](Frame& frame) { return scalar(frame.graph().time()); };
   all["cell_volume"] = [](Frame& frame) { return scalar(frame.graph().cell_volume()); };
+  all["level"] = [](Frame& frame) { return scalar(frame.graph().level(frame.setup().level)); };
   all["mean"] = [](Frame& frame) { return average(frame, std::nullopt); };
   all["plane_mean"] = plane_mean;
 }

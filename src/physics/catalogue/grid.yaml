@@ -5,6 +5,10 @@ t: {about: Time of the snapshot, unit: s}
 cell_volume:
   about: Volume of a cell, with a depth of 1 m along an axis of one point
   unit: m^3
+level:
+  about: Level of a refined mesh that a cell is on; 0 is the coarsest
+  kind: input
+  unit: "1"
 fluid_fraction:
   about: Share of a cell that is fluid; it weights every statistic
   kind: input

@@ -1,0 +1,139 @@
+#include "core/resampling.hpp"
+
+#include <cmath>
+#include <map>
+#include <optional>
+
+#include "core/boxes.hpp"
+
+namespace flamebrush {
+namespace {
+
+struct Taps {
+  Index first;
+  const std::vector<double>* weights;
+};
+
+/// At `position`, of the polynomial that is 1 at `node` and 0 at the others of 0, ..., n_nodes - 1.
+double lagrange(Index node, Index n_nodes, double position) {
+  double product = 1;
+  for (Index other = 0; other < n_nodes; ++other) {
+    if (other != node) product *= (position - static_cast<double>(other)) / static_cast<double>(node - other);
+  }
+  return product;
+}
+
+/// For the stretch from `low` to `high`, where cell i reaches from i to i + 1.
+const std::vector<double>& weights_for(Index n_cells, double low, double high, CellValue kind) {
+  thread_local std::map<std::tuple<Index, double, double, CellValue>, std::vector<double>> known;
+  const auto [entry, is_new] = known.try_emplace({n_cells, low, high, kind}, n_cells);
+  for (Index cell = 0; is_new && cell < n_cells; ++cell) {
+    double& weight = entry->second[cell];
+    if (kind == CellValue::point_values) weight = lagrange(cell, n_cells, (low + high - 1) / 2);
+    // The running sum of the means is known at the faces.
+    for (Index face = cell + 1; kind == CellValue::cell_means && face <= n_cells; ++face)
+      weight += (lagrange(face, n_cells + 1, high) - lagrange(face, n_cells + 1, low)) / (high - low);
+  }
+  return entry->second;
+}
+
+/// `wanted`, moved and if need be cut to lie within `available`.
+Range within(Range wanted, Range available) {
+  const Index size = std::min(wanted.size(), available.size());
+  const Index begin = std::clamp(wanted.begin, available.begin, available.end - size);
+  return {begin, begin + size};
+}
+
+/// As differences from the first value, so that a constant stays exact.
+template <bool Limited>
+void combine(const double* first, Index stride, const std::vector<double>& weights, Overshoot overshoot,
+             Index size, double* out) {
+  for (Index i = 0; i < size; ++i) {
+    const double pivot = first[i];
+    double sum = pivot;
+    double least = pivot;
+    double most = pivot;
+    for (Index tap = 1; tap < std::ssize(weights); ++tap) {
+      const double value = first[i + tap * stride];
+      sum += weights[tap] * (value - pivot);
+      least = std::min(least, value);
+      most = std::max(most, value);
+    }
+    if (Limited && overshoot == Overshoot::none) sum = std::min(std::max(sum, least), most);
+    out[i] = Limited && least > 0 ? std::max(sum, least / 2) : sum;
+  }
+}
+
+void apply(ConstView from, View to, int axis, const std::vector<Taps>& taps,
+           std::optional<Overshoot> overshoot) {
+  const Range row = to.box[2];
+  const Index size = axis == 2 ? 1 : row.size();
+  for_each_cell(axis == 2 ? to.box : to.box.with(2, {row.begin, row.begin + 1}),
+                [&](Index i, Index j, Index k) {
+                  Index3 cell{i, j, k};
+                  const Taps& own = taps[cell[axis] - to.box[axis].begin];
+                  cell[axis] = own.first;
+                  const double* first = &from(cell[0], cell[1], cell[2]);
+                  if (overshoot) {
+                    combine<true>(first, from.strides[axis], *own.weights, *overshoot, size, &to(i, j, k));
+                  } else {
+                    combine<false>(first, from.strides[axis], *own.weights, {}, size, &to(i, j, k));
+                  }
+                });
+}
+
+void resample(ConstView from, View to, const Index3& ratio, std::optional<Overshoot> overshoot,
+              const std::function<Taps(int axis, Index cell, Range available)>& taps_of) {
+  std::array<std::vector<Taps>, 3> taps;
+  Box needed = to.box;
+  std::vector<int> axes;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (ratio[axis] == 1) continue;
+    axes.push_back(axis);
+    for (Index cell = to.box[axis].begin; cell < to.box[axis].end; ++cell)
+      taps[axis].push_back(taps_of(axis, cell, from.box[axis]));
+    needed[axis] = {taps[axis].front().first,
+                    taps[axis].back().first + std::ssize(*taps[axis].back().weights)};
+  }
+  from = from.part(needed);
+  if (axes.empty()) return copy(from, to);
+  // Rows along z are the slowest to work on, so they are done where the cells are fewest.
+  if (overshoot) std::reverse(axes.begin(), axes.end());
+  std::array<std::optional<OwnedView>, 3> stages;
+  for (const int axis : axes) {
+    const View next = axis == axes.back() ? to : stages[axis].emplace(from.box.with(axis, to.box[axis])).view;
+    apply(from, next, axis, taps[axis], overshoot);
+    from = next;
+  }
+}
+
+}  // namespace
+
+void interpolate_up(ConstView from, View to, const Index3& ratio, CellValue kind, Overshoot overshoot) {
+  if (to.box.empty()) return;
+  resample(from, to, ratio, overshoot, [&](int axis, Index cell, Range available) {
+    const Index n = ratio[axis];
+    const Index parent = (cell - wrap(cell, n)) / n;
+    const Range window = within({parent - resampling_reach, parent + resampling_reach + 1}, available);
+    const auto face = [&](Index fine) {
+      return static_cast<double>(fine - window.begin * n) / static_cast<double>(n);
+    };
+    return Taps{window.begin, &weights_for(window.size(), face(cell), face(cell + 1), kind)};
+  });
+}
+
+void restrict_down(ConstView from, View to, const Index3& ratio, CellValue kind) {
+  if (to.box.empty()) return;
+  std::array<std::vector<double>, 3> means;
+  for (int axis = 0; axis < 3; ++axis) means[axis].assign(ratio[axis], 1 / static_cast<double>(ratio[axis]));
+  resample(from, to, ratio, std::nullopt, [&](int axis, Index cell, Range available) {
+    const Index n = ratio[axis];
+    if (kind == CellValue::cell_means) return Taps{cell * n, &means[axis]};
+    const Range window =
+        within({cell * n + n / 2 - resampling_reach, cell * n + (n + 1) / 2 + resampling_reach}, available);
+    const auto low = static_cast<double>(cell * n - window.begin);
+    return Taps{window.begin, &weights_for(window.size(), low, low + static_cast<double>(n), kind)};
+  });
+}
+
+}  // namespace flamebrush
