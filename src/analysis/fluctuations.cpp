@@ -56,7 +56,7 @@ void check_integral_length(const Study& study, const Curve& covariance, const Ax
     study.warn(
         fmt::format("the correlation of {} stays above {:.2g} up to half the box, so the box and not the "
                     "flow sets its integral length.",
-                    subject, rest),
+                    subject, std::min(rest, 0.99)),
         "Use a longer box or `region`, or take a mean profile away with `plane_mean`.");
   } else if (length < covariance.step) {
     study.warn(

@@ -300,8 +300,9 @@ void Sampling::report_non_finite(const std::string& quantity, std::int64_t count
                                         [](const Variable& one) { return one.name.starts_with("ddt_"); });
   study_.warn(fmt::format("{} non-finite values of {} are left out.", count, quantity),
               lacks_times
-                  ? "A time derivative needs stored ddt_<name>, or several snapshots with times: give those "
-                    "with `input.time_step`."
+                  ? "A time derivative needs stored ddt_<name>, or several snapshots with times. If only one "
+                    "is selected, select its neighbours too. "
+                    "If the files hold no times, give them with `input.time_step`."
                   : "Choose the cells with `where`, or if some hold no data, mask them with `fluid_fraction` "
                     "under `define`.");
 }

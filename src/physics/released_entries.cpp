@@ -21,6 +21,10 @@ const Definition& as_released(const Definition& entry, const Frame& frame) {
         parse_entry("fsd_boger(c_bar=bar(c)): 4 * sqrt(6 / pi) * C_boger * c_bar * (1 - c_bar) / Delta");
     return boger;
   }
+  if (entry.name == "wall_normal" && frame.graph().is_as_first_release()) {
+    static const Definition normal = parse_entry("wall_normal: grad(wall_distance)");
+    return normal;
+  }
   return entry;
 }
 

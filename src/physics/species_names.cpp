@@ -48,4 +48,11 @@ std::vector<std::string> given_names(const Setup& setup, const std::string& pref
   return names;
 }
 
+std::optional<std::string> name_for_absent(const Setup& setup) {
+  for (const char* name : {"Y_absent", "X_absent"}) {
+    if (setup.definitions.all().contains(name)) return name;
+  }
+  return std::nullopt;
+}
+
 }  // namespace flamebrush::physics

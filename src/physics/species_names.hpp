@@ -11,5 +11,7 @@ std::vector<std::string> given_names(const Setup& setup, const std::string& pref
 
 /// The species without punctuation, so that it can be part of a key under `define`.
 std::string plain_spelling(std::string_view species);
+/// Y_absent or X_absent, if `define` holds one: the fraction of each species that nothing else gives.
+std::optional<std::string> name_for_absent(const Setup& setup);
 
 }  // namespace flamebrush::physics

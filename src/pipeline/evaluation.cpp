@@ -13,6 +13,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "physics/catalogue.hpp"
+#include "physics/species_names.hpp"
 #include "pipeline/caveats.hpp"
 
 namespace flamebrush::pipeline {
@@ -88,15 +89,35 @@ void Evaluation::check_unused_definitions() {
     if (!quantities_.was_used(definition) && !(is_remedy && examination_->uses_definition(name)))
       unused.push_back(definition);
   }
+  const auto is_of_species = [&](const std::string& name) {
+    for (const char* prefix : {"Y_", "X_"}) {
+      const auto names = setup().model ? physics::given_names(setup(), prefix) : std::vector<std::string>{};
+      if (std::find(names.begin(), names.end(), name) != names.end()) return true;
+    }
+    return name == physics::name_for_absent(setup());
+  };
+  std::vector<std::string> needless;
+  Place place;
   for (const physics::Definition& definition : unused) {
     const bool is_plain =
         definition.parameters.empty() && physics::with_species(definition.name, "") == definition.name;
     if (is_plain)
       quantities_.lower(*definition.formula, widths_.empty() ? std::nullopt : std::optional(widths_[0]));
-    // One of the catalogue's own names is no misspelling.
-    if (const auto* entry = physics::catalogue().find(definition.name, {}).definition;
-        entry != nullptr && entry->kind == physics::Definition::Kind::constant) {
-      log::note(definition.place, fmt::format("{} is defined, but no analysis needs it.", definition.name));
+    // One of the catalogue's own names is no misspelling, unless it was meant to replace an entry in use.
+    const auto* entry = physics::catalogue().find(definition.name, quantities_.species()).definition;
+    if (entry != nullptr ? entry->replaceable() || !quantities_.was_used(*entry)
+                         : is_of_species(definition.name)) {
+      needless.push_back(definition.name);
+      if (needless.size() == 1) place = definition.place;
+      continue;
+    }
+    if (entry != nullptr) {
+      log::warning(
+          definition.place,
+          fmt::format("{0} is defined, but no analysis uses it: the catalogue's formulas keep their own {0}.",
+                      definition.name),
+          fmt::format("Define what it is made of, which `flamebrush explain {}` shows, or remove it.",
+                      definition.name));
       continue;
     }
     log::warning(definition.place,
@@ -104,6 +125,9 @@ void Evaluation::check_unused_definitions() {
                              did_you_mean(definition.name, quantities_.known_names())),
                  "Use it, correct its name, or remove it.");
   }
+  if (needless.empty()) return;
+  log::note(place, fmt::format("{} {} defined, but no analysis needs {}.", join(needless),
+                               needless.size() == 1 ? "is" : "are", needless.size() == 1 ? "it" : "them"));
 }
 
 void Evaluation::replay(const std::function<bool(const Setting&)>& wanted) {

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "analysis/cross_section.hpp"
@@ -64,6 +65,46 @@ void check_single_flame(Study& study, const Sampling& sampling, int axis, double
              "two flames.");
 }
 
+/// Warns if the front passes through the first or the last plane of the samples, so that the integrals miss a
+/// part of it. Wrinkles can hide that from the area ratio.
+void check_ends(Study& study, const Sampling& sampling, int axis, const Named& surface) {
+  // Of the steepest slope, which a tanh exceeds for 0.08 < c < 0.92, and of the fullest plane's area.
+  constexpr double least_slope = 0.3;
+  constexpr double least_area = 0.05;
+  const Axis& along = study.grid()[axis];
+  if (along.is_periodic() || study.graph().is_as_first_release()) return;
+  const graph::NodeId weight = sampling.columns({}, false)[0];
+  const auto* planes =
+      study.gather({weight, study.graph().index(axis), surface.node()},
+                   statistics::Moments(statistics::Binning({statistics::Bins::of_indices(along.size())}), 1));
+  if (planes == nullptr) return;
+  const auto area = [&](Index plane) {
+    const statistics::Summary found = planes->summary(plane, 0);
+    return found.mean * found.weight / along.cell_width(plane);
+  };
+  double steepest = 0;
+  double fullest = 0;
+  std::vector<Index> sampled;
+  for (Index plane = 0; plane < along.size(); ++plane) {
+    if (planes->summary(plane, 0).count == 0) continue;
+    sampled.push_back(plane);
+    steepest = std::max(steepest, planes->summary(plane, 0).max);
+    fullest = std::max(fullest, area(plane));
+  }
+  // A condition on the fields ends the samples within the flame on purpose.
+  const bool ends_by_place = study.graph().variables({weight}).empty() && !sampled.empty();
+  for (const Index end :
+       {ends_by_place ? sampled.front() : 0, ends_by_place ? sampled.back() : along.size() - 1}) {
+    if (!(planes->summary(end, 0).max > least_slope * steepest && area(end) > least_area * fullest)) continue;
+    return study.warn(
+        fmt::format("the flame crosses the plane {} = {:.4g} m, where the samples end, so the speed and the "
+                    "area lack what lies beyond.",
+                    axis_names[axis], along[end]),
+        "Widen `region` or `where` to hold the whole brush, or leave out the snapshots in which it reaches "
+        "that end.");
+  }
+}
+
 /// Lean hydrogen reaches an I_0 of about 10. A slip of units gives 100 or 1000, or their inverse.
 void check_stretch_factor(const Study& study, double factor) {
   if (factor == 0 || !std::isfinite(factor) || (factor > 0.1 && factor < 20)) return;
@@ -102,6 +143,7 @@ void run(const Setting& settings, Study& study) {
   if (axis) check_section(study, *axis, per_area(1), static_cast<bool>(settings["where"]));
   check_stretch_factor(study, per_area(2) / per_area(1));
   if (axis) check_single_flame(study, sampling, *axis, *flat_area, per_area(1));
+  if (axis) check_ends(study, sampling, *axis, densities[1]);
   study.plot(
       {.caption = "Consumption speed", .x = {"width"}, .y = {"consumption_speed", "consumption speed"}});
   study.plot({.caption = "Area ratio and stretch factor",

@@ -32,11 +32,20 @@ double length_above(const Moments& planes, const Axis& axis, double level) {
 }
 
 /// Warns if the plane averages do not show a brush that lies across the axis.
-void check_brush(const Study& study, const Named& marker, int axis, double brush) {
-  if (brush > 0 && brush < (1 - 1e-9) * study.grid()[axis].length()) return;
+void check_brush(const Study& study, const Named& marker, int axis, double brush, const Moments& planes,
+                 double level) {
+  const Axis& along = study.grid()[axis];
+  const bool has_ends = brush > 0 && brush < (1 - 1e-9) * along.length();
+  const bool is_cut = !along.is_periodic() &&
+                      (planes.summary(0, 0).mean > level || planes.summary(along.size() - 1, 0).mean > level);
+  if (has_ends && !is_cut) return;
   study.warn(fmt::format(
                  "the average of {} exceeds the threshold in {} plane across {}, so `brush` is no thickness.",
-                 marker.text, brush > 0 ? "every" : "no", axis_names[axis]),
+                 marker.text,
+                 has_ends    ? "an end"
+                 : brush > 0 ? "every"
+                             : "no",
+                 axis_names[axis]),
              "Check that the flame advances along that axis and lies within the box, or change `threshold`.");
 }
 
@@ -87,7 +96,7 @@ void add_marker(const Setting& settings, const Named& marker, const Sampling& sa
     study.warn(marker.text + " is positive in no bin, so it marks no layer.",
                "Change its sign or the marker.");
   const double brush = length_above(*planes, study.grid()[axis], threshold * peak);
-  if (peak > 0) check_brush(study, marker, axis, brush);
+  if (peak > 0) check_brush(study, marker, axis, brush, *planes, threshold * peak);
   const auto if_marked = [&](double value) { return peak > 0 ? value : NAN; };
   study.plot({.kind = Plot::Kind::bars,
               .caption = "Thickness of the brush and of the layer",

@@ -24,7 +24,7 @@ Fractions fractions_of(const Inquiry& inquiry, const std::string& prefix) {
   Fractions fractions{prefix};
   if (inquiry.setup().model) {
     fractions.names = physics::given_names(inquiry.setup(), prefix);
-    fractions.is_whole = std::erase(fractions.names, "") == 0;
+    fractions.is_whole = std::erase(fractions.names, "") == 0 || physics::name_for_absent(inquiry.setup());
     return fractions;
   }
   for (const Variable& variable : inquiry.setup().variables) {
@@ -124,6 +124,32 @@ void check_kind(Inquiry& inquiry, const std::string& prefix) {
   });
 }
 
+/// The major species alone give the density and the properties, but not the rates.
+void check_radicals(Inquiry& inquiry) {
+  const Concerns& concerns = inquiry.concerns();
+  if (concerns.is_general() || !(concerns.uses_entry("omega_<k>") || concerns.uses_entry("heat_release")))
+    return;
+  std::map<std::string, NodeId> unstored;
+  for (const std::string name : {"H", "O", "OH"}) {
+    if (inquiry.stores("Y_" + name) || inquiry.stores("X_" + name)) continue;
+    if (const auto node = inquiry.watch(inquiry.lower("Y_" + name))) unstored[name] = *node;
+  }
+  const std::optional<NodeId> temperature = unstored.empty() ? std::nullopt : inquiry.watch_given("T");
+  if (!temperature) return;
+  inquiry.add([=](Evidence& evidence, Findings& findings) {
+    std::vector<std::string> zeroed;
+    for (const auto& [name, node] : unstored) {
+      if (span_of(evidence[node]).high == 0) zeroed.push_back(name);
+    }
+    if (zeroed.empty() || !(span_of(evidence[*temperature]).high > 1000)) return;
+    findings.push_back(
+        {"radicals",
+         fmt::format("{} count as absent, but the mechanism's rates in a flame rest on these radicals.",
+                     join(zeroed)),
+         "Use stored rates, the data's own mechanism, or a table's rates with `lookup`."});
+  });
+}
+
 }  // namespace
 
 void check_composition(Inquiry& inquiry) {
@@ -150,6 +176,7 @@ void check_composition(Inquiry& inquiry) {
   summed.is_whole = fractions.is_whole && summed.names == fractions.names;
   check_sum(inquiry, summed, *sum);
   check_kind(inquiry, fractions.prefix);
+  if (model) check_radicals(inquiry);
 }
 
 }  // namespace flamebrush::checks

@@ -100,14 +100,14 @@ void check_smoothness(const Grid& grid, const std::vector<NodeId>& fields, bool 
 }
 
 /// Outside flames, the terms of the velocity's divergence cancel, but only if each component is
-/// differentiated along its own axis.
+/// differentiated along its own axis, and with that axis' own spacing.
 void check_velocity_axes(const Grid& grid, const std::map<int, NodeId>& velocity, const Evidence& evidence,
                          Findings& findings) {
   const Cells& cells = evidence.cells();
   std::vector<int> axes;
   for (const auto& [axis, node] : velocity) axes.push_back(axis);
-  // The median of |sum| / sum of magnitudes, with the components along these axes.
-  const auto left_over = [&](const std::vector<int>& order) {
+  // The median of |sum| / sum of magnitudes, with the components along these axes, and the spacings of those.
+  const auto left_over = [&](const std::vector<int>& order, const std::vector<int>& spaced_as) {
     Values shares;
     for (const Cells::Cross& cross : cells.crosses()) {
       double sum = 0;
@@ -117,7 +117,8 @@ void check_velocity_axes(const Grid& grid, const std::map<int, NodeId>& velocity
         const int axis = order[i];
         const auto [below, above] = cross[axis];
         const double term = (values[above] - values[below]) /
-                            (grid[axis][cells[above][axis]] - grid[axis][cells[below][axis]]);
+                            (grid[axis][cells[above][axis]] - grid[axis][cells[below][axis]]) *
+                            (grid[axis].spacing() / grid[spaced_as[i]].spacing());
         sum += term;
         size += std::abs(term);
       }
@@ -125,17 +126,32 @@ void check_velocity_axes(const Grid& grid, const std::map<int, NodeId>& velocity
     }
     return shares.size() >= min_groups ? median_of(shares) : NAN;
   };
-  const double as_read = left_over(axes);
+  const double as_read = left_over(axes, axes);
   if (std::isnan(as_read)) return;
   Finding found{"velocity", as_read < 0.15 ? "the velocity's components match the axes" : "", "", true};
   for (std::vector<int> order = axes; as_read > 0.4 && std::next_permutation(order.begin(), order.end());) {
-    if (!(left_over(order) < 0.1)) continue;
+    if (!(left_over(order, order) < 0.1)) continue;
     std::vector<std::string> pairs;
     for (std::size_t i = 0; i < axes.size(); ++i)
       pairs.push_back(fmt::format("u_{} along {}", axis_names[axes[i]], axis_names[order[i]]));
     found.message = fmt::format("the velocity conserves volume only with {}.", join(pairs));
     found.remedy = "The axes may be swapped: check `axis_order` under `input`.";
     break;
+  }
+  // Spacings can be listed in the wrong order only where each axis has one.
+  const bool has_spacings =
+      std::all_of(axes.begin(), axes.end(), [&](int axis) { return grid[axis].is_uniform(); });
+  double least = !found.is_fault() && has_spacings && as_read > 0.02 ? std::min(as_read / 4, 0.1) : 0;
+  for (std::vector<int> order = axes; least > 0 && std::next_permutation(order.begin(), order.end());) {
+    const double share = left_over(axes, order);
+    if (!(share < least)) continue;
+    least = share;
+    std::vector<std::string> spacings;
+    for (std::size_t i = 0; i < axes.size(); ++i)
+      spacings.push_back(fmt::format("{:.4g} m along {}", grid[order[i]].spacing(), axis_names[axes[i]]));
+    found.message = fmt::format("the velocity conserves volume far better with the spacings swapped: {}.",
+                                join(spacings));
+    found.remedy = "List `grid.spacing` under `input` in the order x, y, z, whatever `axis_order` is.";
   }
   findings.push_back(found);
 }

@@ -17,6 +17,7 @@ constexpr double gas_law_tolerance = 0.02;
 
 struct State {
   std::optional<NodeId> temperature, density, pressure, molar_mass;
+  std::optional<NodeId> stored_pressure;  ///< If `define` adds a constant to it.
   std::map<std::string, NodeId> velocity;
   std::optional<double> ambient;  ///< [Pa]
   /// The ends of a reduced temperature [K]: a single-step model's, or else an example.
@@ -77,14 +78,67 @@ bool is_dynamic(const State& state, const Evidence& evidence) {
   return low <= 0 || high < 1e3 || (high < 2e4 && low < high / 2) || high < 0.1 * state.ambient.value_or(0);
 }
 
+/// A dynamic pressure varies by as much as its size. One that hardly does is a whole one, in a larger unit.
+bool seems_in_larger_unit(const Span& pressure) {
+  return pressure.low > 0.01 && pressure.high < 1e3 && pressure.low > 0.9 * pressure.high;
+}
+
+/// For a whole pressure of this stored size. `expected` [Pa] is 0 if nothing tells it.
+std::string advice_on_unit(double stored, double expected) {
+  const char* best = "bar";
+  double least = INFINITY;
+  for (const auto& [unit, size] : {std::pair{"bar", 1e5}, {"atm", 101325.0}, {"kPa", 1e3}, {"MPa", 1e6}}) {
+    const double misfit = std::abs(std::log(stored * size / expected));
+    if (!(misfit < least)) continue;
+    least = misfit;
+    best = unit;
+  }
+  return fmt::format("Give its unit under `input`, as in `units: {{p: {}}}`.", best);
+}
+
+/// Without rho, no gas law shows that the ambient pressure was added to a whole one.
+void check_offset(const State& state, const Evidence& evidence, Findings& findings) {
+  const Values& stored = evidence[*state.stored_pressure];
+  const Span span = span_of(stored);
+  const Span added =
+      span_of(each_cell(evidence, [&](std::size_t i) { return evidence[*state.pressure][i] - stored[i]; }));
+  if (!seems_in_larger_unit(span) || !(added.low > 1e3)) return;
+  findings.push_back(
+      {"pressure",
+       fmt::format("the stored p is nearly uniform at {:.4g}, which a dynamic pressure is not, "
+                   "yet `define` adds {:.6g} Pa to it.",
+                   span.high, added.low),
+       advice_on_unit(span.high, state.ambient.value_or(0)) +
+           " Then remove the definition. If the sum is right, define p as that number."});
+}
+
+/// Whether a node is the sum of another and a constant.
+bool adds_constant(const graph::Graph& graph, NodeId sum, NodeId term) {
+  const auto* pointwise = graph[sum].as<graph::nodes::Pointwise>();
+  if (pointwise == nullptr || pointwise->operation != graph::Operation::add) return false;
+  const auto& inputs = graph[sum].inputs;
+  return (inputs[0] == term && graph.constant_value(inputs[1])) ||
+         (inputs[1] == term && graph.constant_value(inputs[0]));
+}
+
 Finding dynamic_pressure(const State& state, const Evidence& evidence) {
   const auto [low, high] = span_of(evidence[*state.pressure]);
+  if (seems_in_larger_unit({low, high})) {
+    const double expected = state.density && state.temperature ? median_of(implied_pressure(state, evidence))
+                                                               : state.ambient.value_or(0);
+    return {
+        "pressure",
+        fmt::format("p is nearly uniform at {:.4g} Pa, which is too little for the gas law. It seems to be "
+                    "in another unit.",
+                    high),
+        advice_on_unit(high, expected)};
+  }
   return {"pressure",
           fmt::format("p runs from {:.4g} to {:.4g} Pa, which is too little for the gas law. It seems to be "
                       "only the dynamic part, or in another unit.",
                       low, high),
-          fmt::format("Add the ambient pressure under `define`, as in `p: p + {:.6g}`, or give its unit with "
-                      "`units` under `input`.",
+          fmt::format("Give its unit with `units` under `input`. If it is the dynamic part, add the ambient "
+                      "pressure under `define`, as in `p: p + {:.6g}`.",
                       state.ambient.value_or(101325))};
 }
 
@@ -167,6 +221,11 @@ void check_state(Inquiry& inquiry) {
     state.density = inquiry.watch_given("rho");
     state.pressure = inquiry.watch_given("p");
   }
+  if (state.pressure && inquiry.stores("p") && !(state.density && state.temperature)) {
+    const NodeId stored = inquiry.quantities().graph().read("p");
+    if (adds_constant(inquiry.graph(), *state.pressure, stored))
+      state.stored_pressure = inquiry.watch(stored);
+  }
   if (concerns.gas && state.density && state.temperature)
     state.molar_mass = inquiry.watch(inquiry.lower("W"));
   const bool needs_pressure = concerns.gas && state.pressure && inquiry.touches(*state.pressure) &&
@@ -193,6 +252,7 @@ void check_state(Inquiry& inquiry) {
       return;
     }
     if (!concerns.gas) return;
+    if (state.stored_pressure && needs_pressure) check_offset(state, evidence, findings);
     if (state.pressure && is_dynamic(state, evidence)) {
       if (needs_pressure) findings.push_back(dynamic_pressure(state, evidence));
     } else if (state.density && state.temperature && (state.pressure || state.ambient) &&

@@ -30,6 +30,48 @@ void permute(Frame& frame, const AxisMap& order) {
   frame.order = order;
 }
 
+/// Of a file that records x as its fastest axis, for which `axis_order` is seldom meant.
+void remark_on_swap(const Frame& frame, const AxisMap& order, const Setting& input) {
+  std::vector<std::string> moves;
+  for (int position = 2; position >= 0; --position) {
+    const int stored = frame.order[position];
+    if (stored != order[position] && frame.shape[stored] > 1)
+      moves.push_back(fmt::format("its {} becomes {}", xyz[stored], xyz[order[position]]));
+  }
+  if (frame.order != x_fastest || moves.empty()) return;
+  const auto is_velocity = [](const std::string& name) {
+    return name == "u_x" || name == "u_y" || name == "u_z";
+  };
+  bool keeps_velocity = std::any_of(frame.fields.begin(), frame.fields.end(), [&](const StoredField& field) {
+    return is_velocity(field.meaning.name);
+  });
+  for (const Setting& name : input["names"].entries())
+    keeps_velocity = keeps_velocity && !is_velocity(name.text());
+  const Place& place = input["axis_order"].place();
+  const std::string swap =
+      fmt::format("the file records its own order, so 'axis_order' swaps its axes: {}.", join(moves));
+  if (!keeps_velocity) return log::note(place, swap);
+  log::warning(
+      place, swap + " The velocity's components are not swapped with them.",
+      "Remove 'axis_order'. If the swap is meant, say under 'names' which components are u_x, u_y and u_z.");
+}
+
+/// People who give the axes in another order may list their lengths in that one too.
+void note_order_of_list(const Setting& list, const AxisMap& order) {
+  std::vector<std::string> entries;
+  bool is_moved = false;
+  const std::vector<Setting> items = list.items();
+  for (std::size_t axis = 0; axis < std::min<std::size_t>(items.size(), 3); ++axis) {
+    entries.push_back(fmt::format("{} along {}", items[axis].text(), xyz[axis]));
+    const auto other = static_cast<std::size_t>(order[axis]);
+    is_moved = is_moved ||
+               (items.size() > 1 && (other >= items.size() || items[other].text() != items[axis].text()));
+  }
+  if (!is_moved) return;
+  log::note(list.place(), fmt::format("'{}' is read in the order x, y, z, whatever 'axis_order' is: {}.",
+                                      list.key(), join(entries)));
+}
+
 /// With x turned into factor * x + offset.
 Axis mapped(const Axis& axis, double factor, double offset) {
   if (factor == 1 && offset == 0) return axis;
@@ -259,11 +301,15 @@ void resolve_variables(Frame& frame, const Setting& input, const std::string& so
 
 std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::string& source) {
   if (input["axis_order"] && read_axis_order(input["axis_order"]) != frame.order) {
+    remark_on_swap(frame, read_axis_order(input["axis_order"]), input);
     permute(frame, read_axis_order(input["axis_order"]));
   }
   const Setting& grid = input["grid"];
   grid.allow_only({"spacing", "origin", "unit", "x", "y", "z"});
   for (int axis = 0; axis < 3; ++axis) frame.axes[axis] = resolve_axis(frame, axis, grid, source);
+  for (const char* key : {"spacing", "origin"}) {
+    if (input["axis_order"]) note_order_of_list(grid[key], frame.order);
+  }
 
   std::array<bool, 3> by_user{};
   if (const Setting& periodic = input["periodic"]) {

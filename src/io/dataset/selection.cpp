@@ -153,7 +153,7 @@ Selection select_cells(const Frame& frame, const std::array<bool, 3>& suspect, c
     const Setting& bounds = region[axis_names[axis]];
     const Range range = bounds ? read_range(bounds, whole) : Range{0, whole.size()};
     selection.box[axis] = {range.begin + halo, range.end + halo};
-    selection.grid.axes[axis] = range.size() == whole.size() ? whole : whole.subset(range);
+    selection.grid.axes[axis] = axis_within(bounds, whole, range);
     if (whole.is_periodic() && !selection.grid[axis].is_periodic()) {
       log::note(fmt::format("the region is part of the period along {}, so that axis is not periodic.",
                             axis_names[axis]));

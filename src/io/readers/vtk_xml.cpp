@@ -13,6 +13,8 @@
 #include <fstream>
 #include <mutex>
 
+#include <cmath>
+
 #include "core/settings.hpp"
 #include "core/text.hpp"
 #include "io/readers/vtk_piece.hpp"
@@ -227,12 +229,17 @@ class XmlReader {
         return parse_numbers(attribute(dataset, name, fallback), piece.file);
       };
       const std::vector<double> origin = numbers("Origin", "0 0 0");
-      const std::vector<double> spacing = numbers("Spacing", "1 1 1");
+      std::vector<double> spacing = numbers("Spacing", "1 1 1");
       if (origin.size() != 3 || spacing.size() != 3)
         file_->fail("Origin and Spacing need three numbers each.");
-      const char* upright = "1 0 0 0 1 0 0 0 1";
-      if (numbers("Direction", upright) != parse_numbers(upright, ""))
-        refuse_unstructured(piece.file, "a rotated image");
+      const std::vector<double> direction = numbers("Direction", "1 0 0 0 1 0 0 0 1");
+      if (direction.size() != 9) file_->fail("Direction needs nine numbers.");
+      for (std::size_t i = 0; i < 9; ++i) {
+        const bool on_diagonal = i % 4 == 0;
+        if (!(std::abs(std::abs(direction[i]) - (on_diagonal ? 1 : 0)) < 1e-9))
+          refuse_unstructured(piece.file, "a rotated image");
+        if (on_diagonal && direction[i] < 0) spacing[i / 4] *= -1;
+      }
       return piece.set_image(origin.data(), spacing.data());
     }
     if (kind == "StructuredGrid") {

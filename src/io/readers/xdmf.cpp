@@ -8,6 +8,7 @@
 #include "io/dataset/source.hpp"
 #include "io/readers/axis_units.hpp"
 #include "io/readers/unit_attribute.hpp"
+#include "io/readers/xdmf_native.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 #include "io/wrappers/xml.hpp"
 
@@ -110,6 +111,21 @@ class Document {
       }
     }
     return frame;
+  }
+
+  Links links(std::size_t index) const {
+    const auto link = [&](Node item) {
+      const std::string text(trim(item.child_value()));
+      const std::size_t colon = text.rfind(':');
+      if (property(item, {"format"}) != "hdf" || colon == std::string::npos) return Link{};
+      return Link{file_.parent_path() / text.substr(0, colon), text.substr(colon + 1)};
+    };
+    Links all;
+    for (const Node part : steps_[index].grid.child("Geometry").children("DataItem"))
+      all.axes.push_back(link(part));
+    for (const Node attribute : steps_[index].grid.children("Attribute"))
+      all.fields[name_of(attribute)] = link(attribute.child("DataItem"));
+    return all;
   }
 
  private:
@@ -406,6 +422,15 @@ Source open(const fs::path& path, const Setting& input) {
   const auto document = std::make_shared<const Document>(path);
   Source source{{}, [document, input](std::size_t index) { return document->frame(index, input); }};
   source.time = [document, input](std::size_t index) { return document->time(index, input); };
+  if (const NativeFiles native(document->n_steps(),
+                               [&](std::size_t index) { return document->links(index); });
+      !native.empty()) {
+    native.add_conditions(source);
+    source.frame = [document, input, native](std::size_t index) {
+      return native.completed(document->frame(index, input), document->links(index), index);
+    };
+    source.time = nullptr;
+  }
   for (std::size_t index = 0; index < document->n_steps(); ++index)
     source.labels.push_back(fmt::format("id{:03}", index));
   return source;

@@ -29,8 +29,8 @@ NodeId rate_of_variable(const Frame& frame, const std::string& name) {
   }
   log::note(fmt::format(
       "the data holds no {} and is no series of snapshots with times, so results that need a time "
-      "derivative are empty, such as a budget's left side and residual. `input.time_step` gives a series its "
-      "times.",
+      "derivative are empty, such as a budget's left side and residual. Select a snapshot's neighbours too; "
+      "`input.time_step` gives a series its times.",
       has_others ? "ddt_" + name : "variables ddt_<name>"));
   return frame.graph().constant(NAN);
 }

@@ -101,13 +101,20 @@ class Fractions {
       log::note(fmt::format("{} stands for the mechanism's species {}.", names_[k], frame_.all_species()[k]));
       return {frame_.given(names_[k]).components, Dimension{}};
     }
+    if (const auto absent = name_for_absent(frame_.setup()); absent && missing_.size() < names_.size()) {
+      const Value value = frame_.given(*absent);
+      if (value.components.size() != 1 || frame_.graph().constant_value(value.node()) != 0.0)
+        throw InputError(fmt::format("{} must be 0. Define other fractions one by one.", *absent));
+      log::note(fmt::format("these species are not stored, and are taken as absent: {}.", join(missing_)));
+      return {value.components, Dimension{}};
+    }
     if (missing_.size() > 1 || !is_inert(missing_[0])) {
       throw InputError(fmt::format(
           "the data holds no {} fraction of {}, which {} has. Is it the right mechanism? If a species "
           "has another name, say so with `names` or `fractions` under `input`. If it is absent, set {}{}: 0 "
-          "under `define`.",
+          "under `define`, or {}absent: 0 for all that are not stored.",
           prefix_ == "Y_" ? "mass" : "mole", join(missing_), frame_.model().description().name, prefix_,
-          plain_spelling(frame_.all_species()[k])));
+          plain_spelling(frame_.all_species()[k]), prefix_));
     }
     log::note(fmt::format("{} is not stored, so it is taken as the remainder of the other {} fractions.",
                           own_name(k), prefix_ == "Y_" ? "mass" : "mole"));

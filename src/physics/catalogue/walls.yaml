@@ -2,7 +2,10 @@ wall_distance:
   about: Distance from the wall; a quenching table holds it, and other data needs it defined, such as `y - 0.002`
   unit: m
   kind: input
-wall_normal: {about: Unit vector from the wall into the gas, unit: "1", formula: grad(wall_distance)}
+wall_normal:
+  about: Unit vector from the nearest wall into the gas; 0 where wall_distance has no slope, as midway between two walls
+  unit: "1"
+  formula: where(norm(grad(wall_distance)) > 1e-6, grad(wall_distance) / norm(grad(wall_distance)), 0 * grad(wall_distance))
 wall_heat_flux:
   about: Conduction towards the wall, lambda dT/dn
   unit: W/m^2
