@@ -178,4 +178,4 @@ def test_one_line_makes_the_species_absent_that_are_not_stored(tmp_path):
 def test_the_wall_normal_is_a_unit_vector_up_to_the_middle_of_a_channel(tmp_path):
     data = plain(tmp_path, {"T": 300 + C}) | {"define": {"wall_distance": "min(y, 1 mm - y)"}}
     normal = evaluate(tmp_path, data, ["wall_normal_y"])["wall_normal_y"]
-    np.testing.assert_allclose(normal, np.sign(5e-4 - Y), 1e-12)
+    np.testing.assert_allclose(normal, np.sign(5e-4 - Y) + 0 * C, 1e-12)
