@@ -68,9 +68,9 @@ void check_single_flame(Study& study, const Sampling& sampling, int axis, double
 /// Warns if the front passes through the first or the last plane of the samples, so that the integrals miss a
 /// part of it. Wrinkles can hide that from the area ratio.
 void check_ends(Study& study, const Sampling& sampling, int axis, const Named& surface) {
-  // Of the steepest slope, which a tanh exceeds for 0.03 < c < 0.97, and of the fullest plane's area.
-  constexpr double least_slope = 0.1;
-  constexpr double least_area = 0.04;
+  // Of the steepest slope, which a tanh exceeds for 0.04 < c < 0.96, and of the fullest plane's area.
+  constexpr double least_slope = 0.15;
+  constexpr double least_area = 0.05;
   const Axis& along = study.grid()[axis];
   if (along.is_periodic() || study.graph().is_as_first_release()) return;
   const graph::NodeId weight = sampling.columns({}, false)[0];
