@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "core/input_files.hpp"
+#include "core/write_guard.hpp"
 #include "flamebrush/core/error.hpp"
 
 namespace flamebrush {
@@ -42,10 +43,12 @@ File File::open(const fs::path& path) {
 }
 
 File File::create(const fs::path& path) {
+  WriteGuard::check(path);
   return {::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), path, Role::output};
 }
 
 File File::edit(const fs::path& path) {
+  WriteGuard::check(path);
   return {::open(path.c_str(), O_RDWR | O_CLOEXEC), path, Role::output};
 }
 
@@ -133,6 +136,7 @@ void create_folder(const fs::path& folder) {
   std::error_code error;
   if (folder.empty() || fs::is_directory(folder, error)) return;
   if (!fs::exists(folder.parent_path(), error)) create_folder(folder.parent_path());
+  WriteGuard::check(folder);
   fs::create_directory(folder, error);
   if (error) {
     throw RunError(fmt::format("cannot create the folder {}: {}. Choose a writable place.", folder.string(),
@@ -150,10 +154,12 @@ void sync_folder(const fs::path& folder) {
 }
 
 void move_file(const fs::path& from, const fs::path& to) {
+  WriteGuard::check(to);
   if (::rename(from.c_str(), to.c_str()) != 0) fail_output("write", to, errno);
 }
 
 void remove_tree(const fs::path& path) {
+  WriteGuard::check(path);
   std::error_code error;
   fs::remove_all(path, error);
   if (error && error != std::errc::not_a_directory) fail_output("remove", path, error.value());
@@ -170,6 +176,7 @@ void replace_file(const fs::path& target, const std::function<void(const fs::pat
     File::edit(temporary).sync();
     move_file(temporary, target);
   } catch (...) {
+    WriteGuard::check(temporary);
     std::error_code ignored;
     fs::remove(temporary, ignored);
     throw;

@@ -14,6 +14,8 @@ inline constexpr const char* format_name = "flamebrush";
 inline constexpr int version = 1;
 /// The attribute of a field that holds the checksum of each chunk.
 inline constexpr const char* chunk_checksums = "chunk_checksums";
+/// The attribute of a snapshot that lists the earlier ones from which it does not follow.
+inline constexpr const char* other_attempt = "other_attempt";
 
 /// Nearly cubic chunks of about a tile's cells, which divide the grid with little waste. Checksums are those
 /// of these chunks, however another program has repacked the file.

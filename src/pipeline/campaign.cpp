@@ -85,7 +85,10 @@ bool Campaign::open(const std::set<std::string>& inputs, const Resuming& resumin
   inputs_ = inputs;
   inputs_.insert(evaluation_->pipeline().place().source);
   if (options_.comm.is_root()) folder_.emplace(options_.output).protect(inputs_);
+  watch_lock();
+  if (is_in_situ_) checkpoint_.set_irreplaceable(resuming.otherwise);
   const bool resumes = options_.resume && resume(resuming);
+  if (!resumes) resuming.before_starting();
   if (options_.comm.is_root()) {
     check_destination(*folder_, *evaluation_, resumes ? checkpoint_.run_id() : "");
     if (!resumes) {
@@ -103,6 +106,7 @@ bool Campaign::resume(const Resuming& resuming) {
   const Communicator& comm = options_.comm;
   std::string names;
   if (comm.is_root()) {
+    checkpoint_.check_whole();
     for (const Checkpoint& candidate : resuming.choose(all_checkpoints(options_.output))) {
       // With no step to agree with, there is no reason to forgo a correction.
       if (is_in_situ_ && candidate.n_records() == 0 && candidate.is_of_earlier_version()) continue;
@@ -164,14 +168,27 @@ void Campaign::check_facts(const Checkpoint& checkpoint, const Resuming& resumin
   log::note("the checkpoint holds statistics that this version has corrected, so they are gathered again.");
 }
 
+void Campaign::watch_lock() {
+  lock_watch_.emplace(io::OutputFolder::lock_file(options_.output), options_.output, options_.comm);
+}
+
+void Campaign::close() {
+  lock_watch_.reset();
+  folder_.reset();
+}
+
 void Campaign::reopen() {
-  if (folder_ || !options_.comm.is_root()) return;
-  folder_.emplace(options_.output).protect(inputs_);
-  if (checkpoint_.exists() && checkpoint_.run_id() == run_id_) return;
-  close();
-  throw RunError(
-      fmt::format("another job has used {} since the results were written. Give each its own folder.",
-                  options_.output.string()));
+  if (lock_watch_) return;
+  if (options_.comm.is_root()) {
+    folder_.emplace(options_.output).protect(inputs_);
+    if (!checkpoint_.exists() || checkpoint_.run_id() != run_id_) {
+      close();
+      throw RunError(
+          fmt::format("another job has used {} since the results were written. Give each its own folder.",
+                      options_.output.string()));
+    }
+  }
+  watch_lock();
 }
 
 bool Campaign::checks_data(const Round& round) const {

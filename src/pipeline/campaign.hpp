@@ -47,13 +47,15 @@ class Campaign {
     std::function<void(const Checkpoint&)> check_inputs;
     std::string how_to_resume;  ///< For one who has started afresh by mistake.
     std::string otherwise;      ///< What to do instead of undoing a change.
+    /// Called before anything is changed, if there is nothing to continue. It may throw.
+    std::function<void()> before_starting = [] {};
   };
   /// Locks the folder, makes sure that the results will replace none of `inputs` and no stranger's file, and
   /// starts a checkpoint or takes one up. Returns whether it resumes.
   bool open(const std::set<std::string>& inputs, const Resuming& resuming);
   /// Lets other jobs have the folder until `reopen`. Not collective.
-  void close() { folder_.reset(); }
-  /// Throws if one of them has changed the checkpoint. Not collective.
+  void close();
+  /// Throws if one of them has changed the checkpoint.
   void reopen();
 
   /// Gathers a round's statistics from one snapshot and saves them. The round that reads the most variables
@@ -75,6 +77,7 @@ class Campaign {
   Results finish(Results results);
 
  private:
+  void watch_lock();
   bool checks_data(const Round& round) const;
   /// Returns whether one of the folder's checkpoints has become the current one.
   bool resume(const Resuming& resuming);
@@ -89,7 +92,8 @@ class Campaign {
   MemoryBudget memory_{options_.account};
   std::optional<Evaluation> evaluation_;  ///< Always there, but `open` may make it anew.
   Checkpoint checkpoint_;
-  std::optional<io::OutputFolder> folder_;  ///< On the first rank.
+  std::optional<io::OutputFolder> folder_;   ///< On the first rank.
+  std::optional<io::LockWatch> lock_watch_;  ///< On all ranks, while the folder is locked.
   std::set<std::string> inputs_;
   std::string run_id_;
   bool is_in_situ_ = false;

@@ -28,34 +28,50 @@ constexpr std::size_t n_length_digits = 16;
 
 std::string to_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
-[[noreturn]] void refuse_damaged(const fs::path& file) {
-  throw InputError(fmt::format("the checkpoint {} is damaged. Delete it and resume, or run without --resume.",
-                               file.string()));
-}
+/// Reads a checkpoint's files, and refuses them with advice that works.
+struct Reader {
+  fs::path file;
+  std::string otherwise;  ///< As Checkpoint has it.
 
-Json parse(const std::string& text, const fs::path& file) {
-  Json json = Json::parse(text, nullptr, false);
-  if (!json.is_object() || !json["format_version"].is_number_integer()) refuse_damaged(file);
-  if (json["format_version"] > format_version) {
-    throw InputError(
-        fmt::format("{} is of a newer flamebrush. Upgrade, or run without --resume.", file.string()));
+  std::string last_resort() const { return otherwise.empty() ? "run without --resume" : otherwise; }
+
+  [[noreturn]] void refuse(std::string_view state = "damaged") const {
+    const bool is_replaceable = otherwise.empty() && file.filename() != manifest_file;
+    throw InputError(fmt::format("the checkpoint {} is {}. {}, or {}.", file.string(), state,
+                                 is_replaceable ? "Delete it and resume" : "Restore it from a copy",
+                                 last_resort()));
   }
-  return json;
-}
 
-std::string read_bytes(const File& file, std::uint64_t& offset, std::uint64_t count) {
-  if (count > file.size() - offset) refuse_damaged(file.path());
-  std::string bytes(count, '\0');
-  file.read(offset, bytes.data(), count);
-  offset += count;
-  return bytes;
-}
+  Json parse(const std::string& text) const {
+    Json json = Json::parse(text, nullptr, false);
+    if (!json.is_object() || !json["format_version"].is_number_integer()) refuse();
+    if (json["format_version"] > format_version)
+      throw InputError(
+          fmt::format("{} is of a newer flamebrush. Upgrade, or {}.", file.string(), last_resort()));
+    return json;
+  }
 
-Json read_header(const File& file, std::uint64_t& offset) {
-  const double length = parse_number(read_bytes(file, offset, n_length_digits)).value_or(-1);
-  if (!(length >= 0 && length < 1e16)) refuse_damaged(file.path());
-  return parse(read_bytes(file, offset, static_cast<std::uint64_t>(length)), file.path());
-}
+  std::string bytes(const File& in, std::uint64_t& offset, std::uint64_t count) const {
+    if (count > in.size() - offset) refuse();
+    std::string found(count, '\0');
+    in.read(offset, found.data(), count);
+    offset += count;
+    return found;
+  }
+
+  Json header(const File& in, std::uint64_t& offset) const {
+    const double length = parse_number(bytes(in, offset, n_length_digits)).value_or(-1);
+    if (!(length >= 0 && length < 1e16)) refuse();
+    Json json = parse(bytes(in, offset, static_cast<std::uint64_t>(length)));
+    std::uint64_t end = offset;
+    for (const Json& state : json["states"]) {
+      if (!state.contains("bytes") || !state["bytes"].is_number_unsigned()) refuse();
+      end += state["bytes"].get<std::uint64_t>();
+    }
+    if (end > in.size()) refuse();
+    return json;
+  }
+};
 
 std::set<std::string> read_lines(const fs::path& file) {
   if (!fs::exists(file)) return {};
@@ -67,13 +83,14 @@ void write_lines(const fs::path& file, const std::set<std::string>& lines) {
   replace_file(file, join({lines.begin(), lines.end()}, "\n"));
 }
 
-Json read_manifest(const fs::path& folder) {
-  const fs::path file = folder / manifest_file;
-  Json manifest = parse(read_text(file), file);
+Json read_manifest(const fs::path& folder, const std::string& otherwise) {
+  const Reader reader{folder / manifest_file, otherwise};
+  if (!fs::exists(reader.file)) reader.refuse("missing, though its folder holds work");
+  Json manifest = reader.parse(read_text(reader.file));
   const Json& facts = manifest["facts"];
   if (!facts.is_object() || !manifest["run"].is_string() ||
       !std::all_of(facts.begin(), facts.end(), [](const Json& fact) { return fact.is_string(); }))
-    refuse_damaged(file);
+    reader.refuse();
   return manifest;
 }
 
@@ -86,6 +103,19 @@ bool Checkpoint::exists() const {
   return fs::exists(folder_ / manifest_file, ignored);
 }
 
+bool Checkpoint::holds_work() const {
+  if (!fs::is_directory(folder_)) return false;
+  const std::set<std::string> marks{manifest_file, finished_file, confirmed_file, dropped_file};
+  return std::any_of(fs::recursive_directory_iterator(folder_), {}, [&](const fs::directory_entry& entry) {
+    const std::string name = entry.path().filename();
+    return !entry.is_directory() && !marks.contains(name) && !name.starts_with(partial_prefix);
+  });
+}
+
+void Checkpoint::check_whole() const {
+  if (exists() || holds_work()) records();
+}
+
 void Checkpoint::start(const Facts& facts) const {
   create_folder(staging());
   std::random_device random;
@@ -95,10 +125,10 @@ void Checkpoint::start(const Facts& facts) const {
   replace_file(folder_ / manifest_file, to_text(manifest));
 }
 
-Facts Checkpoint::facts() const { return read_manifest(folder_)["facts"]; }
-std::string Checkpoint::run_id() const { return read_manifest(folder_)["run"]; }
+Facts Checkpoint::facts() const { return read_manifest(folder_, otherwise_)["facts"]; }
+std::string Checkpoint::run_id() const { return read_manifest(folder_, otherwise_)["run"]; }
 bool Checkpoint::is_of_earlier_version() const {
-  return read_manifest(folder_)["format_version"] < format_version;
+  return read_manifest(folder_, otherwise_)["format_version"] < format_version;
 }
 
 bool Checkpoint::is_finished() const {
@@ -161,7 +191,8 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
   const std::string run = run_id();
   for (const fs::path& state : state_files()) {
     std::uint64_t offset = 0;
-    Json header = read_header(File::open(state), offset);
+    const Reader reader{state, otherwise_};
+    Json header = reader.header(File::open(state), offset);
     if (header.contains("run") && header["run"] != run) {
       throw InputError(
           fmt::format("{} is of another run than its folder, so two checkpoints have been mixed. Restore "
@@ -181,7 +212,7 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
         findings.push_back(
             {found.at("check"), found.at("message"), found.at("remedy"), found.at("by_majority")});
     } catch (const Json::exception&) {
-      refuse_damaged(state);
+      reader.refuse();
     }
   }
   return all;
@@ -242,14 +273,15 @@ analysis::Totals Checkpoint::merge(const Round& round,
     const bool is_format_1 = fs::exists(file(round.ordered_id, snapshot.label));
     const File in = File::open(file(is_format_1 ? round.ordered_id : round.id, snapshot.label));
     std::uint64_t offset = 0;
-    Json header = read_header(in, offset);
+    const Reader reader{in.path(), otherwise_};
+    Json header = reader.header(in, offset);
     Json& states = header["states"];
     const Json keys = header.value("keys", Json(round.keys));
-    if (states.size() != sums.size() || keys.size() != sums.size()) refuse_damaged(in.path());
+    if (states.size() != sums.size() || keys.size() != sums.size()) reader.refuse();
     for (std::size_t i = 0; i < sums.size(); ++i) {
-      const std::string bytes = read_bytes(in, offset, states[i].value("bytes", std::uint64_t{0}));
+      const std::string bytes = reader.bytes(in, offset, states[i].value("bytes", std::uint64_t{0}));
       const auto sum = keys[i].is_number_unsigned() ? sums.find(keys[i].get<analysis::Key>()) : sums.end();
-      if (sum == sums.end() || states[i]["digest"] != stable_hash(bytes)) refuse_damaged(in.path());
+      if (sum == sums.end() || states[i]["digest"] != stable_hash(bytes)) reader.refuse();
       if (sum->second) statistics::merge_bytes(*sum->second, bytes);
     }
   }

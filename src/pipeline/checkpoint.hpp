@@ -18,7 +18,15 @@ class Checkpoint {
   /// Where outputs wait until the run succeeds.
   std::filesystem::path staging() const { return folder_ / "staged"; }
 
+  /// Stored data can be analysed again, but the steps of a simulation are gone, so errors then advise this
+  /// instead.
+  void set_irreplaceable(std::string otherwise) { otherwise_ = std::move(otherwise); }
+
   bool exists() const;
+  /// Whether the folder has statistics or staged files, even if it lacks its manifest.
+  bool holds_work() const;
+  /// Throws InputError if it holds work that cannot be continued, since a file is missing or cut short.
+  void check_whole() const;
   /// Where none exists.
   void start(const Facts& facts) const;
   /// Those that it was started with.
@@ -61,6 +69,7 @@ class Checkpoint {
   std::vector<std::filesystem::path> state_files() const;
 
   std::filesystem::path folder_;
+  std::string otherwise_;  ///< Empty for stored data.
 };
 
 /// The label of a snapshot that is analysed in situ.

@@ -45,12 +45,15 @@ class Conversion {
   }
 
   void run(const std::set<std::string>& inputs) {
+    const fs::path lock_file =
+        file_.parent_path() / fmt::format(".{}.flamebrush-lock", file_.stem().string());
     std::optional<io::Lock> lock;
     if (comm_.is_root()) {
       create_folder(file_.parent_path());
-      lock.emplace(file_.parent_path() / fmt::format(".{}.flamebrush-lock", file_.stem().string()), file_);
+      lock.emplace(lock_file, file_);
       check_destination(inputs);
     }
+    const io::LockWatch lock_watch(lock_file, file_, comm_);
     const fs::path working = ask_root([&] { return fs::exists(file_); }) ? file_ : folder_ / file_.filename();
     const std::size_t n_done = working == file_ ? continue_finished() : continue_unfinished(working);
     if (n_done > 0)

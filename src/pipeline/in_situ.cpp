@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "core/input_files.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -40,6 +42,11 @@ std::vector<Checkpoint> leading_up_to(std::int64_t first, const std::vector<Chec
   std::vector<Checkpoint> chosen;
   for (const Checkpoint& kept : all) {
     if (kept.folder() == current.folder()) continue;
+    try {
+      kept.check_whole();
+    } catch (const InputError&) {
+      continue;  // One that was set aside for its damage must not stop every later restart.
+    }
     const Reach reach(kept, first);
     if (reach.before.empty()) continue;
     const std::int64_t interval = std::max(reach.longest_interval(), latest ? latest->longest_interval() : 0);
@@ -55,7 +62,7 @@ std::vector<Checkpoint> leading_up_to(std::int64_t first, const std::vector<Chec
 }  // namespace
 
 InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
-               std::optional<std::int64_t> first_position)
+               std::optional<std::int64_t> first_position, const std::function<void()>& before_starting)
     : options_(std::move(options)), partition_(partition) {
   const Communicator& comm = options_.comm = partition_.comm;
   comm.guard([&] {
@@ -67,11 +74,12 @@ InSitu::InSitu(Setting pipeline, const DataDescription& data, const Partition& p
     campaign_ = std::make_unique<Campaign>(std::move(pipeline), whole, options_);
     const std::set<std::string> inputs = files->paths();
     files.reset();
-    if (campaign_->memory().fits()) open(inputs, first_position);
+    if (campaign_->memory().fits()) open(inputs, first_position, before_starting);
   });
 }
 
-void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position) {
+void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position,
+                  const std::function<void()>& before_starting) {
   const Checkpoint& current = campaign_->checkpoint();
   std::string latest_run;
   const auto choose = [&](const std::vector<Checkpoint>& all) {
@@ -84,10 +92,12 @@ void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_
     });
     return most_work_first(known);
   };
-  if (!campaign_->open(
-          inputs, {choose, nullptr, "A host that restarts from one of that run's steps takes them up.",
-                   first_position ? "start afresh with `resume: false`"
-                                  : "rename the pipeline's file, so that it starts a folder of its own"}))
+  const std::string otherwise = first_position
+                                    ? "start afresh with `resume: false`"
+                                    : "rename the pipeline's file, so that it starts a folder of its own";
+  if (!campaign_->open(inputs,
+                       {choose, nullptr, "A host that restarts from one of that run's steps takes them up.",
+                        otherwise, before_starting}))
     return;
   if (first_position && options_.comm.is_root()) {
     if (current.run_id() != latest_run) {
@@ -103,11 +113,11 @@ void InSitu::open(const std::set<std::string>& inputs, std::optional<std::int64_
                     "and {} are dropped.",
                     *first_position, options_.output.string(), reach.before.size(), reach.after.size()));
   }
-  restore();
+  restore(otherwise);
   if (first_position) drop_from(*first_position);
 }
 
-void InSitu::restore() {
+void InSitu::restore(const std::string& otherwise) {
   const Communicator& comm = options_.comm;
   Checkpoint& checkpoint = campaign_->checkpoint();
   const auto ask_root = [&](const std::function<bool()>& test) {
@@ -133,6 +143,12 @@ void InSitu::restore() {
     };
     last_is_whole = last_is_whole && has_it(*saved_.rbegin());
     if (has_it(*saved_.begin())) {
+      for (auto step = saved_.begin(); comm.is_root() && std::next(step) != saved_.end(); ++step) {
+        if (checkpoint.has(*round, step->second.label)) continue;
+        throw InputError(
+            fmt::format("{} lacks some statistics of step {}. Restore its files from a copy, or {}.",
+                        checkpoint.folder().string(), step->first, otherwise));
+      }
       campaign_->finish_round(std::move(*round), std::span(&saved_.begin()->second, 1));
       continue;
     }
@@ -145,9 +161,12 @@ void InSitu::restore() {
         "give it another folder.",
         options_.output.string(),
         first_release ? "Finish the run with the flamebrush that began it"
-                      : "Undo the change of the pipeline"));
+                      : "Undo the change of the pipeline, complete the folder if it is a copy"));
   }
-  if (!last_is_whole) drop_from(saved_.rbegin()->first);  // The host was killed between its rounds.
+  if (!last_is_whole) {  // The host was killed between its rounds.
+    cut_short_ = {saved_.rbegin()->second.label};
+    saved_.erase(saved_.rbegin()->first);
+  }
   if (const std::string flaws = first_release ? first_release->flaws() : ""; !flaws.empty()) {
     log::warning(
         fmt::format(
@@ -160,7 +179,7 @@ void InSitu::restore() {
 }
 
 void InSitu::drop_from(std::int64_t position) {
-  std::set<std::string> labels;
+  std::set<std::string> labels = std::exchange(cut_short_, {});
   for (auto later = saved_.lower_bound(position); later != saved_.end(); later = saved_.erase(later)) {
     labels.insert(later->second.label);
     verdict_.reset();

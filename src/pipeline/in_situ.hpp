@@ -11,9 +11,11 @@ namespace flamebrush::pipeline {
 class InSitu {
  public:
   /// Checks the pipeline against the data. With options.resume, it continues from the saved snapshots:
-  /// from all, or with `first_position` from those before it, if there are any.
-  InSitu(Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
-         std::optional<std::int64_t> first_position = {});
+  /// from all, or with `first_position` from those before it, if there are any. If there is nothing to
+  /// continue, `before_starting` may refuse by throwing.
+  InSitu(
+      Setting pipeline, const DataDescription& data, const Partition& partition, RunOptions options,
+      std::optional<std::int64_t> first_position = {}, const std::function<void()>& before_starting = [] {});
 
   /// The saved ones, in order.
   std::vector<analysis::SnapshotInfo> snapshots() const;
@@ -33,16 +35,18 @@ class InSitu {
   Results finish();
 
  private:
-  void open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position);
-  /// Takes up the checkpoint's snapshots and rounds.
-  void restore();
+  void open(const std::set<std::string>& inputs, std::optional<std::int64_t> first_position,
+            const std::function<void()>& before_starting);
+  /// Takes up the checkpoint's snapshots and rounds, and changes no file.
+  void restore(const std::string& otherwise);
   void process(const Round& round, const Snapshot& snapshot);
 
   RunOptions options_;
   Partition partition_;
   std::unique_ptr<Campaign> campaign_;
   std::map<std::int64_t, analysis::SnapshotInfo> saved_;  ///< By position.
-  std::optional<checks::Verdict> verdict_;                ///< On the saved snapshots, on the first rank.
+  std::set<std::string> cut_short_;  ///< The label of one that lacks a round, until its files are dropped.
+  std::optional<checks::Verdict> verdict_;  ///< On the saved snapshots, on the first rank.
 };
 
 }  // namespace flamebrush::pipeline

@@ -13,6 +13,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kept_prefix = ".checkpoint-";
+constexpr const char* discarded_folder = ".checkpoint-discarded";
 
 std::vector<fs::path> kept_folders(const fs::path& results) {
   std::vector<fs::path> folders;
@@ -25,16 +26,18 @@ std::vector<fs::path> kept_folders(const fs::path& results) {
   return folders;
 }
 
-/// The manifest goes first, so that a kill leaves nothing that looks whole.
+/// It is renamed first, so that a kill leaves nothing that looks like work.
 void discard(const fs::path& folder) {
-  remove_tree(folder / "manifest.json");
-  remove_tree(folder);
+  const fs::path bin = folder.parent_path() / discarded_folder;
+  remove_tree(bin);
+  move_file(folder, bin);
+  remove_tree(bin);
 }
 
 /// Returns where it went; nothing if it held no work.
 std::optional<Checkpoint> move_aside(const Checkpoint& current) {
   if (!fs::exists(current.folder())) return std::nullopt;
-  if (!current.exists() || current.n_records() == 0) {
+  if (!current.holds_work()) {
     discard(current.folder());
     return std::nullopt;
   }
@@ -129,9 +132,10 @@ void rescue_files(const io::OutputFolder& folder, const io::OutputFolder::Retire
 
 void drop_passed_checkpoints(const fs::path& results) {
   const Checkpoint current = Checkpoint::current(results);
+  remove_tree(results / discarded_folder);
   for (const fs::path& folder : kept_folders(results)) {
     const Checkpoint kept(folder);
-    bool is_needless = !kept.exists() || !is_unfinished(kept);
+    bool is_needless = !kept.holds_work() || !is_unfinished(kept);
     try {
       is_needless = is_needless || has_passed(current.facts(), current.records(), kept);
     } catch (const InputError&) {
@@ -139,6 +143,11 @@ void drop_passed_checkpoints(const fs::path& results) {
     }
     if (is_needless) {
       discard(folder);
+    } else if (!kept.exists()) {
+      log::note(
+          fmt::format("{} keeps the work of an earlier run, but lacks its manifest.json. Restore that, or "
+                      "delete the folder.",
+                      folder.string()));
     } else {
       log::note(
           fmt::format("{} keeps the work of an earlier run with other settings or data. Resume that run "

@@ -63,7 +63,8 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
       InSitu& pipeline =
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
-                                            options.scratch, simulation.resumes(), [] {}, options.account});
+                                            options.scratch, simulation.resumes(), [] {}, options.account},
+                                 std::nullopt, [&] { simulation.check_observed(name, 0); });
       const auto rewind = [&pipeline](Index step) {
         pipeline.drop_from(step + 1);
         std::vector<double> times;

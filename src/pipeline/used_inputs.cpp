@@ -8,6 +8,7 @@
 #include "core/progress.hpp"
 #include "core/text.hpp"
 #include "io/arrays/digests.hpp"
+#include "io/dataset/time_derivatives.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -166,7 +167,7 @@ std::size_t UsedInputs::check(const Checkpoint& checkpoint, const std::set<std::
         is_same = false;
         // The time derivative at the end of a series changes when the series grows.
         if (!variable.starts_with("ddt_") ||
-            record.inputs.at(variable) == dataset_.fingerprint(index, variable))
+            io::has_same_neighbours(record.inputs.at(variable), dataset_.fingerprint(index, variable)))
           refuse(fmt::format("{} of the snapshot {} has changed since it was analysed", variable,
                              record.snapshot.label));
         found.outdated.insert(record.snapshot.label);

@@ -7,6 +7,9 @@
 
 namespace flamebrush::solver {
 
+/// Times that differ by less than this share count as one.
+inline constexpr double same_time = 1e-9;
+
 enum class Configuration { periodic_box, planar_flame, temporal_jet };
 
 /// The times start, start + every, ... [s]; only `start` if `every` is zero.

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "core/text.hpp"
 #include "io/native.hpp"
 #include "solver/snapshot.hpp"
 
@@ -66,16 +69,6 @@ void save_views(const fs::path& file, const Mesh& mesh, double time, const Named
 
 std::string fields_name(Index step) { return fmt::format("fields-{:08}.h5", step); }
 
-/// The fields of other steps, and what a killed run was writing.
-void remove_leftovers(const fs::path& folder, Index step) {
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    const std::string name = entry.path().filename();
-    const Index its_step = std::atoll(name.substr(name.find('-') + 1).c_str());
-    if ((name == fields_name(its_step) && its_step != step) || name.starts_with(partial_prefix))
-      remove_tree(entry);
-  }
-}
-
 /// Of all fields of a file that save_views wrote; 0 if there is none.
 Index checksum_of(const fs::path& file) {
   if (!fs::exists(file)) return 0;
@@ -113,7 +106,16 @@ Outputs read_outputs(const io::hdf5::Group& root) {
                       static_cast<std::uint64_t>(written.integer("monitor_hash"))};
   outputs.n_snapshots = written.integer("snapshots");
   outputs.last_snapshot = written.text("last_snapshot");
-  outputs.stepping = written.text("stepping");
+  if (written.has_dataset("strangers")) {
+    for (const std::string& mark : written.dataset("strangers").strings())
+      outputs.conflicts.strangers.insert(mark);
+  }
+  if (written.has_dataset("gap_times")) {
+    const std::vector<double> times = written.dataset("gap_times").numbers();
+    const std::vector<std::string> marks = written.dataset("gap_ends").strings();
+    for (std::size_t i = 0; i < std::min(times.size(), marks.size()); ++i)
+      outputs.conflicts.gaps[times[i]] = marks[i];
+  }
   for (const std::string& link : written.group("observed").names()) {
     const io::hdf5::Group pipeline = written.group("observed").group(link);
     outputs.n_observed[pipeline.text("name")] = pipeline.integer("count");
@@ -121,7 +123,27 @@ Outputs read_outputs(const io::hdf5::Group& root) {
   return outputs;
 }
 
+void write_conflicts(const io::hdf5::Group& written, const Conflicts& conflicts) {
+  if (!conflicts.strangers.empty())
+    written.write("strangers",
+                  std::vector<std::string>(conflicts.strangers.begin(), conflicts.strangers.end()));
+  if (conflicts.gaps.empty()) return;
+  std::vector<double> times;
+  std::vector<std::string> marks;
+  for (const auto& [time, mark] : conflicts.gaps) {
+    times.push_back(time);
+    marks.push_back(mark);
+  }
+  written.write("gap_times", times);
+  written.write("gap_ends", marks);
+}
+
 }  // namespace
+
+std::string snapshot_mark(double time, Index checksum) { return fmt::format("{} {}", time, checksum); }
+double time_of_mark(const std::string& mark) {
+  return parse_number(mark.substr(0, mark.find(' '))).value_or(NAN);
+}
 
 std::string face_velocity_name(int component) { return fmt::format("face_velocity_{}", component); }
 
@@ -145,6 +167,19 @@ Identity Checkpoint::identity() const {
   return identity;
 }
 
+Index Checkpoint::step() const { return open_state(folder_).integer("step"); }
+Outputs Checkpoint::outputs() const { return read_outputs(open_state(folder_)); }
+
+void Checkpoint::remove_leftovers() const {
+  const Index own_step = step();
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_)) {
+    const std::string name = entry.path().filename();
+    const Index its_step = std::atoll(name.substr(name.find('-') + 1).c_str());
+    if ((name == fields_name(its_step) && its_step != own_step) || name.starts_with(partial_prefix))
+      remove_tree(entry);
+  }
+}
+
 void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& identity,
                       const Outputs& outputs) const {
   const std::string fields = fields_name(state.clock.step);
@@ -164,7 +199,7 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
       written.set_integer("monitor_hash", static_cast<Index>(outputs.monitors.hash));
       written.set_integer("snapshots", outputs.n_snapshots);
       written.set_text("last_snapshot", outputs.last_snapshot);
-      written.set_text("stepping", outputs.stepping);
+      write_conflicts(written, outputs.conflicts);
       const io::hdf5::Group observed = written.create_group("observed");
       for (const auto& [name, count] : outputs.n_observed) {
         const io::hdf5::Group pipeline = observed.create_group(io::hdf5::link_name(name));
@@ -172,12 +207,12 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
         pipeline.set_integer("count", count);
       }
     });
-    remove_leftovers(folder_, state.clock.step);
+    remove_leftovers();
   }
   mesh.comm().barrier();
 }
 
-Outputs Checkpoint::load(const Mesh& mesh, State& state) const {
+void Checkpoint::load(const Mesh& mesh, State& state) const {
   const io::hdf5::Group root = open_state(folder_);
   state.clock.step = root.integer("step");
   for (const auto& [name, member] : clock_numbers) state.clock.*member = root.number(name);
@@ -201,8 +236,6 @@ Outputs Checkpoint::load(const Mesh& mesh, State& state) const {
     if (turn++ % mesh.comm().size() == mesh.comm().rank()) fields->verify(variable.name);
   }
   mesh.comm().barrier();
-  if (mesh.comm().is_root()) remove_leftovers(folder_, state.clock.step);
-  return read_outputs(root);
 }
 
 }  // namespace flamebrush::solver

@@ -1,10 +1,24 @@
 #pragma once
 
+#include <set>
+
 #include "io/dataset/dataset.hpp"
 #include "solver/case.hpp"
 #include "solver/monitor_log.hpp"
 
 namespace flamebrush::solver {
+
+/// A stored snapshot's mark is its time and a checksum, which tell it from those of other runs.
+std::string snapshot_mark(double time, Index checksum);
+/// [s]; NaN if that is no mark.
+double time_of_mark(const std::string& mark);
+
+/// What an earlier attempt that took other steps has done to the stored snapshots.
+struct Conflicts {
+  std::set<std::string> strangers;  ///< The marks of those that the run did not pass through.
+  /// The times [s] at which one was due, with the mark of the later one that stood in its way.
+  std::map<double, std::string> gaps;
+};
 
 /// How far a run's outputs had come.
 struct Outputs {
@@ -12,8 +26,8 @@ struct Outputs {
   /// The rows that format 1 holds itself, by column.
   std::map<std::string, std::vector<double>> old_monitors;
   Index n_snapshots = 0;
-  std::string last_snapshot;  ///< Its time and a checksum, which tell it from those of other runs.
-  std::string stepping;       ///< The settings that choose the steps; empty if unknown.
+  std::string last_snapshot;  ///< Its mark.
+  Conflicts conflicts;
   std::map<std::string, Index> n_observed;  ///< The earlier steps that each in situ pipeline has analysed.
 };
 
@@ -28,12 +42,17 @@ class Checkpoint {
   std::filesystem::path inflow() const { return folder_ / "inflow.h5"; }
   bool exists() const;
   Identity identity() const;
+  Outputs outputs() const;
+  /// Removes the fields of other steps, and what a killed run was writing. For the first rank.
+  void remove_leftovers() const;
   /// Both are collective. Only the first rank's `outputs` count.
   void save(const Mesh& mesh, const State& state, const Identity& identity, const Outputs& outputs) const;
   /// Fills the block's cells.
-  Outputs load(const Mesh& mesh, State& state) const;
+  void load(const Mesh& mesh, State& state) const;
 
  private:
+  Index step() const;
+
   std::filesystem::path folder_;
 };
 

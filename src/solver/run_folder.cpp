@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "core/log.hpp"
-#include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/native.hpp"
 
@@ -18,8 +17,7 @@ double time_of(const io::hdf5::Group& root, Index index) {
 
 std::string mark_of(const io::hdf5::Group& root, Index index) {
   const io::hdf5::Dataset speed = root.dataset(io::native::snapshot_path(index) + "/u_x");
-  return fmt::format("{} {}", time_of(root, index),
-                     speed.has_attribute("checksum") ? speed.integer("checksum") : 0);
+  return snapshot_mark(time_of(root, index), speed.has_attribute("checksum") ? speed.integer("checksum") : 0);
 }
 
 [[noreturn]] void refuse_stranger(const fs::path& file) {
@@ -46,6 +44,7 @@ RunFolder::RunFolder(fs::path folder, const Communicator& comm, bool resume)
       checkpoint_(folder_ / "checkpoint"),
       spin_up_(checkpoint_.folder() / "spin_up") {
   if (comm.is_root()) output_.emplace(folder_);
+  lock_watch_.emplace(io::OutputFolder::lock_file(folder_), folder_, comm);
   resumes_ = comm.max(comm.is_root() && checkpoint_.exists() ? 1 : 0) > 0;
   resumes_spin_up_ = !resumes_ && comm.max(comm.is_root() && spin_up_.exists() ? 1 : 0) > 0;
   if (comm.is_root()) check_contents(resume);
@@ -86,17 +85,18 @@ void RunFolder::describe_snapshots(Outputs& outputs) const {
   if (outputs.n_snapshots > 0) outputs.last_snapshot = mark_of(root, outputs.n_snapshots - 1);
 }
 
-double RunFolder::take_up_snapshots(const Outputs& saved, const std::string& flow, double time) const {
+std::vector<std::string> RunFolder::check_snapshots(const Outputs& saved, const std::string& flow,
+                                                    double time) const {
   if (!fs::exists(snapshots())) {
     if (saved.n_snapshots > 0) {
       log::note(fmt::format("{} is gone, with {} snapshots, so a new file takes the later ones.",
                             snapshots().string(), saved.n_snapshots));
     }
-    return saved.n_snapshots > 0 ? parse_number(split(saved.last_snapshot, ' ')[0]).value_or(-1) : -1;
+    return {};
   }
   const io::hdf5::Group root = io::native::open(snapshots());
   const Index count = io::native::n_snapshots(root);
-  if (count == 0) return -1;
+  if (count == 0) return {};
   if (root.has_attribute("simulation") && root.text("simulation") != flow) {
     throw InputError(fmt::format("{} is of another run. Put the right file back, or move this one away.",
                                  snapshots().string()));
@@ -111,8 +111,21 @@ double RunFolder::take_up_snapshots(const Outputs& saved, const std::string& flo
                     "older copy. Put the right file back, or move this one away.",
                     snapshots().string()));
   }
-  io::native::update_sidecar(snapshots());
-  return time_of(root, count - 1);
+  std::vector<std::string> marks;
+  for (Index index = 0; index < count; ++index) {
+    try {
+      marks.push_back(mark_of(root, index));
+    } catch (const InputError&) {
+      marks.emplace_back("damaged");  // The run does not need it.
+    }
+  }
+  return marks;
+}
+
+void RunFolder::tidy() const {
+  checkpoint_.remove_leftovers();
+  if (fs::exists(snapshots()) && io::native::n_snapshots(io::native::open(snapshots())) > 0)
+    io::native::update_sidecar(snapshots());
 }
 
 }  // namespace flamebrush::solver

@@ -25,15 +25,17 @@ class RunFolder {
   void confirm() const { output_->lock().confirm(); }
   /// Notes which snapshots are stored.
   void describe_snapshots(Outputs& outputs) const;
-  /// Makes sure that the stored snapshots are those of a checkpoint at `time` [s], and renews their XDMF
-  /// file. Returns the time of the last one [s], or -1.
-  double take_up_snapshots(const Outputs& saved, const std::string& flow, double time) const;
+  /// Makes sure that the stored snapshots are those of a checkpoint at `time` [s], and returns their marks.
+  std::vector<std::string> check_snapshots(const Outputs& saved, const std::string& flow, double time) const;
+  /// Clears up after a kill, once the resume is past refusing.
+  void tidy() const;
 
  private:
   void check_contents(bool resume) const;
 
   std::filesystem::path folder_;
   std::optional<io::OutputFolder> output_;
+  std::optional<io::LockWatch> lock_watch_;
   Checkpoint checkpoint_;
   Checkpoint spin_up_;
   bool resumes_ = false;

@@ -8,6 +8,7 @@
 
 #include "core/log.hpp"
 #include "core/progress.hpp"
+#include "core/text.hpp"
 #include "io/writers/series_writer.hpp"
 #include "io/writers/table_writer.hpp"
 #include "solver/identity.hpp"
@@ -19,8 +20,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Times that differ by less than this share count as one.
-constexpr double same_time = 1e-9;
 /// The least k_max eta of resolved turbulence.
 constexpr double least_resolution = 1.5;
 
@@ -45,10 +44,6 @@ std::vector<std::pair<Table::Column, double>> measure(const Case& setup, const S
   return row;
 }
 
-std::string stepping_of(const Problem& problem) {
-  return fmt::format("{} {}", problem.cfl, problem.max_step);
-}
-
 }  // namespace
 
 Simulation::Simulation(const Setting& settings, const Communicator& comm, const fs::path& output, bool resume)
@@ -59,6 +54,7 @@ Simulation::Simulation(const Setting& settings, const Communicator& comm, const 
     case_ = at_place({"cannot resume from " + last.folder().string()},
                      [&] { return continued_case(case_, settings, earlier); });
   }
+  if (resumes()) n_observed_ = folder_.checkpoint().outputs().n_observed;
   partition_ = Mesh(case_.problem.grid, comm, case_.problem.order).partition();
 }
 
@@ -81,6 +77,7 @@ void Simulation::pause(Index step, double seconds, bool is_last, const std::func
     });
   } catch (const std::exception&) {
     timed_save();
+    earlier_.tell();
     throw;
   }
 }
@@ -134,24 +131,21 @@ void Simulation::begin() {
 
 void Simulation::take_up() {
   const Stopwatch watch;
-  const Outputs saved = resumes() ? folder_.checkpoint().load(solver_->mesh(), solver_->state()) : Outputs{};
+  const Outputs saved = resumes() ? folder_.checkpoint().outputs() : Outputs{};
   if (resumes()) {
+    folder_.checkpoint().load(solver_->mesh(), solver_->state());
     longest_save_ = 2 * watch.elapsed();  // Until one has been timed.
     solver_->resume();
     saved_step_ = solver_->state().clock.step;
     saved_time_ = solver_->state().clock.time;
-    n_observed_ = saved.n_observed;
-    stored_until_ = comm_.max(
-        comm_.is_root() ? folder_.take_up_snapshots(saved, flow_name(case_.identity), saved_time_) : -1);
+    std::vector<std::string> marks;
+    if (comm_.is_root()) marks = folder_.check_snapshots(saved, flow_name(case_.identity), saved_time_);
+    const std::string listed = comm_.broadcast(join(marks, "\n"));
+    if (!listed.empty()) marks = split(listed, '\n');
+    earlier_ = EarlierSnapshots(folder_.snapshots(), std::move(marks), saved, saved_time_);
+    for (const Observer& observer : *observers_)
+      check_observed(observer.name, observer.n_seen_before(saved_step_));
     log::line(fmt::format("resuming after step {}, at {:.6g} s", saved_step_, saved_time_));
-  }
-  if (stored_until_ > saved_time_ * (1 + same_time) && !saved.stepping.empty() &&
-      saved.stepping != stepping_of(case_.problem)) {
-    log::warning(
-        fmt::format("the stored snapshots from {:.6g} to {:.6g} s come from the earlier attempt, which took "
-                    "other time steps, so the later ones do not follow from them exactly.",
-                    saved_time_, stored_until_),
-        "If that attempt diverged, leave them out with `input.snapshots`.");
   }
   if (!comm_.is_root()) return;
   std::vector<Table::Cell> names;
@@ -169,18 +163,20 @@ void Simulation::take_up() {
   }
   monitors_.emplace(folder_.monitors(), folder_.checkpoint().folder() / "monitors.csv", saved.monitors,
                     unsaved);
+  if (resumes()) folder_.tidy();
+}
+
+void Simulation::check_observed(const std::string& name, Index n_seen) const {
+  const auto found = n_observed_.find(name);
+  if (found == n_observed_.end() || n_seen >= found->second) return;
+  throw InputError(fmt::format(
+      "the pipeline '{0}' had analysed {1} steps before the checkpoint, but its folder holds {2}. "
+      "Replace the folder '{0}' by the right one, hidden files included. To go on without "
+      "them, rename the pipeline's file.",
+      name, found->second, n_seen));
 }
 
 void Simulation::rewind_observers() {
-  for (const Observer& observer : *observers_) {
-    const Index n_seen = observer.n_seen_before(saved_step_);
-    if (n_seen >= n_observed_[observer.name]) continue;
-    throw InputError(fmt::format(
-        "the pipeline '{0}' had analysed {1} steps before the checkpoint, but its folder holds {2}. "
-        "Replace the folder '{0}' by the right one, hidden files included. To go on without "
-        "them, rename the pipeline's file.",
-        observer.name, n_observed_[observer.name], n_seen));
-  }
   for (const Observer& observer : *observers_) {
     const std::vector<double> times = observer.rewind(saved_step_);
     std::vector<double> missed;
@@ -223,7 +219,7 @@ void Simulation::save() {
   const Clock& clock = solver_->state().clock;
   if (clock.step == saved_step_) return;
   Stopwatch watch;
-  Outputs outputs{.stepping = stepping_of(case_.problem)};
+  Outputs outputs{.conflicts = earlier_.conflicts()};
   for (const Observer& observer : *observers_)
     n_observed_[observer.name] = observer.n_seen_before(clock.step);
   outputs.n_observed = n_observed_;
@@ -252,16 +248,20 @@ void Simulation::store(const FlowFields* rates) {
            std::find(kept.begin(), kept.end(), name.substr(rate_prefix.size())) == kept.end();
   });
   if (comm_.is_root()) folder_.confirm();
-  io::append_native(
-      folder_.snapshots(), snapshot, partition_, case_.problem.gas.model().description().source,
-      {.single_precision = case_.snapshots->single_precision, .simulation = flow_name(case_.identity)});
+  io::append_native(folder_.snapshots(), snapshot, partition_, case_.problem.gas.model().description().source,
+                    {.single_precision = case_.snapshots->single_precision,
+                     .simulation = flow_name(case_.identity),
+                     .other_attempt = earlier_.strangers()});
 }
 
 void Simulation::hand_out() {
   Stopwatch watch;
   const Clock& clock = solver_->state().clock;
-  const bool stores =
-      case_.snapshots && is_due(case_.snapshots->schedule) && clock.time > stored_until_ * (1 + same_time);
+  const bool is_snapshot_due = clock.lag == 0 && case_.snapshots && is_due(case_.snapshots->schedule);
+  earlier_.follow(solver_->problem(), solver_->mesh(), solver_->state(), is_snapshot_due);
+  timings_["snapshots"] += watch.lap();
+  if (clock.lag != 0) return;
+  const bool stores = is_snapshot_due && !earlier_.reach(clock.time);
   const bool observed = std::any_of(observers_->begin(), observers_->end(),
                                     [&](const Observer& observer) { return is_due(observer.schedule); });
   const FlowFields* rates =
@@ -298,7 +298,7 @@ void Simulation::advance() {
   Stopwatch watch;
   if (clock.step % case_.monitor_steps == 0 || has_ended()) monitor();
   timings_["monitors"] += watch.lap();
-  if (clock.lag == 0) hand_out();
+  hand_out();
   pause(clock.step, whole.elapsed(), has_ended(), [&] { save(); });
 }
 
@@ -309,7 +309,7 @@ RunCost Simulation::run(const std::vector<Observer>& observers, const Interrupti
   const Clock& clock = solver_->state().clock;
   const Clock first = clock;
   if (resumes()) rewind_observers();
-  if (clock.lag == 0) hand_out();
+  hand_out();
   if (clock.time > case_.end * (1 + same_time))
     log::note(fmt::format("the checkpoint is already beyond time.end, {:.6g} s.", case_.end));
   Progress progress;
@@ -321,6 +321,7 @@ RunCost Simulation::run(const std::vector<Observer>& observers, const Interrupti
     progress.update((clock.time - first.time) / (case_.end - first.time),
                     fmt::format("step {}, {:.4g} s{}", clock.step, clock.time, flame));
   }
+  earlier_.tell();
   if (comm_.is_root()) folder_.confirm();
   save();
   RunCost cost{clock.step - first.step, timings_};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/deadline.hpp"
+#include "solver/earlier_snapshots.hpp"
 #include "solver/run_folder.hpp"
 #include "solver/solver.hpp"
 
@@ -41,6 +42,8 @@ class Simulation {
   const Case& setup() const { return case_; }
   const Partition& partition() const { return partition_; }
   bool resumes() const { return folder_.resumes(); }
+  /// Throws InputError if an observer remembers fewer of the steps before the checkpoint than it had seen.
+  void check_observed(const std::string& name, Index n_seen) const;
 
   /// Runs to the case's end.
   RunCost run(const std::vector<Observer>& observers, const Interruptions& interruptions);
@@ -72,7 +75,7 @@ class Simulation {
   std::optional<MonitorLog> monitors_;
   Index saved_step_ = -1;
   double saved_time_ = 0;
-  double stored_until_ = -1;  ///< The time of the last stored snapshot [s].
+  EarlierSnapshots earlier_;
   Stopwatch since_saved_;
   double longest_step_ = 0;  ///< Of wall time, with its outputs [s].
   double longest_save_ = 0;  ///< [s]

@@ -24,7 +24,7 @@ void write_dataset(const fs::path& file, const Tabulation& contents) {
         file, [&](const auto& root) { io::native::write_header(root, {}, contents.chemistry, {}); });
     return;
   }
-  fs::remove(file);  // The remains of a run that was killed would be appended to.
+  remove_tree(file);  // The remains of a run that was killed would be appended to.
   for (std::size_t index = 0; index < std::max<std::size_t>(contents.times.size(), 1); ++index) {
     std::vector<Column> profile;
     for (const Column& column : contents.columns) {

@@ -17,6 +17,8 @@ namespace flamebrush::io {
 namespace {
 
 constexpr std::string_view prefix = "ddt_";
+/// In a fingerprint, this stands before each neighbour's time.
+constexpr std::string_view neighbour_start = "; at ";
 
 /// Whether the variable is a time derivative that the snapshot does not hold.
 bool is_derived(const Snapshot& snapshot, const std::string& name) {
@@ -256,7 +258,8 @@ class DatasetWithRates final : public Dataset {
     const std::string name = variable.substr(prefix.size());
     std::string text = series_->fingerprint(index, name);
     for (const std::size_t other : neighbours_[index])
-      text += fmt::format("; at {} s, {}", opened(other)->time(), series_->fingerprint(other, name));
+      text += fmt::format("{}{} s, {}", neighbour_start, opened(other)->time(),
+                          series_->fingerprint(other, name));
     return text;
   }
 
@@ -272,6 +275,17 @@ class DatasetWithRates final : public Dataset {
 std::unique_ptr<Dataset> with_time_derivatives(std::unique_ptr<Dataset> dataset) {
   if (dataset->info().labels.size() < 2) return dataset;
   return std::make_unique<DatasetWithRates>(std::move(dataset));
+}
+
+bool has_same_neighbours(const std::string& fingerprint, const std::string& other) {
+  const auto times = [](const std::string& text) {
+    std::vector<std::string> found;
+    for (auto at = text.find(neighbour_start); at != std::string::npos;
+         at = text.find(neighbour_start, at + 1))
+      found.push_back(text.substr(at, text.find(',', at) - at));
+    return found;
+  };
+  return times(fingerprint) == times(other);
 }
 
 }  // namespace flamebrush::io

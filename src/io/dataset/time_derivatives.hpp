@@ -9,4 +9,7 @@ namespace flamebrush::io {
 /// through a series of two. A lone snapshot gains nothing.
 std::unique_ptr<Dataset> with_time_derivatives(std::unique_ptr<Dataset> dataset);
 
+/// Whether two of its fingerprints of a variable name neighbours at the same times, or both name none.
+bool has_same_neighbours(const std::string& fingerprint, const std::string& other);
+
 }  // namespace flamebrush::io

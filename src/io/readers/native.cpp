@@ -3,8 +3,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "core/log.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/arrays/checksum.hpp"
 #include "io/dataset/source.hpp"
@@ -80,6 +82,26 @@ double read_time(const hdf5::Group& root, Index index) {
   }
 }
 
+/// The snapshots from which the last one does not follow.
+std::vector<std::int64_t> read_strangers(const hdf5::Group& root) {
+  const Index count = n_snapshots(root);
+  try {
+    return count > 0 && root.group(snapshot_path(count - 1)).has_attribute(other_attempt)
+               ? root.group(snapshot_path(count - 1)).attribute_integers(other_attempt)
+               : std::vector<std::int64_t>{};
+  } catch (const InputError&) {
+    return {};  // A damaged snapshot is reported when it is needed.
+  }
+}
+
+void warn_of_strangers(const fs::path& file, const std::vector<std::int64_t>& strangers) {
+  log::warning(
+      fmt::format("{} of the snapshots in {}, from {} to {}, come from an earlier attempt at the run, so the "
+                  "later ones do not follow from them.",
+                  strangers.size(), file.string(), label_of(strangers.front()), label_of(strangers.back())),
+      "Leave them out with `input.snapshots`.");
+}
+
 bool detect(const fs::path& path, std::string_view /*head*/) {
   if (!hdf5::is_hdf5(path)) return false;
   try {
@@ -95,7 +117,9 @@ Source open_source(const fs::path& path, const Setting& /*input*/) {
   if (const hdf5::Group grid = root.group("grid"); grid.has_attribute("flow_dimensions"))
     n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 1, 3));
   Source source{{},
-                [path, n_flow_dimensions](std::size_t index) {
+                [path, n_flow_dimensions, strangers = read_strangers(root)](std::size_t index) {
+                  if (std::count(strangers.begin(), strangers.end(), static_cast<std::int64_t>(index)) > 0)
+                    warn_of_strangers(path, strangers);
                   Frame frame = read_frame(path, static_cast<Index>(index));
                   frame.n_flow_dimensions = n_flow_dimensions;
                   return frame;

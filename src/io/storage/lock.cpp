@@ -11,6 +11,7 @@
 #include <cstring>
 #include <thread>
 
+#include "core/communicator.hpp"
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamebrush/core/error.hpp"
@@ -27,6 +28,8 @@ std::string on_this_host() {
   ::gethostname(name.data(), name.size() - 1);
   return fmt::format(" on {}", name.data());
 }
+
+std::string this_process() { return fmt::format("{}{}{}", holder_start, ::getpid(), on_this_host()); }
 
 /// Empty if the file names nobody.
 std::string holder_in(const fs::path& file) {
@@ -52,18 +55,35 @@ bool is_same_file(int descriptor, const fs::path& file) {
   return ::fstat(descriptor, &held) == 0 && ::stat(file.c_str(), &named) == 0 && held.st_ino == named.st_ino;
 }
 
+fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }
+
+[[noreturn]] void fail_gone(const fs::path& file, const std::string& output) {
+  throw RunError(
+      fmt::format("{} is gone, so {} was moved or removed, or taken over, while this job wrote it. "
+                  "Continue with --resume where it lies now.",
+                  file.string(), output));
+}
+
+void confirm_holder(const fs::path& file, const std::string& output, const std::string& expected) {
+  const std::string holder = holder_in(file);
+  if (holder == expected) return;
+  if (holder.empty()) fail_gone(file, output);
+  throw RunError(
+      fmt::format("{} has been taken over by {}, so this job stops. Let that one finish.", output, holder));
+}
+
 }  // namespace
 
 Lock::Lock(fs::path file, std::string output)
-    : file_(std::move(file)),
-      output_(std::move(output)),
-      holder_(fmt::format("{}{}{}", holder_start, ::getpid(), on_this_host())) {
+    : file_(std::move(file)), output_(std::move(output)), holder_(this_process()) {
+  WriteGuard::check(file_);
   try {
     while (!acquire()) ::close(descriptor_);
   } catch (...) {
     if (descriptor_ >= 0) ::close(descriptor_);
     throw;
   }
+  guard_.emplace(folder_of(file_), [this] { confirm(); });
 }
 
 bool Lock::acquire() {
@@ -112,21 +132,22 @@ void Lock::refuse(const std::string& holder) const {
 }
 
 Lock::~Lock() {
+  guard_.reset();
   if (holder_in(file_) == holder_) ::unlink(file_.c_str());
   ::close(descriptor_);
 }
 
 void Lock::confirm() const {
-  const std::string holder = holder_in(file_);
-  if (holder == holder_) return;
-  if (holder.empty()) {
-    throw RunError(
-        fmt::format("{} is gone, so {} was moved or removed, or taken over, while this job wrote it. "
-                    "Continue with --resume where it lies now.",
-                    file_.string(), output_));
-  }
-  throw RunError(
-      fmt::format("{} has been taken over by {}, so this job stops. Let that one finish.", output_, holder));
+  confirm_holder(file_, output_, holder_);
+  // A copy of the folder that was put in its place names this job too.
+  if (!is_same_file(descriptor_, file_)) fail_gone(file_, output_);
+}
+
+LockWatch::LockWatch(const fs::path& file, const std::string& output, const Communicator& comm) {
+  const std::string holder = comm.broadcast(this_process());
+  // A rank whose host does not show the file yet must not take that for its loss.
+  if (!comm.is_root() && holder_in(file) == holder)
+    guard_.emplace(folder_of(file), [=] { confirm_holder(file, output, holder); });
 }
 
 }  // namespace flamebrush::io

@@ -107,7 +107,7 @@ OutputFolder::OutputFolder(fs::path folder) : folder_(std::move(folder)) {
   for (fs::path absent = folder_; !absent.empty() && !is_present(absent); absent = absent.parent_path())
     created_.push_back(absent);
   create_folder(folder_);
-  lock_.emplace(folder_ / ".flamebrush-lock", folder_);
+  lock_.emplace(lock_file(folder_), folder_);
   if (is_present(folder_ / journal_file)) {
     carry_out(Journal::load(folder_ / journal_file));
   } else if (is_present(folder_ / inventory_file)) {

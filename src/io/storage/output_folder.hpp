@@ -42,6 +42,9 @@ class OutputFolder {
   ~OutputFolder();
 
   const std::filesystem::path& path() const { return folder_; }
+  static std::filesystem::path lock_file(const std::filesystem::path& folder) {
+    return folder / ".flamebrush-lock";
+  }
   const Lock& lock() const { return *lock_; }
 
   std::vector<Item> items() const;

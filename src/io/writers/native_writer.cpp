@@ -86,6 +86,8 @@ class Appender {
     addition.group().set_texts("variables", names);
     addition.group().set_number("time", snapshot_.time());
     addition.group().set_integer("precision", options_.single_precision ? 4 : 8);
+    if (!options_.other_attempt.empty())
+      addition.group().set_integers(native::other_attempt, options_.other_attempt);
     file.reserve(addition.end());
   }
 
@@ -132,11 +134,14 @@ class Appender {
   }
 
   void undo() const {
-    std::error_code ignored;
-    if (is_new_) {
-      fs::remove(working_, ignored);
-    } else if (size_before_) {
-      fs::resize_file(working_, *size_before_, ignored);
+    try {
+      if (is_new_) {
+        remove_tree(working_);
+      } else if (size_before_) {
+        file_->resize(*size_before_);
+      }
+    } catch (const RunError&) {
+      return;  // The next append overwrites the remains, and the first error says more.
     }
   }
 

@@ -19,6 +19,8 @@ struct WriteOptions {
   std::optional<int> n_flow_dimensions;
   std::string simulation;    ///< Tells the solver's run that made the data from others.
   bool with_sidecar = true;  ///< Whether a native file gets an XDMF file for viewers.
+  /// The positions of the file's snapshots that are of another attempt at the run than this one.
+  std::vector<std::int64_t> other_attempt;
 };
 
 /// Writes a snapshot in the native HDF5 format, with an XDMF file beside it. The file is created, or the
