@@ -113,7 +113,12 @@ bool Checkpoint::holds_work() const {
 }
 
 void Checkpoint::check_whole() const {
-  if (exists() || holds_work()) records();
+  if (!exists() && !holds_work()) return;
+  read_manifest(folder_, otherwise_);
+  for (const fs::path& state : state_files()) {
+    std::uint64_t offset = 0;
+    Reader{state, otherwise_}.header(File::open(state), offset);
+  }
 }
 
 void Checkpoint::start(const Facts& facts) const {

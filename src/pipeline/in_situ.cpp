@@ -224,6 +224,12 @@ std::vector<analysis::SnapshotInfo> InSitu::snapshots() const {
   return all;
 }
 
+std::vector<Index> InSitu::positions_before(std::int64_t position) const {
+  std::vector<Index> earlier;
+  for (auto one = saved_.begin(); one != saved_.lower_bound(position); ++one) earlier.push_back(one->first);
+  return earlier;
+}
+
 Results InSitu::finish() {
   Results results{{}, "in situ", snapshots()};
   if (saved_.empty()) return results;

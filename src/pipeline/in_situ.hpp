@@ -19,9 +19,7 @@ class InSitu {
 
   /// The saved ones, in order.
   std::vector<analysis::SnapshotInfo> snapshots() const;
-  Index n_before(std::int64_t position) const {
-    return std::distance(saved_.begin(), saved_.lower_bound(position));
-  }
+  std::vector<Index> positions_before(std::int64_t position) const;
 
   /// `position`, such as the time step, must rise. After a restart from an earlier step, the saved snapshots
   /// at and beyond `position` are dropped. The snapshot is read only within this rank's block.

@@ -64,7 +64,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
           pipelines.emplace_back(load_pipeline(entry.settings), data, simulation.partition(),
                                  RunOptions{options.output / name, options.comm, options.memory_bytes,
                                             options.scratch, simulation.resumes(), [] {}, options.account},
-                                 std::nullopt, [&] { simulation.check_observed(name, 0); });
+                                 std::nullopt, [&] { simulation.check_observed(name, {}); });
       const auto rewind = [&pipeline](Index step) {
         pipeline.drop_from(step + 1);
         std::vector<double> times;
@@ -72,7 +72,7 @@ SimulationSummary simulate(const Setting& settings, const RunOptions& options) {
         return times;
       };
       observers.push_back({name, entry.schedule, std::bind_front(&InSitu::analyse, &pipeline),
-                           std::bind_front(&InSitu::n_before, &pipeline), rewind});
+                           std::bind_front(&InSitu::positions_before, &pipeline), rewind});
     }
 
     solver::RunCost cost = simulation.run(observers, {options.poll, options.deadline});

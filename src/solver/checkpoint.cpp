@@ -118,7 +118,9 @@ Outputs read_outputs(const io::hdf5::Group& root) {
   }
   for (const std::string& link : written.group("observed").names()) {
     const io::hdf5::Group pipeline = written.group("observed").group(link);
-    outputs.n_observed[pipeline.text("name")] = pipeline.integer("count");
+    Observed& steps = outputs.observed[pipeline.text("name")];
+    steps.count = pipeline.integer("count");
+    if (pipeline.has_attribute("hash")) steps.hash = pipeline.integer("hash");
   }
   return outputs;
 }
@@ -201,10 +203,11 @@ void Checkpoint::save(const Mesh& mesh, const State& state, const Identity& iden
       written.set_text("last_snapshot", outputs.last_snapshot);
       write_conflicts(written, outputs.conflicts);
       const io::hdf5::Group observed = written.create_group("observed");
-      for (const auto& [name, count] : outputs.n_observed) {
+      for (const auto& [name, steps] : outputs.observed) {
         const io::hdf5::Group pipeline = observed.create_group(io::hdf5::link_name(name));
         pipeline.set_text("name", name);
-        pipeline.set_integer("count", count);
+        pipeline.set_integer("count", steps.count);
+        if (steps.hash) pipeline.set_integer("hash", *steps.hash);
       }
     });
     remove_leftovers();

@@ -20,6 +20,12 @@ struct Conflicts {
   std::map<double, std::string> gaps;
 };
 
+/// The steps before a checkpoint that an in situ pipeline has analysed.
+struct Observed {
+  Index count = 0;
+  std::optional<Index> hash;  ///< Of their numbers.
+};
+
 /// How far a run's outputs had come.
 struct Outputs {
   MonitorLog::Extent monitors;
@@ -28,7 +34,7 @@ struct Outputs {
   Index n_snapshots = 0;
   std::string last_snapshot;  ///< Its mark.
   Conflicts conflicts;
-  std::map<std::string, Index> n_observed;  ///< The earlier steps that each in situ pipeline has analysed.
+  std::map<std::string, Observed> observed;  ///< By pipeline.
 };
 
 /// A folder from which a run continues, on any number of ranks. `state.h5` holds the clock, and names a

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <utility>
 
+#include "core/hash.hpp"
 #include "core/log.hpp"
 #include "core/progress.hpp"
 #include "core/text.hpp"
@@ -44,6 +45,11 @@ std::vector<std::pair<Table::Column, double>> measure(const Case& setup, const S
   return row;
 }
 
+Observed summary_of(std::span<const Index> steps) {
+  return {std::ssize(steps),
+          static_cast<Index>(stable_hash(std::vector<double>(steps.begin(), steps.end())))};
+}
+
 }  // namespace
 
 Simulation::Simulation(const Setting& settings, const Communicator& comm, const fs::path& output, bool resume)
@@ -54,7 +60,7 @@ Simulation::Simulation(const Setting& settings, const Communicator& comm, const 
     case_ = at_place({"cannot resume from " + last.folder().string()},
                      [&] { return continued_case(case_, settings, earlier); });
   }
-  if (resumes()) n_observed_ = folder_.checkpoint().outputs().n_observed;
+  if (resumes()) observed_ = folder_.checkpoint().outputs().observed;
   partition_ = Mesh(case_.problem.grid, comm, case_.problem.order).partition();
 }
 
@@ -144,7 +150,7 @@ void Simulation::take_up() {
     if (!listed.empty()) marks = split(listed, '\n');
     earlier_ = EarlierSnapshots(folder_.snapshots(), std::move(marks), saved, saved_time_);
     for (const Observer& observer : *observers_)
-      check_observed(observer.name, observer.n_seen_before(saved_step_));
+      check_observed(observer.name, observer.seen_before(saved_step_));
     log::line(fmt::format("resuming after step {}, at {:.6g} s", saved_step_, saved_time_));
   }
   if (!comm_.is_root()) return;
@@ -166,14 +172,17 @@ void Simulation::take_up() {
   if (resumes()) folder_.tidy();
 }
 
-void Simulation::check_observed(const std::string& name, Index n_seen) const {
-  const auto found = n_observed_.find(name);
-  if (found == n_observed_.end() || n_seen >= found->second) return;
+void Simulation::check_observed(const std::string& name, std::span<const Index> seen) const {
+  const auto found = observed_.find(name);
+  if (found == observed_.end()) return;
+  const auto& [count, hash] = found->second;
+  const bool has_enough = std::ssize(seen) >= count;
+  if (has_enough && (!hash || hash == summary_of(seen.first(count)).hash)) return;
   throw InputError(fmt::format(
       "the pipeline '{0}' had analysed {1} steps before the checkpoint, but its folder holds {2}. "
       "Replace the folder '{0}' by the right one, hidden files included. To go on without "
       "them, rename the pipeline's file.",
-      name, found->second, n_seen));
+      name, count, has_enough ? "other steps" : std::to_string(seen.size())));
 }
 
 void Simulation::rewind_observers() {
@@ -221,8 +230,8 @@ void Simulation::save() {
   Stopwatch watch;
   Outputs outputs{.conflicts = earlier_.conflicts()};
   for (const Observer& observer : *observers_)
-    n_observed_[observer.name] = observer.n_seen_before(clock.step);
-  outputs.n_observed = n_observed_;
+    observed_[observer.name] = summary_of(observer.seen_before(clock.step));
+  outputs.observed = observed_;
   if (comm_.is_root()) {
     outputs.monitors = monitors_->save();
     folder_.describe_snapshots(outputs);

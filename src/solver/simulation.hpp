@@ -13,8 +13,8 @@ struct Observer {
   Schedule schedule;
   /// After a restart it may see the checkpoint's step again.
   std::function<void(const Snapshot& snapshot, Index step)> observe;
-  /// How many of the steps before this one it remembers.
-  std::function<Index(Index step)> n_seen_before;
+  /// The steps before this one that it remembers, in order.
+  std::function<std::vector<Index>(Index step)> seen_before;
   /// Told the step from which a run resumes, it forgets what came later, and gives the times [s] that remain.
   std::function<std::vector<double>(Index step)> rewind;
 };
@@ -42,8 +42,8 @@ class Simulation {
   const Case& setup() const { return case_; }
   const Partition& partition() const { return partition_; }
   bool resumes() const { return folder_.resumes(); }
-  /// Throws InputError if an observer remembers fewer of the steps before the checkpoint than it had seen.
-  void check_observed(const std::string& name, Index n_seen) const;
+  /// Throws InputError if an observer does not remember the steps that it had seen before the checkpoint.
+  void check_observed(const std::string& name, std::span<const Index> seen) const;
 
   /// Runs to the case's end.
   RunCost run(const std::vector<Observer>& observers, const Interruptions& interruptions);
@@ -70,7 +70,7 @@ class Simulation {
   Partition partition_;
   Interruptions interruptions_;
   const std::vector<Observer>* observers_ = nullptr;  ///< During `run`.
-  std::map<std::string, Index> n_observed_;           ///< Also by those that this job lacks.
+  std::map<std::string, Observed> observed_;          ///< Also by those that this job lacks.
   std::unique_ptr<Solver> solver_;
   std::optional<MonitorLog> monitors_;
   Index saved_step_ = -1;

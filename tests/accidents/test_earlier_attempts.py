@@ -65,6 +65,18 @@ def test_other_steps_are_warned_of_while_the_file_holds_both(tmp_path, changes, 
     assert "earlier attempt" not in Simulation(tmp_path, JET, changes, "--resume").stderr
 
 
+def test_statistics_of_the_same_case_by_other_steps_are_refused(tmp_path):
+    (tmp_path / "heat.yaml").write_text(str(HEAT))
+    ours = Simulation(tmp_path, JET, {"time.end": "60 us"}).output
+    theirs = Simulation(tmp_path, JET, {"time.end": "60 us", "time.cfl": 0.6}, output="other").output
+    (ours / "heat").rename(tmp_path / "own")
+    shutil.copytree(theirs / "heat", ours / "heat")
+    assert "holds other steps" in Simulation(tmp_path, JET, {}, "--resume", status=2).stderr
+    shutil.rmtree(ours / "heat")
+    (tmp_path / "own").rename(ours / "heat")
+    Simulation(tmp_path, JET, {}, "--resume")
+
+
 def test_a_short_job_hands_on_what_it_has_found(tmp_path):
     rolled_back(tmp_path)
     short = Simulation(tmp_path, JET, {"time.cfl": 0.4, "time.end": "50 us"}, "--resume").stderr

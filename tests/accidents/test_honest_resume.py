@@ -286,7 +286,7 @@ def test_statistics_and_fields_of_a_sibling_are_refused(tmp_path, halfway):
 def test_lost_in_situ_statistics_stop_the_run_until_they_are_back(tmp_path, halfway):
     (halfway.output / "heat").rename(tmp_path / "moved")
     assert "but its folder holds 0" in Simulation(tmp_path, FLAME, {}, "--resume", status=2).stderr
-    shutil.rmtree(halfway.output / "heat")
+    assert not (halfway.output / "heat").exists()
     (tmp_path / "moved").rename(halfway.output / "heat")
     Simulation(tmp_path, FLAME | {"in_situ": []}, {"time.end": "0.16 ms"}, "--resume")
     for end in ["0.2 ms", "0.25 ms"]:

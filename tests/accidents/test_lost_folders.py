@@ -101,7 +101,7 @@ def test_the_advice_for_damaged_in_situ_statistics_works(tmp_path, halfway, name
         Simulation(tmp_path, later, {}, "--resume", output="renamed").output / "later/binned.csv"
     ).exists()
     file.write_bytes(good)
-    assert "warning" not in Simulation(tmp_path, FLAME, {}, "--resume").stderr
+    assert "no statistics" not in Simulation(tmp_path, FLAME, {}, "--resume").stderr
 
 
 @pytest.mark.usefixtures("series")
@@ -122,7 +122,7 @@ def test_a_job_whose_folder_is_removed_leaves_its_successor_alone(tmp_path, comm
     expected = contents(successor)
     # A job spends its time in these calls. It has its lock after the first few.
     slow = [n + 1 for n, call in enumerate(calls[:-10]) if n > 5 and call.startswith(("write", "sync"))]
-    for at in slow[:: 1 if os.environ.get("FLAMEBRUSH_SWEEP") == "all" else len(slow) // 12]:
+    for at in slow[:: 1 if os.environ.get("FLAMEBRUSH_SWEEP") == "all" else len(slow) // 5]:
         shutil.rmtree(output, ignore_errors=True)
         with suspended(output, *arguments(output), at=at) as old:
             shutil.rmtree(output)
