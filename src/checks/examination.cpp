@@ -77,7 +77,8 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   fluid_ = inquiry_->watch(inquiry_->lower("fluid_fraction"));
   check_composition(*inquiry_);
   check_state(*inquiry_);
-  check_spacing(*inquiry_);
+  const bool has_space = setup.n_flow_dimensions != 0;
+  if (has_space) check_spacing(*inquiry_);
   check_progress(*inquiry_);
   check_mixture_fraction(*inquiry_);
   check_single_step(*inquiry_);
@@ -85,8 +86,8 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   check_properties(*inquiry_);
   check_laminar_flame(*inquiry_);
   check_manifolds(*inquiry_);
-  check_walls(*inquiry_);
-  check_layout(*inquiry_);
+  if (has_space) check_walls(*inquiry_);
+  if (has_space) check_layout(*inquiry_);
   numbers_ = numbers_check(*inquiry_);
   variables_ = inquiry_->graph().variables(inquiry_->watched());
 }

@@ -153,6 +153,7 @@ Value Algebra::trace(const Value& a) const {
 }
 
 Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
+  if (order_ == 0) throw InputError("a derivative needs a coordinate, but the data is a table of samples.");
   if (graph_->grid()[axis].size() == 1 && !log::MutedNotes::are_muted()) {
     graph_->mark_lacking_derivative();
     log::note(fmt::format(

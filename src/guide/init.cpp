@@ -109,6 +109,7 @@ Names starter_widths(const Grid& grid) {
 
 std::string body(const Setting& given, physics::Quantities& quantities) {
   const Grid& grid = quantities.setup().grid;
+  const bool has_space = quantities.setup().n_flow_dimensions != 0;
   Names candidates{"T", "heat_release", "omega_c", "Y_OH", "u_x", "rho", "c"};
   for (const Variable& variable : quantities.setup().variables)
     candidates.push_back(reference_to(variable.name));
@@ -126,8 +127,9 @@ std::string body(const Setting& given, physics::Quantities& quantities) {
         "# progress: {of: T, unburnt: 300, burnt: 2200}\n";
   }
   const Names rate = available(quantities, {"heat_release", "omega_c"}, 1);
-  const Names widths =
-      given["filter"] || rate.empty() || !quantities.setup().model ? Names{} : starter_widths(grid);
+  const Names widths = given["filter"] || !has_space || rate.empty() || !quantities.setup().model
+                           ? Names{}
+                           : starter_widths(grid);
   if (!widths.empty()) {
     text += fmt::format(
         "\n# For bar(f), tilde(f) and resolved(f). Widths may be lengths too, such as 0.5 mm.\n"
@@ -137,13 +139,17 @@ std::string body(const Setting& given, physics::Quantities& quantities) {
 
   text += fmt::format(
       "\n# Each analysis writes <name>.csv. Any expression can stand where a name does, such as\n"
-      "# norm(grad({})).\n"
+      "# {}.\n"
       "analyses:\n",
-      graph::is_identifier(shown[0]) ? shown[0] : "T");
-  text += fmt::format("  pictures:  # Also writes the fields, for ParaView.\n    type: fields\n    of: {}\n",
-                      yaml_list(shown));
-  if (std::all_of(grid.axes.begin(), grid.axes.end(), [](const Axis& axis) { return axis.size() > 1; }))
-    text += "    slice: {z: middle}\n";
+      fmt::format(fmt::runtime(has_space ? "norm(grad({}))" : "sqrt({})"),
+                  graph::is_identifier(shown[0]) ? shown[0] : "T"));
+  if (has_space) {
+    text +=
+        fmt::format("  pictures:  # Also writes the fields, for ParaView.\n    type: fields\n    of: {}\n",
+                    yaml_list(shown));
+    if (std::all_of(grid.axes.begin(), grid.axes.end(), [](const Axis& axis) { return axis.size() > 1; }))
+      text += "    slice: {z: middle}\n";
+  }
   text += fmt::format("  overview:\n    type: summary\n    of: {}\n", yaml_list(shown));
   text += fmt::format("  distribution:\n    type: pdf\n    of: {}\n", yaml_text(condition));
   if (!others.empty()) {

@@ -75,9 +75,11 @@ std::string inspect(const Setting& pipeline, const io::Dataset& dataset) {
   const io::DatasetInfo& info = dataset.info();
   const pipeline::DataDescription data = pipeline::describe(dataset);
   std::vector<std::string> problems;
-  std::string text = fmt::format("dataset: {}\nformat: {}\n", info.path.string(), info.format) +
-                     describe_grid(data.grid, info.periodicity_known) +
-                     describe_snapshots(dataset, data.variables, problems);
+  std::string text =
+      fmt::format("dataset: {}\nformat: {}\n", info.path.string(), info.format) +
+      (info.n_flow_dimensions == 0 ? fmt::format("grid: none; a table of {} samples\n", data.grid.n_cells())
+                                   : describe_grid(data.grid, info.periodicity_known)) +
+      describe_snapshots(dataset, data.variables, problems);
 
   std::vector<std::string> variables;
   for (const auto& [name, unit] : data.variables)

@@ -111,6 +111,26 @@ int parse_order(const Setting& derivatives, int fallback) {
                               : fallback;
 }
 
+/// For a table of samples. Expressions refuse their derivatives and coordinates themselves.
+void refuse_needs_of_space(const Setting& pipeline) {
+  constexpr std::string_view spatial =
+      " burning_rate fields iso_surface layers lift_off plane_average quenching spectrum thickness "
+      "turbulence "
+      "two_point ";
+  const auto refuse = [](const Place& place, const std::string& what) {
+    place.fail(
+        fmt::format("{} needs a coordinate, but the data is a table of samples. Remove it, or give the "
+                    "coordinate with 'names' or 'grid' under 'input'.",
+                    what));
+  };
+  if (pipeline["filter"]) refuse(pipeline["filter"].key_place(), "'filter'");
+  for (const Setting& analysis : pipeline["analyses"].entries()) {
+    const Setting& type = analysis.at("type");
+    if (spatial.find(" " + to_lower(type.text()) + " ") != std::string_view::npos)
+      refuse(type.place(), fmt::format("the analysis '{}'", type.text()));
+  }
+}
+
 }  // namespace
 
 void apply_overrides(Setting& settings, const std::vector<std::string>& overrides) {
@@ -170,6 +190,10 @@ physics::Setup make_setup(const Setting& pipeline, const DataDescription& data) 
   }
   setup.filter = parse_filter(pipeline["filter"]);
   setup.derivative_order = parse_order(pipeline["derivatives"], setup.derivative_order);
+  if (data.n_flow_dimensions == 0) {
+    refuse_needs_of_space(pipeline);
+    setup.derivative_order = 0;  // Samples have no neighbours.
+  }
   for (const Setting& include : pipeline["include"].items()) add_included(include, setup.definitions);
   add_definitions(pipeline["define"], setup.definitions);
   load_model(pipeline, data.chemistry, setup);

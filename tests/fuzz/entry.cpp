@@ -6,6 +6,7 @@
 #include "fuzz.hpp"
 
 // The real log remembers every distinct message, so it would grow with each input.
+void flamebrush::log::report(const Diagnostic&) {}
 void flamebrush::log::note(const std::string&) {}
 void flamebrush::log::warning(const std::string&, const std::string&) {}
 void flamebrush::log::warning(const Place&, const std::string&, const std::string&) {}

@@ -51,7 +51,7 @@ def test_a_doubtful_coordinate_is_asked_for(tmp_path):
     ]:
         assert f"'names: {{Z: {keys['Z']}}}'" in refusal(file)
         assert_allclose(max(convert(file, names=keys).axes, key=len), FRACTION)
-    assert "no column is a coordinate" in refusal(write_columns(tmp_path / "b.csv", {"i": range(5), "T": T}))
+    assert "has no coordinate" in convert(write_columns(tmp_path / "b.csv", {"i": range(5), "T": T})).messages
     counted = write_columns(tmp_path / "c.csv", {"sample": range(5), "T": T})
     assert "may only number the rows" in convert(counted).messages
 

@@ -9,8 +9,11 @@ import h5py
 import numpy as np
 import pytest
 import pyvista as pv
+import xarray as xr
 from numpy.testing import assert_allclose
 from support.datasets import write_blastnet, write_plotfile
+from support.ensight import write_case
+from support.labelled import save
 from support.programs import flamebrush
 
 SHAPE = (70, 45, 26)
@@ -105,6 +108,35 @@ def pvd_of_vtr_blocks(folder):
     return {"path": "flame.pvd"}
 
 
+def labelled(folder, kind, **options):
+    fields = {name: (("time", "z", "y", "x"), values.T[None]) for name, values in FIELDS.items()}
+    lines = {name: (name, axis, {"units": "m"}) for name, axis in zip("xyz", AXES, strict=True)}
+    return {"path": save(xr.Dataset(fields, lines | {"time": [0.25]}), folder / "flame", kind, **options).name}
+
+
+def classic_netcdf(folder):
+    return labelled(folder, "cdf2", unlimited_dims=["time"])
+
+
+def netcdf4(folder):
+    return labelled(folder, "netcdf4", encoding={"T": {"zlib": True}})
+
+
+def zarr2(folder):
+    return labelled(folder, "zarr2")
+
+
+def zarr3(folder):
+    return labelled(folder, "zarr3", encoding={"T": {"chunks": (1, 7, 16, 32)}})
+
+
+def ensight(folder):
+    faces = [np.arange(n + 1) * h for n, h in zip(SHAPE, SPACING, strict=True)]
+    fields = {name: FIELDS[name] for name in ("T", "rho", "Y_H2")}
+    fields["velocity"] = [FIELDS[f"u_{axis}"] for axis in "xyz"]
+    return {"path": write_case(folder, faces, [fields], per="element").name}
+
+
 def npy(folder):
     for name, values in (FIELDS | dict(zip("xyz", AXES, strict=True))).items():
         np.save(folder / name, values)
@@ -180,6 +212,11 @@ WRITERS = [
     vti,
     legacy_vtk_cells,
     pvd_of_vtr_blocks,
+    classic_netcdf,
+    netcdf4,
+    zarr2,
+    zarr3,
+    ensight,
     npy,
     raw,
     fortran,
@@ -220,3 +257,14 @@ def test_statistics_are_those_of_numpy(pipeline, tmp_path, ranks, options):
             rtol=1e-10,
             err_msg=name,
         )
+
+
+@pytest.mark.parametrize("write", [classic_netcdf, netcdf4, zarr3, ensight])
+def test_a_first_look_needs_nothing_set_by_hand(write, tmp_path):
+    path = write(tmp_path)["path"]
+    assert "suspicious" not in flamebrush("inspect", path, cwd=tmp_path).stdout
+    flamebrush("init", path, "--output", "first.yaml", cwd=tmp_path)
+    flamebrush("run", "first.yaml", "--strict", cwd=tmp_path)
+    with (tmp_path / "results/first/overview.csv").open() as file:
+        assert_allclose(float(next(csv.DictReader(file))["mean"]), FIELDS["T"].mean())
+    assert (tmp_path / "results/first/report.html").exists()

@@ -243,6 +243,17 @@ std::vector<double> NdArray::values() const {
   return read_values(*line, Box::of_shape(line->shape()));
 }
 
+NdArray taken_at(NdArray array, int dimension, Index index) {
+  array.extents.erase(array.extents.begin() + dimension);
+  array.slice = [dimension, index, slice = array.slice](Slice part) {
+    part.start.insert(part.start.begin() + dimension, index);
+    part.step.insert(part.step.begin() + dimension, 1);
+    for (int& along : part.dimensions) along += along >= dimension ? 1 : 0;
+    return slice(part);
+  };
+  return array;
+}
+
 ArrayPtr constant_array(const Index3& shape, double value) {
   return std::make_shared<ConstantArray>(shape, value);
 }
@@ -296,6 +307,13 @@ Box refined(Box box, const Index3& ratio) {
   for (int axis = 0; axis < 3; ++axis)
     box[axis] = {box[axis].begin * ratio[axis], box[axis].end * ratio[axis]};
   return box;
+}
+
+void for_each_block(const Box& box, const Index3& block,
+                    const std::function<void(const Index3&, const Box&)>& work) {
+  for_each_cell(coarsened(box, block), [&](Index i, Index j, Index k) {
+    work({i, j, k}, intersect(refined(one_cell(i, j, k), block), box));
+  });
 }
 
 View moved(View view, const Index3& offset) { return {view.data, shift(view.box, offset), view.strides}; }

@@ -74,6 +74,9 @@ struct NdArray {
   std::vector<double> values() const;
 };
 
+/// The array of one dimension less that lies at an index along one.
+NdArray taken_at(NdArray array, int dimension, Index index);
+
 ArrayPtr constant_array(const Index3& shape, double value);
 /// Stands for a field that cannot be read, and throws an InputError with `message` when it is asked for.
 ArrayPtr damaged_array(const Index3& shape, std::string message);
@@ -129,6 +132,14 @@ Box refined(Box box, const Index3& ratio);
 inline Box one_cell(Index i, Index j, Index k) { return {{{{i, i + 1}, {j, j + 1}, {k, k + 1}}}}; }
 inline Index3 corner_of(const Box& box) { return {box[0].begin, box[1].begin, box[2].begin}; }
 inline Index3 negated(const Index3& offset) { return {-offset[0], -offset[1], -offset[2]}; }
+
+/// Calls `work` with the position of each block of a lattice that a box meets, and the box's part in it.
+void for_each_block(const Box& box, const Index3& block,
+                    const std::function<void(const Index3&, const Box&)>& work);
+/// Of one number for each dimension, those of a slice's axes; 1 for an axis that runs along none.
+inline Index3 along_axes(const std::vector<Index>& by_dimension, const Slice& slice) {
+  return Slice::whole(by_dimension, slice.dimensions).shape;
+}
 
 /// The number of cells that work on a field takes at a time, to stay in cache and within any memory budget.
 inline constexpr Index cells_per_tile = 32768;

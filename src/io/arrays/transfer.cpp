@@ -17,6 +17,15 @@ T load(const std::byte* bytes) {
   return value;
 }
 
+/// A real in the other byte order.
+template <class Real, class Bits>
+struct Swapped {
+  Bits bits;
+  explicit operator double() const {
+    return std::bit_cast<Real>(static_cast<Bits>(__builtin_bswap64(bits) >> (64 - 8 * sizeof bits)));
+  }
+};
+
 /// The axis with the shortest stride among those that have more than one cell.
 int fastest_axis(const Index3& shape, const Index3& strides) {
   int fastest = 2;
@@ -64,22 +73,15 @@ void convert(const std::byte* source, const Index3& strides, BasicView<Target> o
                });
 }
 
-double load_any(const std::byte* bytes, NumberType type) {
+double load_integer(const std::byte* bytes, NumberType type) {
   const int unused_bits = 64 - 8 * type.size;
   std::uint64_t bits = type.size == 8   ? load<std::uint64_t>(bytes)
                        : type.size == 4 ? load<std::uint32_t>(bytes)
                        : type.size == 2 ? load<std::uint16_t>(bytes)
                                         : load<std::uint8_t>(bytes);
   if (type.big_endian) bits = __builtin_bswap64(bits) >> unused_bits;
-  switch (type.kind) {
-    case NumberType::Kind::real:
-      return type.size == 8 ? std::bit_cast<double>(bits)
-                            : std::bit_cast<float>(static_cast<std::uint32_t>(bits));
-    case NumberType::Kind::signed_integer:
-      return static_cast<double>(static_cast<std::int64_t>(bits << unused_bits) >> unused_bits);
-    default:
-      return static_cast<double>(bits);
-  }
+  if (type.kind == NumberType::Kind::unsigned_integer) return static_cast<double>(bits);
+  return static_cast<double>(static_cast<std::int64_t>(bits << unused_bits) >> unused_bits);
 }
 
 template <class T>
@@ -96,9 +98,13 @@ void decode(const std::byte* bytes, NumberType type, const Index3& strides, View
   if (out.box.empty()) return;
   if (type == float32) return convert<float>(bytes, strides, out);
   if (type == float64) return convert<double>(bytes, strides, out);
+  if (type.kind == NumberType::Kind::real) {
+    return type.size == 4 ? convert<Swapped<float, std::uint32_t>>(bytes, strides, out)
+                          : convert<Swapped<double, std::uint64_t>>(bytes, strides, out);
+  }
   for_each_row(bytes, strides, out,
                [type](const std::byte* from, Index step, double* to, Index stride, Index n) {
-                 for (Index k = 0; k < n; ++k) to[k * stride] = load_any(from + k * step, type);
+                 for (Index k = 0; k < n; ++k) to[k * stride] = load_integer(from + k * step, type);
                });
 }
 

@@ -13,8 +13,6 @@ namespace {
 
 using Column = std::vector<double>;
 
-constexpr const char* how_to_name = "Name one x, in the file or with the key 'names' or 'columns'.";
-
 /// In lower case, without its unit and all but letters.
 std::string plain_word(const std::string& name) {
   std::string word = to_lower(interpret_compact(name).stem);
@@ -42,6 +40,15 @@ bool is_monotonic(const Column& values) {
 bool counts_rows(const Column& values) {
   const auto jumps = [](double a, double b) { return std::abs(b - a) != 1 || a != std::floor(a); };
   return std::adjacent_find(values.begin(), values.end(), jumps) == values.end();
+}
+
+/// Whether the values go up and down at will, which a coordinate with a misplaced row does not.
+bool is_scattered(const Column& values) {
+  std::size_t n_rises = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) n_rises += values[i] > values[i - 1] ? 1 : 0;
+  std::size_t n_falls = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) n_falls += values[i] < values[i - 1] ? 1 : 0;
+  return std::min(n_rises, n_falls) > std::max<std::size_t>(values.size() / 10, 1);
 }
 
 bool is_index(const std::string& name, const Column& values) {
@@ -72,6 +79,7 @@ std::optional<std::size_t> named_coordinate(const std::vector<std::string>& name
   for (std::size_t i = 0; i < names.size(); ++i) {
     const std::size_t rank = std::find(words.begin(), words.end(), plain_word(names[i])) - words.begin();
     if (rank == words.size() || axis_by_key(names[i], keys)) continue;
+    if (may_be_fraction(names[i]) && is_scattered(columns[i])) continue;
     // So is an X that follows another coordinate.
     const bool fraction =
         may_be_fraction(names[i]) || (names[i] == "X" && best && !may_be_fraction(names[*best]));
@@ -88,11 +96,19 @@ std::optional<std::size_t> named_coordinate(const std::vector<std::string>& name
 }  // namespace
 
 int coordinate_axis(const std::string& name) {
-  return axis_with_affix(name, {"", "grid", "coord", "coords", "coordinate", "coordinates"});
+  return axis_with_affix(name,
+                         {"", "grid", "coord", "coords", "coordinate", "coordinates", "centercoordinates"});
 }
 
 int faces_axis(const std::string& name) {
   return axis_with_affix(name, {"f", "face", "faces", "edges", "bnds", "bounds"});
+}
+
+bool is_time(const std::string& name) {
+  const std::string stem = interpret_compact(name).stem;
+  const std::string lower = to_lower(name);
+  return to_lower(stem) == "time" || name == "t" || lower == "time_ms" || lower == "time_us" ||
+         lower == "time_ns";
 }
 
 std::optional<int> axis_by_key(const std::string& name, const Setting& keys) {
@@ -117,34 +133,35 @@ void question_fraction(const std::string& name, const Column& values, int axis, 
   log::warning(fmt::format("{}: {} It is taken as {}.", source, doubt, axis_names[axis]), remedy);
 }
 
-std::pair<std::size_t, std::string> coordinate_column(const std::vector<std::string>& names,
-                                                      const std::vector<Column>& columns, const Setting& keys,
-                                                      const std::string& source) {
+std::optional<CoordinateColumn> coordinate_column(const std::vector<std::string>& names,
+                                                  const std::vector<Column>& columns, const Setting& keys,
+                                                  const std::string& source) {
   for (std::size_t i = 0; i < names.size(); ++i) {
-    if (axis_by_key(names[i], keys) == 0) return {i, by_names};
+    if (axis_by_key(names[i], keys) == 0) return CoordinateColumn{i, by_names};
   }
   const std::size_t first = is_index(names[0], columns[0]) && names.size() > 1 ? 1 : 0;
   const Spelling spelling = interpret(names[first]);
   const bool first_will_do = input_unit(spelling.name).empty() && plain_word(names[first]) != "time" &&
-                             (first == 0 || is_monotonic(columns[first]));
+                             (first == 0 ? !is_scattered(columns[0]) : is_monotonic(columns[first]));
   const std::optional<std::size_t> named = named_coordinate(names, columns, keys);
   if (named && !(may_be_fraction(names[*named]) && *named > first && first_will_do)) {
     if (may_be_fraction(names[*named]) && !keys["grid"])
       question_fraction(names[*named], columns[*named], 0, source);
-    return {*named, "a usual name of a coordinate"};
+    return CoordinateColumn{*named, "a usual name of a coordinate"};
   }
   if (!first_will_do && !states_length(names[first])) {
-    if (first == 1 && keys["grid"]) return {0, "the row's number, with the key 'grid'"};
-    Place{source}.fail(fmt::format("no column is a coordinate. {}", how_to_name));
+    if (first == 1 && keys["grid"]) return CoordinateColumn{0, "the row's number, with the key 'grid'"};
+    return std::nullopt;
   }
   const std::string reason = first == 0 ? "the first column" : "the first column after the row's number";
   const std::string choice = fmt::format("{}: {}, '{}', is taken as x.", source, reason, names[first]);
   if (counts_rows(columns[first]) && !states_length(names[first]) && !keys["grid"]) {
-    log::warning(choice + " It may only number the rows.", how_to_name);
+    log::warning(choice + " It may only number the rows.",
+                 std::string(how_to_name) + " If the rows are samples, add the key 'dimensions: 0'.");
   } else {
     log::note(choice);
   }
-  return {first, reason};
+  return CoordinateColumn{first, reason};
 }
 
 }  // namespace flamebrush::io

@@ -9,6 +9,8 @@ namespace flamebrush::io {
 int coordinate_axis(const std::string& name);
 /// The axis whose faces it holds, as x_faces and x_bnds do, or -1.
 int faces_axis(const std::string& name);
+/// Whether an array of this name holds times.
+bool is_time(const std::string& name);
 /// The axis that the key `names` makes it the coordinate of, or -1 if that gives it another name.
 std::optional<int> axis_by_key(const std::string& name, const Setting& keys);
 
@@ -17,9 +19,16 @@ std::optional<int> axis_by_key(const std::string& name, const Setting& keys);
 void question_fraction(const std::string& name, const std::vector<double>& values, int axis,
                        const std::string& source);
 
-/// The column that a profile runs along, and why. Throws InputError naming `source` if that is in doubt.
-std::pair<std::size_t, std::string> coordinate_column(const std::vector<std::string>& names,
-                                                      const std::vector<std::vector<double>>& columns,
-                                                      const Setting& keys, const std::string& source);
+inline constexpr const char* how_to_name = "Name one x, in the file or with the key 'names' or 'columns'.";
+
+struct CoordinateColumn {
+  std::size_t index;
+  std::string reason;
+};
+/// The column that a profile runs along, if it has one. Throws InputError naming `source` if that is in
+/// doubt.
+std::optional<CoordinateColumn> coordinate_column(const std::vector<std::string>& names,
+                                                  const std::vector<std::vector<double>>& columns,
+                                                  const Setting& keys, const std::string& source);
 
 }  // namespace flamebrush::io

@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
+#include "io/dataset/foreign_formats.hpp"
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
@@ -127,12 +128,13 @@ class StoredDataset : public Dataset {
       const Frame named = frame;
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
-      info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
+      const bool has_space = frame.n_flow_dimensions != 0;
+      if (has_space) info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
       info_.n_flow_dimensions = frame.n_flow_dimensions;
       if (frame.interpolated_share) info_.interpolated_share = frame.interpolated_share(selection_.box);
-      if (input_["dimensions"] || !info_.n_flow_dimensions)
+      if (has_space && (input_["dimensions"] || !info_.n_flow_dimensions))
         info_.n_flow_dimensions = flow_dimensions(stored_grid_, selection_.grid, input_["dimensions"]);
       for (const StoredField& field : frame.fields)
         first_fields_.push_back({.stored = field.stored, .meaning = field.meaning});
@@ -211,6 +213,7 @@ const Format& find_format(const std::vector<PathMatch>& matches, const Setting& 
   constexpr Index head_bytes = 4096;
   for (const PathMatch& match : matches) {
     const std::string head = fs::is_directory(match.path) ? "" : head_of(match.path, head_bytes);
+    refuse_foreign_format(match.path, head);
     for (const Format& format : registry()) {
       if (format.detect(match.path, head)) return format;
     }
@@ -226,13 +229,23 @@ const Format& find_format(const std::vector<PathMatch>& matches, const Setting& 
       join(names)));
 }
 
+Setting keys_for(const PathMatch& file, Setting input) {
+  input.set("variables", Setting::parse(quoted_string(file.variable), file.path));
+  return input;
+}
+
 /// One snapshot from files that each hold one variable.
-Frame merge_variables(const Format& format, const std::vector<PathMatch>& files, const Setting& input) {
+Frame merge_variables(const Format& format, const std::vector<PathMatch>& files, const Setting& input,
+                      std::size_t index, std::size_t n_snapshots) {
   std::optional<Frame> merged;
   for (const PathMatch& file : files) {
-    Setting named = input;
-    named.set("variables", Setting::parse(quoted_string(file.variable), file.path));
-    Frame frame = format.open(file.path, named).frame(0);
+    const Source source = format.open(file.path, keys_for(file, input));
+    if (source.labels.size() != n_snapshots) {
+      throw InputError(fmt::format("{} holds {} snapshots, but {} holds {}. Is it complete?",
+                                   file.path.string(), source.labels.size(), files[0].path.string(),
+                                   n_snapshots));
+    }
+    Frame frame = source.frame(index);
     if (frame.fields.size() != 1) {
       throw InputError(
           fmt::format("{} holds {} variables, but {{variable}} in 'path' needs one in each file.",
@@ -275,18 +288,27 @@ Source open_path(const Format& format, const fs::path& path, const Setting& inpu
   }
 }
 
-void scale_times(Source& source, double to_si) {
-  source.frame = [stored = source.frame, to_si](std::size_t index) {
+/// `delay` is in seconds.
+void adjust_times(Source& source, double to_si, double delay) {
+  source.frame = [stored = source.frame, to_si, delay](std::size_t index) {
     Frame frame = stored(index);
-    frame.time *= to_si;
+    frame.time = frame.time * to_si + delay;
     return frame;
   };
   if (source.time)
-    source.time = [stored = source.time, to_si](std::size_t index) { return stored(index) * to_si; };
+    source.time = [stored = source.time, to_si, delay](std::size_t index) {
+      return stored(index) * to_si + delay;
+    };
 }
 
 void add_entries(const PathMatch& match, Source opened, const Setting& input, std::vector<Entry>& entries) {
-  if (const Setting& unit = time_key(input)) scale_times(opened, read_unit(unit, "s").to_si);
+  if (const Setting& unit = time_key(input)) adjust_times(opened, read_unit(unit, "s").to_si, 0);
+  // All times count from the first date that the series states.
+  for (auto entry = entries.begin(); opened.epoch && entry != entries.end(); ++entry) {
+    if (!entry->source->epoch) continue;
+    adjust_times(opened, 1, opened.epoch->seconds_after(*entry->source->epoch));
+    break;
+  }
   const auto source = std::make_shared<const Source>(std::move(opened));
   for (std::size_t index = 0; index < source->labels.size(); ++index) {
     const std::string& own = source->labels[index];
@@ -348,10 +370,12 @@ std::unique_ptr<Dataset> open_dataset(const Setting& input, const Communicator& 
       continue;
     }
     const std::vector<PathMatch> files = files_of_snapshot(match, matches.end());
-    add_entries(
-        *match,
-        {.frame = [&format, files, input](std::size_t) { return merge_variables(format, files, input); }},
-        input, all);
+    const Source first = open_path(format, match->path, keys_for(*match, input), false);
+    Source merged{.frame = [&format, files, input, n = first.labels.size()](
+                               std::size_t index) { return merge_variables(format, files, input, index, n); },
+                  .epoch = first.epoch};
+    if (first.labels.size() > 1) merged.labels = first.labels;
+    add_entries(*match, std::move(merged), input, all);
     match += std::ssize(files);
   }
   keep_shared_entries(all, comm);

@@ -35,6 +35,7 @@ struct DatasetInfo {
   std::optional<double> ambient_pressure;  ///< [Pa], for data that stores no pressure field.
   std::vector<NameDecision> names;
   /// Of the flow: the key `dimensions`, or those of the stored grid if `region` cuts a plane or line from it.
+  /// It is 0 for a table of samples, whose grid only numbers them.
   std::optional<int> n_flow_dimensions;
   double interpolated_share = 0;  ///< Of the first snapshot's cells, from a coarser grid.
   /// Of each snapshot of a series [s], or NaN. Empty if there is only one.

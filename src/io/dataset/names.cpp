@@ -220,6 +220,12 @@ bool is_formula(std::string_view name) {
   return rest.size() < n_letters && suffix;
 }
 
+std::string name_in_group(const std::filesystem::path& path) {
+  const std::string name = path.filename();
+  const std::string qualified = path.parent_path().filename().string() + "_" + name;
+  return is_formula(name) && !standard_unit(interpret(qualified).name).empty() ? qualified : name;
+}
+
 std::string species_name(std::string_view typed) {
   std::string name(typed);
   // Ar and nC7H16 are spelt as meant; h2o, H2o and Ch4 are not.

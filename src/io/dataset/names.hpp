@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -33,6 +34,8 @@ std::string input_unit(std::string_view name);
 std::string species_of(std::string_view name);
 /// Whether this reads as a chemical formula, such as "H2O", "CH2(S)" or "nC7H16".
 bool is_formula(std::string_view name);
+/// The name of an array at a path such as "fields/T". A species in a group keeps that, as in "Y/H2".
+std::string name_in_group(const std::filesystem::path& path);
 /// A species' name, in capitals if it is a formula typed in lower case.
 std::string species_name(std::string_view typed);
 

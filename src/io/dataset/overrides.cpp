@@ -9,6 +9,7 @@
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
 #include "io/dataset/marks.hpp"
+#include "io/dataset/samples.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -204,6 +205,7 @@ std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::
   if (input["axis_order"] && read_axis_order(input["axis_order"]) != frame.order) {
     permute(frame, read_axis_order(input["axis_order"]));
   }
+  number_samples(frame, input, source);
   const Setting& grid = input["grid"];
   grid.allow_only({"spacing", "origin", "unit", "x", "y", "z"});
   for (int axis = 0; axis < 3; ++axis) frame.axes[axis] = resolve_axis(frame, axis, grid, source);

@@ -4,7 +4,10 @@
 #define FLAMEBRUSH_FORMATS(FORMAT) \
   FORMAT(blastnet_format)          \
   FORMAT(native_format)            \
+  FORMAT(netcdf_format)            \
   FORMAT(hdf5_format)              \
+  FORMAT(zarr_format)              \
+  FORMAT(ensight_format)           \
   FORMAT(plotfile_format)          \
   FORMAT(xdmf_format) FORMAT(vtk_format) FORMAT(npy_format) FORMAT(raw_format) FORMAT(profile_format)
 

@@ -119,6 +119,16 @@ Axis cell_centres(const Axis& faces) {
   return axis_with_faces(Axis::from_points(std::move(centres)), faces.points());
 }
 
+std::vector<std::string> numbered_labels(Index count, const std::string& source) {
+  constexpr Index max_snapshots = 1'000'000;
+  if (count > max_snapshots)
+    throw InputError(fmt::format("{} declares {} snapshots, over the limit of {}. Is it damaged?", source,
+                                 count, max_snapshots));
+  std::vector<std::string> labels;
+  for (Index index = 0; index < count; ++index) labels.push_back(fmt::format("id{:03}", index));
+  return labels;
+}
+
 std::string extension_of(const std::filesystem::path& path) { return to_lower(path.extension().string()); }
 
 std::string brief_list(const std::vector<std::string>& names) {

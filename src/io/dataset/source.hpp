@@ -35,6 +35,16 @@ struct Frame {
   std::function<double(const Box&)> interpolated_share;
 };
 
+/// A date, in two parts so that it keeps fractions of a microsecond.
+struct Epoch {
+  Index day;
+  double second;
+
+  double seconds_after(const Epoch& other) const {
+    return 86400 * static_cast<double>(day - other.day) + (second - other.second);
+  }
+};
+
 /// The snapshots under one path.
 struct Source {
   /// One for each snapshot. A file that can hold only one snapshot leaves its label empty.
@@ -45,6 +55,7 @@ struct Source {
   /// A snapshot's time, if that is quicker to learn than its frame.
   std::function<double(std::size_t index)> time;
   bool lies_in_files = true;
+  std::optional<Epoch> epoch;  ///< From which its times count, if it says so.
 };
 
 struct Format {
@@ -96,6 +107,9 @@ bool choose_cell_data(const std::vector<std::string>& at_points, const std::vect
                       const Setting& input);
 /// The cells between these faces, with a point at each centre.
 Axis cell_centres(const Axis& faces);
+
+/// "id000", "id001" and so on, for a file's snapshots. Throws InputError, naming `source`, beyond the limit.
+std::vector<std::string> numbered_labels(Index count, const std::string& source);
 
 /// Such as ".h5", in lower case.
 std::string extension_of(const std::filesystem::path& path);

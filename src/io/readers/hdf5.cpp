@@ -8,10 +8,11 @@
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/coordinates.hpp"
-#include "io/dataset/paths.hpp"
 #include "io/readers/axis_units.hpp"
 #include "io/readers/named_arrays.hpp"
+#include "io/readers/stacked_times.hpp"
 #include "io/readers/unit_attribute.hpp"
+#include "io/wrappers/hdf5_contents.hpp"
 #include "io/wrappers/hdf5_handle.hpp"
 
 namespace flamebrush::io {
@@ -19,31 +20,7 @@ namespace plain_hdf5 {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The paths of a file's groups and datasets, in natural order. Each object is visited once, whatever its
-/// links.
-struct Contents {
-  std::vector<std::string> groups;
-  std::vector<std::string> datasets;
-
-  explicit Contents(const hdf5::Group& root) {
-    const auto held = hdf5::lock();
-    std::vector<std::string> links;
-    const auto add = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
-      static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-      return 0;
-    };
-    root.handle().check(H5Lvisit(root.handle(), H5_INDEX_NAME, H5_ITER_INC, add, &links));
-    std::sort(links.begin(), links.end(), natural_less);
-    for (const std::string& path : links) {
-      if (root.has_dataset(path)) {
-        datasets.push_back(path);
-      } else if (root.has_group(path)) {
-        groups.push_back(path);
-      }
-    }
-  }
-};
+using hdf5::Contents;
 
 /// From an attribute such as time_units, of a snapshot's group or else of the file.
 std::string unit_beside(const std::string& name, const hdf5::Group& holder, const hdf5::Group& root) {
@@ -64,7 +41,7 @@ std::string unit_beside(const std::string& name, const hdf5::Group& holder, cons
 
 /// [s]
 double time_attribute(const hdf5::Group& holder, const hdf5::Group& root, const Setting& input) {
-  for (const char* name : {"time", "Time", "t", "time_s", "time_ms", "time_us", "time_ns"}) {
+  for (const char* name : {"time", "Time", "t", "time_s", "time_ms", "time_us", "time_ns", "simTime"}) {
     if (!holder.has_attribute(name)) continue;
     std::string unit = unit_beside(name, holder, root);
     if (unit.empty() && std::string_view(name).find('_') == std::string_view::npos)
@@ -74,19 +51,23 @@ double time_attribute(const hdf5::Group& holder, const hdf5::Group& root, const 
   return NAN;
 }
 
-/// The datasets of one group, or of the whole file if it is empty, and the coordinates that lie outside all
-/// snapshots.
-Frame read_frame(const fs::path& file, const std::string& group, const std::vector<std::string>& paths,
-                 const Setting& input) {
-  const hdf5::Group root = hdf5::open_file(file);
-  const hdf5::Group holder = group.empty() ? root : root.group(group);
+/// `file` is for their stamps.
+std::vector<NamedArray> read_arrays(const hdf5::Group& root, const hdf5::Group& holder,
+                                    const std::vector<std::string>& paths, const fs::path& file) {
   std::map<std::string, int> n_named;
   for (const std::string& path : paths) ++n_named[fs::path(path).filename()];
   std::vector<NamedArray> arrays;
   for (const std::string& path : paths) {
     const hdf5::Dataset dataset = root.dataset(path);
     const std::vector<Index> shape = dataset.shape();
-    if (!dataset.is_numeric() || std::find(shape.begin(), shape.end(), 0) != shape.end()) continue;
+    if (std::find(shape.begin(), shape.end(), 0) != shape.end()) continue;
+    const std::vector<NdArray> members = hdf5::member_arrays(dataset);
+    if (members.empty()) {
+      if (shape.size() > 1)
+        log::note(fmt::format("'{}' is left out, since its elements are neither numbers nor arrays of them.",
+                              path));
+      continue;
+    }
     std::string name = fs::path(path).filename();
     if (n_named[name] > 1) {
       log::warning(
@@ -94,17 +75,26 @@ Frame read_frame(const fs::path& file, const std::string& group, const std::vect
           "If each group is a snapshot, choose them with 'group' under 'input', such as group: step_*.");
       name = path;
     }
-    // Such as Y/H2.
-    const std::string qualified = fs::path(path).parent_path().filename().string() + "_" + name;
-    if (is_formula(name) && !standard_unit(interpret(qualified).name).empty()) name = qualified;
+    if (n_named[fs::path(path).filename()] == 1) name = name_in_group(path);
     std::string unit = unit_attribute(dataset);
     if (unit.empty()) unit = unit_beside(name, holder, root);
     if (unit.empty() && name == "t" && shape.size() <= 1) unit = unit_beside("time", holder, root);
     if (unit.empty() && (name == "x" || name == "y" || name == "z"))
       unit = unit_beside("length", holder, root);
-    arrays.push_back({name, unit, hdf5::nd_array(dataset), group.empty() ? file : ""});
+    const std::vector<std::string> suffixes = component_suffixes(std::ssize(members));
+    for (std::size_t i = 0; i < members.size(); ++i)
+      arrays.push_back({name, unit, members[i], file, suffixes[i]});
   }
-  Frame frame = frame_of_arrays(arrays, input, file);
+  return arrays;
+}
+
+/// The datasets of one group, or of the whole file if it is empty, and the coordinates that lie outside all
+/// snapshots.
+Frame read_frame(const fs::path& file, const std::string& group, const std::vector<std::string>& paths,
+                 const Setting& input) {
+  const hdf5::Group root = hdf5::open_file(file);
+  const hdf5::Group holder = group.empty() ? root : root.group(group);
+  Frame frame = frame_of_arrays(read_arrays(root, holder, paths, group.empty() ? file : ""), input, file);
   if (std::isnan(frame.time)) frame.time = time_attribute(holder, root, input);
   return frame;
 }
@@ -121,6 +111,21 @@ Source with_times(Source source, const fs::path& file, const Setting& input) {
   return source;
 }
 
+/// The snapshots of a file whose fields run along a line of times, if they do.
+std::optional<Source> open_stacked(const fs::path& path, const Setting& input) {
+  const hdf5::Group root = hdf5::open_file(path);
+  const std::vector<std::string> names = root.names();
+  const auto is_line = [&](const std::string& name) {
+    return is_time(name) && root.has_dataset(name) && root.dataset(name).shape().size() == 1;
+  };
+  if (std::none_of(names.begin(), names.end(), is_line)) return std::nullopt;
+  const auto arrays = [path] {
+    const hdf5::Group top = hdf5::open_file(path);
+    return read_arrays(top, top, Contents(top).datasets, "");
+  };
+  return stacked_source(arrays, input, path);
+}
+
 bool detect(const fs::path& path, std::string_view head) {
   return head.starts_with("\x89HDF") || hdf5::is_hdf5(path);
 }
@@ -128,6 +133,7 @@ bool detect(const fs::path& path, std::string_view head) {
 Source open(const fs::path& path, const Setting& input) {
   const Setting& pattern = input["group"];
   if (!pattern) {
+    if (std::optional<Source> stacked = open_stacked(path, input)) return *stacked;
     return with_times({.frame =
                            [=](std::size_t) {
                              return read_frame(path, "", Contents(hdf5::open_file(path)).datasets, input);
@@ -135,18 +141,9 @@ Source open(const fs::path& path, const Setting& input) {
                       path, input);
   }
   const Contents contents(hdf5::open_file(path));
-  const std::string wanted = fs::path(pattern.text()).relative_path();
-  const auto depth = [](const std::string& name) { return std::count(name.begin(), name.end(), '/'); };
+  const std::vector<std::string> labels = contents.groups_matching(pattern, path);
   std::map<std::string, std::vector<std::string>> members;
-  std::vector<std::string> labels;
-  for (const std::string& group : contents.groups) {
-    if (depth(group) != depth(wanted) || !glob_matches(wanted, group)) continue;
-    labels.push_back(group);
-    members[group];
-  }
-  if (labels.empty())
-    pattern.fail(
-        fmt::format("no group of {} matches. It has: {}.", path.string(), brief_list(contents.groups)));
+  for (const std::string& group : labels) members[group];
   std::vector<std::string> shared;
   for (const std::string& dataset : contents.datasets) {
     fs::path group = fs::path(dataset).parent_path();

@@ -8,6 +8,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/dataset/coordinates.hpp"
+#include "io/dataset/samples.hpp"
 #include "io/readers/axis_units.hpp"
 
 namespace flamebrush::io {
@@ -28,13 +29,6 @@ Index n_long_extents(const std::vector<Index>& extents) {
 std::optional<Unit> stated_unit(const NamedArray& named, const Setting& input) {
   if (input["grid"]["unit"]) return std::nullopt;
   return length_unit(named.name, named.unit, input);
-}
-
-bool is_time(const std::string& name) {
-  const std::string stem = interpret_compact(name).stem;
-  const std::string lower = to_lower(name);
-  return to_lower(stem) == "time" || name == "t" || lower == "time_ms" || lower == "time_us" ||
-         lower == "time_ns";
 }
 
 bool increases(const std::vector<double>& values) {
@@ -102,7 +96,7 @@ std::array<Coordinate, 3> find_coordinates(const std::vector<NamedArray>& arrays
   for (const Turn turn : {Turn::by_key, Turn::by_name, Turn::doubtful}) {
     for (const NamedArray& named : arrays) {
       const std::optional<int> by_key = axis_by_key(named.name, input);
-      const int axis = by_key.value_or(coordinate_axis(named.name));
+      const int axis = by_key.value_or(coordinate_axis(named.component + named.name));
       if (axis < 0 || coordinates[axis].source != nullptr ||
           turn != (by_key                           ? Turn::by_key
                    : may_be_fraction(named, arrays) ? Turn::doubtful
@@ -186,8 +180,8 @@ std::vector<Index> grid_extents(const std::vector<const NamedArray*>& candidates
   std::map<std::vector<Index>, int> counts;
   for (const NamedArray* named : candidates) {
     std::vector<Index> extents = significant_extents(named->array);
-    if (extents.size() == 4) {
-      const Index n = input["variables"] ? std::ssize(input["variables"].items()) : 3;
+    const Index n = input["variables"] ? std::ssize(input["variables"].items()) : 3;
+    if (extents.size() == 4 || (extents.size() == 2 && input["variables"] && n > 1)) {
       if ((extents.front() == n) == (extents.back() == n)) continue;
       extents.erase(extents.front() == n ? extents.begin() : extents.end() - 1);
     }
@@ -282,43 +276,14 @@ bool add_fields(const NamedArray& named, const std::vector<Index>& grid, const S
     const ArrayPtr array = named.array.slice(slice);
     const std::string stem = names.empty() ? named.name : names[component].text();
     const std::string suffix = names.empty() ? suffixes[component] : "";
-    StoredField field = field_in_file({stem, named.unit, suffix}, array, named.file);
-    if (named.file.empty()) field.stamp = [array] { return sample_stamp(*array); };
-    frame.fields.push_back(std::move(field));
+    frame.fields.push_back(field_of(named, {stem, named.unit, suffix + named.component}, array));
   }
   return true;
 }
 
-}  // namespace
-
-Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& input,
-                      const std::string& source) {
-  Frame frame;
-  const std::array<Coordinate, 3> coordinates = find_coordinates(arrays, input, source);
-  std::array<const NamedArray*, 3> faces{};
-  std::vector<const NamedArray*> candidates;
-  for (const NamedArray& named : arrays) {
-    const auto is_named = [&](const Coordinate& coordinate) { return coordinate.source == &named; };
-    const auto* coordinate = std::find_if(coordinates.begin(), coordinates.end(), is_named);
-    if (coordinate != coordinates.end()) {
-      frame.convention.coordinates.push_back(
-          {named.name, axis_names[coordinate - coordinates.begin()], named.unit,
-           axis_by_key(named.name, input) ? by_names : "a usual name of a coordinate"});
-    } else if (holds_faces(named, arrays)) {
-      faces[faces_axis(named.name)] = &named;
-    } else if (n_long_extents(named.array.extents) > 0) {
-      candidates.push_back(&named);
-    } else if (is_time(named.name)) {
-      frame.time = named.array.values()[0] * time_to_si(named.name, named.unit, input);
-    }
-  }
-  const std::vector<Index> grid = grid_extents(candidates, input, source);
-  const std::string hint = naming_hint(candidates, grid, coordinates);
-  if (!hint.empty()) frame.grid_problem = fmt::format("{} lacks the coordinates of an axis.{}", source, hint);
-  frame.order = settle_order(grid, coordinates, input, source, hint);
-  for (std::size_t i = 0; i < grid.size(); ++i) frame.shape[frame.order[i]] = grid[i];
-  check_shape(frame.shape, source);
-
+void read_axes(Frame& frame, const std::array<Coordinate, 3>& coordinates,
+               const std::array<const NamedArray*, 3>& faces, const Setting& input,
+               const std::string& source) {
   for (int axis = 0; axis < 3; ++axis) {
     try {
       frame.axes[axis] = read_axis(axis, coordinates[axis], faces[axis], frame, input, source);
@@ -339,6 +304,57 @@ Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& inpu
                     coordinate.source->name),
         "Give it a unit in the file, or give the axis with 'grid' under 'input'.");
   }
+}
+
+}  // namespace
+
+void set_axes(Frame& frame, const std::array<const NamedArray*, 3>& lines,
+              const std::array<const NamedArray*, 3>& faces, const Setting& input,
+              const std::string& source) {
+  std::array<Coordinate, 3> coordinates;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (lines[axis] != nullptr) coordinates[axis] = {lines[axis], lines[axis]->array.values()};
+  }
+  read_axes(frame, coordinates, faces, input, source);
+}
+
+StoredField field_of(const NamedArray& named, StoredName stored, const ArrayPtr& array) {
+  StoredField field = field_in_file(std::move(stored), array, named.file);
+  if (named.file.empty()) field.stamp = [array] { return sample_stamp(*array); };
+  if (named.stamp && !named.file.empty()) field.stamp = named.stamp;
+  return field;
+}
+
+Frame frame_of_arrays(const std::vector<NamedArray>& arrays, const Setting& input,
+                      const std::string& source) {
+  Frame frame;
+  const std::array<Coordinate, 3> coordinates =
+      asks_for_samples(input) ? std::array<Coordinate, 3>{} : find_coordinates(arrays, input, source);
+  std::array<const NamedArray*, 3> faces{};
+  std::vector<const NamedArray*> candidates;
+  for (const NamedArray& named : arrays) {
+    const auto is_named = [&](const Coordinate& coordinate) { return coordinate.source == &named; };
+    const auto* coordinate = std::find_if(coordinates.begin(), coordinates.end(), is_named);
+    if (coordinate != coordinates.end()) {
+      frame.convention.coordinates.push_back(
+          {named.name + named.component, axis_names[coordinate - coordinates.begin()], named.unit,
+           axis_by_key(named.name, input) ? by_names : "a usual name of a coordinate"});
+    } else if (holds_faces(named, arrays)) {
+      faces[faces_axis(named.name)] = &named;
+    } else if (n_long_extents(named.array.extents) > 0) {
+      candidates.push_back(&named);
+    } else if (is_time(named.name)) {
+      frame.time = named.array.values()[0] * time_to_si(named.name, named.unit, input);
+    }
+  }
+  const std::vector<Index> grid = grid_extents(candidates, input, source);
+  const std::string hint = naming_hint(candidates, grid, coordinates);
+  if (!hint.empty()) frame.grid_problem = fmt::format("{} lacks the coordinates of an axis.{}", source, hint);
+  if (!asks_for_samples(input)) frame.order = settle_order(grid, coordinates, input, source, hint);
+  for (std::size_t i = 0; i < grid.size(); ++i) frame.shape[frame.order[i]] = grid[i];
+  check_shape(frame.shape, source);
+
+  read_axes(frame, coordinates, faces, input, source);
   std::vector<std::string> others;
   for (const NamedArray* named : candidates) {
     if (!add_fields(*named, grid, input, frame)) others.push_back(named->name);

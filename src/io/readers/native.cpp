@@ -93,7 +93,7 @@ Source open_source(const fs::path& path, const Setting& /*input*/) {
   const hdf5::Group root = open(path);
   std::optional<int> n_flow_dimensions;
   if (const hdf5::Group grid = root.group("grid"); grid.has_attribute("flow_dimensions"))
-    n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 1, 3));
+    n_flow_dimensions = static_cast<int>(std::clamp<Index>(grid.integer("flow_dimensions"), 0, 3));
   Source source{{},
                 [path, n_flow_dimensions](std::size_t index) {
                   Frame frame = read_frame(path, static_cast<Index>(index));

@@ -3,8 +3,10 @@
 
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
+#include "io/dataset/coordinates.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/readers/named_arrays.hpp"
+#include "io/readers/stacked_times.hpp"
 
 namespace flamebrush::io {
 namespace npy {
@@ -93,13 +95,18 @@ bool detect(const fs::path& path, std::string_view head) {
 }
 
 Source open(const fs::path& path, const Setting& input) {
-  return {.frame = [=](std::size_t) {
-    std::vector<NamedArray> arrays;
-    for (const fs::path& file : files_of(path)) add_arrays(file, arrays);
-    if (input["variables"] && arrays.size() != 1)
+  const auto arrays = [=] {
+    std::vector<NamedArray> all;
+    for (const fs::path& file : files_of(path)) add_arrays(file, all);
+    if (input["variables"] && all.size() != 1)
       input["variables"].fail("'variables' names the parts of one plain array. Use 'names' here.");
-    return frame_of_arrays(arrays, input, path);
-  }};
+    return all;
+  };
+  const std::vector<fs::path> files = files_of(path);
+  if (std::any_of(files.begin(), files.end(), [](const fs::path& file) { return is_time(file.stem()); })) {
+    if (std::optional<Source> stacked = stacked_source(arrays, input, path)) return *stacked;
+  }
+  return {.frame = [=](std::size_t) { return frame_of_arrays(arrays(), input, path); }};
 }
 
 }  // namespace

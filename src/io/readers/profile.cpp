@@ -11,6 +11,7 @@
 #include "io/dataset/coordinates.hpp"
 #include "io/dataset/marks.hpp"
 #include "io/dataset/overrides.hpp"
+#include "io/dataset/samples.hpp"
 #include "io/readers/pele_flame.hpp"
 #include "io/readers/text_table.hpp"
 
@@ -45,7 +46,7 @@ void sort_rows(TextTable& table, std::size_t coordinate, const std::string& sour
     if (x[row] > x[row - 1]) continue;
     Place{source, table.lines[row], 1}.fail(
         fmt::format("'{}' goes from {} to {}, but must keep increasing or decreasing. Sort the rows, and "
-                    "remove repeated ones.",
+                    "remove repeated ones. If the rows are samples, add the key 'dimensions: 0'.",
                     table.names[coordinate], x[row - 1], x[row]));
   }
 }
@@ -66,10 +67,28 @@ std::optional<double> length_to_si(const std::string& name, const Setting& optio
                   name));
 }
 
+void add_column(TextTable& table, std::size_t column, const std::string& source, Frame& frame) {
+  const NdArray values = text_nd_array(std::move(table.columns[column]), {frame.shape[0]});
+  frame.fields.push_back(
+      field_in_file({table.names[column]}, values.slice(Slice::whole(values.extents, {0, -1, -1})), source));
+}
+
+Frame frame_without_axis(TextTable& table, const std::string& source) {
+  Frame frame{{std::ssize(table.lines), 1, 1}};
+  frame.convention.dialect = Dialect::columns;
+  for (std::size_t column = 0; column < table.columns.size(); ++column)
+    add_column(table, column, source, frame);
+  return frame;
+}
+
 Frame parse_frame(std::string_view text, const std::string& source, const Setting& options) {
   TextTable table = parse_text_table(text, source, std::isnan(read_fill(options["fill"]).value_or(0)));
   name_columns(table, options["columns"], source);
-  const auto [coordinate, reason] = coordinate_column(table.names, table.columns, options, source);
+  if (asks_for_samples(options)) return frame_without_axis(table, source);
+  const std::optional<CoordinateColumn> found =
+      coordinate_column(table.names, table.columns, options, source);
+  if (!found) return frame_without_axis(table, source);
+  const auto& [coordinate, reason] = *found;
   sort_rows(table, coordinate, source);
 
   const auto n_rows = static_cast<Index>(table.lines.size());
@@ -81,10 +100,7 @@ Frame parse_frame(std::string_view text, const std::string& source, const Settin
                                                 : Convention{Dialect::columns};
   frame.convention.coordinates = {{name, "x", interpret_compact(name).unit_text, reason}};
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    if (column == coordinate) continue;
-    const NdArray values = text_nd_array(std::move(table.columns[column]), {n_rows});
-    frame.fields.push_back(
-        field_in_file({table.names[column]}, values.slice(Slice::whole({n_rows}, {0, -1, -1})), source));
+    if (column != coordinate) add_column(table, column, source, frame);
   }
   return frame;
 }
@@ -129,6 +145,7 @@ const std::vector<double>* Profile::find(std::string_view name) const {
 
 Profile parse_profile(std::string_view text, const std::string& source, const Setting& options) {
   Frame frame = profile::parse_frame(text, source, options);
+  if (!frame.axes[0]) Place{source}.fail(fmt::format("no column is a coordinate. {}", how_to_name));
   resolve_variables(frame, options, source, true);
   resolve_grid(frame, options, source);
   Profile result{frame.axes[0]->points()};

@@ -77,7 +77,8 @@ class Document {
     const Node grid = steps_[index].grid;
     const Node stated = (grid.child("Time") ? grid : grid.parent()).child("Time");
     std::string unit = unit_of(stated);
-    if (unit.empty() && stated.child("DataItem")) unit = item(stated.child("DataItem")).unit;
+    if (unit.empty() && property(resolved(stated.child("DataItem")), {"format"}) == "hdf")
+      unit = item(stated.child("DataItem")).unit;
     return steps_[index].time * time_to_si("Time", unit, input);
   }
 
@@ -143,9 +144,13 @@ class Document {
   std::vector<double> listed_times(Node collection) const {
     const Node time = collection.child("Time");
     if (!time.child("DataItem")) return {};
-    const std::vector<double> values = item(time.child("DataItem")).array.values();
-    if (property(time, {"timetype", "type"}) != "hyperslab") return values;
-    if (values.size() != 3) fail("a HyperSlab of times needs a start, a stride and a count.");
+    const Node data = resolved(time.child("DataItem"));
+    if (property(time, {"timetype", "type"}) != "hyperslab") return item(data).array.values();
+    // Xcompact3d's tools declare three numbers, but leave out the count.
+    const std::vector<double> values = property(data, {"format"}, "xml") == "xml"
+                                           ? parse_numbers(data.child_value(), file_)
+                                           : item(data).array.values();
+    if (values.size() != 2 && values.size() != 3) fail("a HyperSlab of times needs a start and a stride.");
     std::vector<double> times;
     for ([[maybe_unused]] const Node grid : collection.children("Grid"))
       times.push_back(values[0] + values[1] * static_cast<double>(times.size()));
@@ -401,8 +406,7 @@ Source open(const fs::path& path, const Setting& input) {
   const auto document = std::make_shared<const Document>(path);
   Source source{{}, [document, input](std::size_t index) { return document->frame(index, input); }};
   source.time = [document, input](std::size_t index) { return document->time(index, input); };
-  for (std::size_t index = 0; index < document->n_steps(); ++index)
-    source.labels.push_back(fmt::format("id{:03}", index));
+  source.labels = numbered_labels(static_cast<Index>(document->n_steps()), path);
   return source;
 }
 

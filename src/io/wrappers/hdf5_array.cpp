@@ -2,12 +2,15 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "core/boxes.hpp"
 #include "core/input_files.hpp"
 #include "core/threads.hpp"
 #include "flamebrush/core/error.hpp"
+#include "io/arrays/packing.hpp"
+#include "io/wrappers/hdf5_filters.hpp"
 #include "io/wrappers/hdf5_gaps.hpp"
 
 namespace flamebrush::io::hdf5 {
@@ -35,17 +38,23 @@ double rounding_of(const Handle& type) {
   return n_bits < 52 ? std::ldexp(0.5, -static_cast<int>(n_bits)) : 0;
 }
 
-/// Of one number for each dimension, those of a slice's axes; 1 for an axis that runs along none.
-Index3 along_axes(const std::vector<Index>& by_dimension, const Slice& slice) {
-  return Slice::whole(by_dimension, slice.dimensions).shape;
-}
+/// One number of each of a dataset's elements, which hold several if their type is an array.
+struct Member {
+  std::vector<hsize_t> extents;  ///< Of the type; empty if it is a plain number.
+  Index index = 0;
 
-/// Calls `work` with the position of each block of a lattice that a box meets, and the box's part in it.
-void for_each_block(const Box& box, const Index3& block,
-                    const std::function<void(const Index3&, const Box&)>& work) {
-  for_each_cell(coarsened(box, block), [&](Index i, Index j, Index k) {
-    work({i, j, k}, intersect(refined(one_cell(i, j, k), block), box));
-  });
+  Index count() const {
+    return std::accumulate(extents.begin(), extents.end(), Index{1}, std::multiplies<>());
+  }
+};
+
+/// The type of a dataset's numbers, and the first of each element.
+std::pair<Handle, Member> number_type(const Handle& dataset) {
+  Handle type = dataset.own(H5Dget_type(dataset));
+  if (H5Tget_class(type) != H5T_ARRAY) return {std::move(type), Member{}};
+  Member first{std::vector<hsize_t>(type.check(H5Tget_array_ndims(type)))};
+  type.check(H5Tget_array_dims2(type, first.extents.data()));
+  return {type.own(H5Tget_super(type)), first};
 }
 
 /// Unfiltered chunks that follow each other in the file, as in the native format.
@@ -86,14 +95,21 @@ class ChunkRowArray : public Array {
 /// Any other dataset, through the library.
 class LibraryArray : public Array {
  public:
-  LibraryArray(Dataset dataset, Slice slice, const Index3& chunk)
-      : Array(slice.shape), dataset_(std::move(dataset)), slice_(std::move(slice)), chunk_(chunk) {}
+  LibraryArray(Dataset dataset, Member member, Slice slice, const Index3& chunk)
+      : Array(slice.shape),
+        dataset_(std::move(dataset)),
+        member_(std::move(member)),
+        slice_(std::move(slice)),
+        chunk_(chunk) {
+    const auto held = lock();
+    provide_filters(dataset_.handle().own(H5Dget_create_plist(dataset_.handle())));
+  }
 
   void read(View out) const override {
     // Chunk by chunk if they are large, since the cache holds few of those.
     const Index3 block = Box::of_shape(chunk_).n_cells() > cells_per_tile ? chunk_ : shape();
     for_each_block(out.box, block, [&](const Index3& /*position*/, const Box& part) {
-      const Tiling tiles = Tiling::of_at_most(part, 2 * cells_per_tile, chunk_);
+      const Tiling tiles = Tiling::of_at_most(part, 2 * cells_per_tile / member_.count(), chunk_);
       for (Index tile = 0; tile < tiles.size(); ++tile) read_tile(out.part(tiles[tile]));
     });
   }
@@ -110,7 +126,7 @@ class LibraryArray : public Array {
       start[dimension] += out.box[axis].begin * step[dimension];
       counts[dimension] = out.box[axis].size();
     }
-    std::vector<double> values(out.box.n_cells());
+    std::vector<double> values(out.box.n_cells() * member_.count());
     {
       const auto held = lock();
       const Handle& dataset = dataset_.handle();
@@ -120,13 +136,20 @@ class LibraryArray : public Array {
         dataset.check(
             H5Sselect_hyperslab(stored, H5S_SELECT_SET, start.data(), step.data(), count.data(), nullptr));
       const Handle memory = make_space(dataset, counts);
-      dataset.check(H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, stored, H5P_DEFAULT, values.data()));
+      const Handle type =
+          dataset.own(member_.extents.empty() ? H5Tcopy(H5T_NATIVE_DOUBLE)
+                                              : H5Tarray_create2(H5T_NATIVE_DOUBLE, member_.extents.size(),
+                                                                 member_.extents.data()));
+      dataset.check(H5Dread(dataset, type, memory, stored, H5P_DEFAULT, values.data()));
     }
-    const std::vector<Index> strides = packed_strides(counts, sizeof(double), dataset_.where());
-    decode(reinterpret_cast<const std::byte*>(values.data()), float64, along_axes(strides, slice_), out);
+    const std::vector<Index> strides =
+        packed_strides(counts, member_.count() * Index{sizeof(double)}, dataset_.where());
+    decode(reinterpret_cast<const std::byte*>(&values[member_.index]), float64, along_axes(strides, slice_),
+           out);
   }
 
   Dataset dataset_;
+  Member member_;
   Slice slice_;
   Index3 chunk_;
 };
@@ -151,11 +174,14 @@ std::function<Dataset()> reopener(const Handle& dataset, const std::vector<Index
 }
 
 /// The numbers as they are stored, with gaps where none are.
-NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle& creation) {
+NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Member& member) {
   const Handle& handle = dataset.handle();
+  const Handle creation = handle.own(H5Dget_create_plist(handle));
   const std::string& source = dataset.where();
   const std::vector<Index> extents = dataset.shape();
-  const auto item_size = static_cast<Index>(H5Tget_size(type));
+  const auto number_size = static_cast<Index>(H5Tget_size(type));
+  const Index item_size = number_size * member.count();
+  const Index within_item = number_size * member.index;
   const std::vector<Index> strides = packed_strides(extents, item_size, source);
   const std::optional<NumberType> number = plain_type(type);
   const BytesPtr bytes = file_bytes(holding_file(handle));
@@ -177,8 +203,8 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
         stored_share(handle, extents, chunk) >= 1;
   } else if (number && H5Pget_layout(creation) == H5D_CONTIGUOUS && H5Pget_external_count(creation) == 0 &&
              H5Dget_storage_size(handle) > 0) {
-    return binary_nd_array(bytes, *number, static_cast<Index>(H5Dget_offset(handle)), extents, strides,
-                           source);
+    return binary_nd_array(bytes, *number, static_cast<Index>(H5Dget_offset(handle)) + within_item, extents,
+                           strides, source);
   } else if (!chunk.empty()) {
     chunk.back() = std::min(extents.back(), cells_per_tile);
   }
@@ -192,13 +218,14 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
   }
   std::optional<NdArray> external;
   if (number && H5Pget_external_count(creation) > 0)
-    external = binary_nd_array(external_bytes(handle, creation), *number, 0, extents, strides, source);
+    external =
+        binary_nd_array(external_bytes(handle, creation), *number, within_item, extents, strides, source);
   const auto slice = [=, reopen = reopener(handle, chunk, item_size)](const Slice& part) -> ArrayPtr {
     check_shape(part.shape, source);
     const Slice whole = Slice::whole(extents, part.dimensions);
     const Index3 chunk_shape = along_axes(chunk, part);
     if (!first_chunk || part.start != whole.start || part.step != whole.step) {
-      const auto open = [=] { return std::make_shared<LibraryArray>(reopen(), part, chunk_shape); };
+      const auto open = [=] { return std::make_shared<LibraryArray>(reopen(), member, part, chunk_shape); };
       const ArrayPtr array = external ? external->slice(part) : lazy_array(part.shape, storage, open);
       if (is_whole) return array;
       return holed_array(array, [=] {
@@ -210,11 +237,18 @@ NdArray stored_numbers(const Dataset& dataset, const Handle& type, const Handle&
     std::vector<Index> n_chunks;
     for (std::size_t i = 0; i < extents.size(); ++i) n_chunks.push_back(divide_up(extents[i], chunk[i]));
     const std::vector<Index> between = packed_strides(n_chunks, within[0] * chunk[0], source);
-    return std::make_shared<ChunkRowArray>(bytes, part.shape, chunk_shape,
-                                           Layout{*number, *first_chunk, along_axes(within, part)},
-                                           along_axes(between, part));
+    return std::make_shared<ChunkRowArray>(
+        bytes, part.shape, chunk_shape, Layout{*number, *first_chunk + within_item, along_axes(within, part)},
+        along_axes(between, part));
   };
-  return {extents, slice, item_size <= 4 ? float32.precision() : float64.precision()};
+  return {extents, slice, number_size <= 4 ? float32.precision() : float64.precision()};
+}
+
+Packing packing_of(const Dataset& dataset, const Handle& type) {
+  return {H5Tget_class(type) == H5T_INTEGER ? static_cast<int>(H5Tget_size(type)) : 0,
+          dataset.has_attribute("scale_factor") ? dataset.number("scale_factor") : 1,
+          dataset.has_attribute("add_offset") ? dataset.number("add_offset") : 0,
+          fill_values(dataset, type.own(H5Dget_create_plist(dataset.handle())))};
 }
 
 }  // namespace
@@ -239,23 +273,30 @@ std::optional<Index> chunk_row_offset(const Handle& dataset) {
   return address == HADDR_UNDEF ? std::nullopt : std::optional<Index>(address);
 }
 
-NdArray nd_array(const Dataset& dataset) {
+std::pair<NdArray, Packing> packed_array(const Dataset& dataset) {
   const auto held = lock();
   if (!dataset.is_numeric())
     throw InputError(fmt::format("{} should hold numbers, but does not.", dataset.where()));
-  const Handle& handle = dataset.handle();
-  const Handle type = handle.own(H5Dget_type(handle));
-  const Handle creation = handle.own(H5Dget_create_plist(handle));
-  NdArray array = stored_numbers(dataset, type, creation);
-  // NetCDF packs numbers into integers, whose error is half a step. They are taken to use 16 bits at most.
-  const double step = dataset.has_attribute("scale_factor") ? dataset.number("scale_factor") : 1;
-  const double offset = dataset.has_attribute("add_offset") ? dataset.number("add_offset") : 0;
-  const double n_steps = std::max(std::abs(offset / step), H5Tget_size(type) == 1 ? 0x1p7 : 0x1p15);
-  const double rounding = H5Tget_class(type) == H5T_INTEGER && step != 1 ? 0.5 / n_steps : 0;
-  array.slice = [=, slice = array.slice, fills = fill_values(dataset, creation)](const Slice& part) {
-    return scaled_array(filled_array(slice(part), fills), step, offset, rounding);
-  };
-  return array;
+  const Handle type = number_type(dataset.handle()).first;
+  return {stored_numbers(dataset, type, {}), packing_of(dataset, type)};
+}
+
+NdArray nd_array(const Dataset& dataset) {
+  const auto [stored, packing] = packed_array(dataset);
+  return unpacked(stored, packing);
+}
+
+std::vector<NdArray> member_arrays(const Dataset& dataset) {
+  constexpr Index max_members = 10'000;
+  const auto held = lock();
+  auto [type, member] = number_type(dataset.handle());
+  std::vector<NdArray> arrays;
+  if ((H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER) || member.count() > max_members)
+    return arrays;
+  const Packing packing = packing_of(dataset, type);
+  for (; member.index < member.count(); ++member.index)
+    arrays.push_back(unpacked(stored_numbers(dataset, type, member), packing));
+  return arrays;
 }
 
 }  // namespace flamebrush::io::hdf5

@@ -314,9 +314,8 @@ std::vector<double> fill_values(const Dataset& dataset, const Handle& creation) 
   creation.check(H5Pfill_value_defined(creation, &status));
   if (status != H5D_FILL_VALUE_USER_DEFINED) return values;
   double own = 0;
-  creation.check(H5Pget_fill_value(creation, H5T_NATIVE_DOUBLE, &own));
-  // A dataset may as well be filled with 0 or 300 before it is written, so only an outlandish value counts.
-  if (!(own > -999 && own < 1e9)) values.push_back(own);
+  // That of an array type is no one number.
+  if (H5Pget_fill_value(creation, H5T_NATIVE_DOUBLE, &own) >= 0 && is_outlandish(own)) values.push_back(own);
   return values;
 }
 

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <optional>
 
-#include "io/arrays/array.hpp"
+#include "io/arrays/packing.hpp"
 #include "io/wrappers/hdf5.hpp"
 
 /// The HDF5 library itself, for the files of this module that need more than hdf5.hpp offers.
@@ -67,5 +67,10 @@ std::optional<Index> chunk_row_offset(const Handle& dataset);
 
 /// A numeric dataset, read in parts. Where its place in the file is regular, reads bypass the library.
 NdArray nd_array(const Dataset& dataset);
+/// The same as it is stored, and how its attributes say to unpack it.
+std::pair<NdArray, Packing> packed_array(const Dataset& dataset);
+/// One for each number in a dataset's elements: several if their type is an array, and none for text or a
+/// compound.
+std::vector<NdArray> member_arrays(const Dataset& dataset);
 
 }  // namespace flamebrush::io::hdf5

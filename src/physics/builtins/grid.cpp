@@ -27,7 +27,14 @@ Value plane_mean(Frame& frame) {
 
 void add_grid_builtins(Builtins& all) {
   for (int axis = 0; axis < 3; ++axis) {
-    all[axis_names[axis]] = [axis](Frame& frame) { return scalar(frame.graph().coordinate(axis)); };
+    all[axis_names[axis]] = [axis](Frame& frame) {
+      if (frame.setup().derivative_order == 0) {
+        throw InputError(
+            std::string("the data is a table of samples, which has no coordinate. A stored one is ") +
+            axis_names[axis] + "_stored.");
+      }
+      return scalar(frame.graph().coordinate(axis));
+    };
   }
   all["t"] = [](Frame& frame) { return scalar(frame.graph().time()); };
   all["cell_volume"] = [](Frame& frame) { return scalar(frame.graph().cell_volume()); };
