@@ -120,8 +120,14 @@ def test_groups_are_snapshots(tmp_path):
         {"zarr_format": 2, "compressors": numcodecs.LZ4(), "dtype": ">f4"},
         {"zarr_format": 2, "compressors": None, "chunk_key_encoding": {"name": "v2", "separator": "/"}},
         {},
-        {"compressors": [codecs.GzipCodec(), codecs.Crc32cCodec()], "serializer": codecs.BytesCodec(endian="big")},
-        {"compressors": codecs.BloscCodec(shuffle="bitshuffle"), "filters": codecs.TransposeCodec(order=(1, 2, 0))},
+        {
+            "compressors": [codecs.GzipCodec(), codecs.Crc32cCodec()],
+            "serializer": codecs.BytesCodec(endian="big"),
+        },
+        {
+            "compressors": codecs.BloscCodec(shuffle="bitshuffle"),
+            "filters": codecs.TransposeCodec(order=(1, 2, 0)),
+        },
         {"shards": (4, 3, 4)},
         {"shards": {"shape": (2, 6, 8), "index_location": "start"}, "compressors": None},
     ],

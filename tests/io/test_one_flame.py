@@ -111,7 +111,9 @@ def pvd_of_vtr_blocks(folder):
 def labelled(folder, kind, **options):
     fields = {name: (("time", "z", "y", "x"), values.T[None]) for name, values in FIELDS.items()}
     lines = {name: (name, axis, {"units": "m"}) for name, axis in zip("xyz", AXES, strict=True)}
-    return {"path": save(xr.Dataset(fields, lines | {"time": [0.25]}), folder / "flame", kind, **options).name}
+    return {
+        "path": save(xr.Dataset(fields, lines | {"time": [0.25]}), folder / "flame", kind, **options).name
+    }
 
 
 def classic_netcdf(folder):

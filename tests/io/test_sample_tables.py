@@ -46,8 +46,8 @@ def test_components_and_estimators(tmp_path):
         "e": {"type": "optimal_estimator", "of": "T", "given": ["Z"]},
     }
     run = Run(tmp_path, {"input": write(tmp_path, "csv"), "analyses": analyses})
-    print(run["p"], run["e"])
     assert_allclose(run["p"]["eigenvalue"], np.linalg.eigvalsh(TABLE.corr())[::-1], rtol=1e-6)
+    assert_allclose(run["e"]["irreducible"], np.var(100 * NOISE), rtol=0.15)
 
 
 @pytest.mark.parametrize(

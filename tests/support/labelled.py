@@ -1,9 +1,13 @@
 """Writes an xarray dataset with each library and format that users have."""
 
+import os
 import warnings
 
 import netCDF4
 import numpy as np
+
+# netCDF4 points it to its own filters, which h5py and the command would load in place of theirs.
+os.environ.pop("HDF5_PLUGIN_PATH", None)
 
 
 def cdf5(dataset, path, unlimited_dims=()):

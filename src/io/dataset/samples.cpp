@@ -28,7 +28,7 @@ void number_samples(Frame& frame, const Setting& input, const std::string& sourc
                     "it is a profile, name its coordinate x with 'names' under 'input', or add 'grid'.",
                     source));
   }
-  for (const char* key : {"grid", "periodic", "boundary_points", "staggered"}) {
+  for (const char* key : {"grid", "periodic", "boundary_points", "staggered", "region"}) {
     if (input[key] && !(input[key].is_list() && input[key].items().empty()))
       input[key].key_place().fail(fmt::format("'{}' does not apply to a table of samples. Remove it.", key));
   }
