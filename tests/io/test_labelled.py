@@ -104,6 +104,14 @@ def test_members_of_an_ensemble_are_no_components(tmp_path):
     assert set(convert(path).snapshots[0]) == {"u_0", "u_1", "u_2"}
 
 
+def test_velocity_on_faces_is_not_taken_for_centred(tmp_path):
+    faces = {"xh": ("xh", AXES["x"] - 0.5, {"units": "mm"})}
+    data = xr.Dataset({"T": (XYZ, T[0]), "u": (("xh", "y", "z"), U[0])}, MM | faces)
+    path = save(data, tmp_path / "a", "cdf2")
+    assert "add 'staggered'" in convert(path).messages
+    assert_allclose(convert(path, staggered="lower")["u_x"][:-1], (U[0, :-1] + U[0, 1:]) / 2)
+
+
 def test_groups_are_snapshots(tmp_path):
     steps = {f"step_{i}": xr.Dataset({"T": (XYZ, T[i]), "time": i / 2}) for i in range(2)}
     xr.DataTree.from_dict({"/": xr.Dataset(coords=MM), **steps}).to_netcdf(tmp_path / "a.nc")

@@ -21,13 +21,14 @@ bool holds_times(const Variable& variable) {
                                    attributes.text("units").find(" since ") != std::string::npos);
 }
 
-/// By a name such as x, nx, dim_x or xc.
+/// By a name such as x, nx, dim_x or xc, or on a staggered grid xh, xu or x_face.
 int named_axis(const std::string& dimension) {
   std::string word = to_lower(dimension);
   std::erase(word, '_');
   for (int axis = 0; axis < 3; ++axis) {
     const std::string letter = axis_names[axis];
-    for (const std::string affix : {"n", "dim", "c", "t", "centre", "center"}) {
+    for (const std::string affix :
+         {"n", "dim", "c", "t", "centre", "center", "f", "face", "faces", "h", "u", "v", "w", "stag"}) {
       if (word == affix + letter || word == letter + affix) return axis;
     }
   }
@@ -99,6 +100,7 @@ void Dimensions::find_time(const Setting& input) {
         is_sequence(dimension))
       time_ = dimension;
   }
+  if (const Variable* own = line(time_); own != nullptr && holds_times(*own)) clock_ = own;
   for (const Variable& variable : group_.variables) {
     if (clock_ != nullptr || !holds_times(variable) || variable.dimensions.size() > 1 ||
         axis_by_key(variable.name, input))

@@ -90,6 +90,11 @@ class Reading {
     const std::vector<std::string> grid = dimensions_.grid();
     Frame frame =
         grid.empty() || asks_for_samples(input_) || has_full_mesh(grid) ? by_shapes(grid) : by_names(grid);
+    for (const Variable& variable : group_.variables) {
+      const std::vector<Index>& extents = variable.stored.extents;
+      if (!variable.is_numeric() && !variable.labels && extents.size() > 1 && extents[0] > 0)
+        log::note(fmt::format("'{}' is left out, since it holds no real numbers.", variable.name));
+    }
     if (const Variable* clock = dimensions_.clock()) {
       if (const std::optional<Part> now = part(*clock))
         frame.time = now->named.array.values()[0] * time_to_si(clock->name, now->named.unit, input_);
@@ -166,8 +171,14 @@ class Reading {
       if (dimensions_.is_auxiliary(variable)) continue;
       const std::optional<Part> now = part(variable);
       if (!now || now->dimensions.empty()) continue;
-      if (dimensions_.spatial(variable).size() != grid.size() || !add_fields(*now, frame))
+      const std::vector<std::string> own = dimensions_.spatial(variable);
+      if (own.size() != grid.size() || !add_fields(*now, frame)) {
         others.push_back(variable.name);
+      } else if (!std::is_permutation(own.begin(), own.end(), grid.begin()) && !input_["staggered"]) {
+        log::warning(fmt::format("'{}' has the dimensions {}, but the grid has {}.", variable.name, join(own),
+                                 join(grid)),
+                     "For velocity on faces, add 'staggered' under 'input'.");
+      }
     }
     if (!others.empty())
       log::note(fmt::format("left out, since they are not fields on the {} grid: {}.",
