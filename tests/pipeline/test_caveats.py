@@ -18,10 +18,11 @@ def messages(folder, keys, analysis, **pipeline):
 @pytest.mark.parametrize(
     ("keys", "of", "warned"),
     [
-        ({}, "laplacian(T)", True),
-        ({}, "T", False),
+        ({}, "laplacian(T)", False),
+        ({"level": 1}, "laplacian(T)", True),
+        ({"level": 1}, "T", False),
         ({"level": 0}, "laplacian(T)", False),
-        ({"region": {"x": ["8 cells", "16 cells"]}}, "laplacian(T)", False),
+        ({"level": 1, "region": {"x": ["8 cells", "16 cells"]}}, "laplacian(T)", False),
     ],
 )
 def test_derivatives_of_interpolated_cells_are_warned_of(tmp_path, keys, of, warned):

@@ -263,6 +263,17 @@ std::vector<double> NdArray::values() const {
   return read_values(*line, Box::of_shape(line->shape()));
 }
 
+NdArray taken_at(NdArray array, int dimension, Index index) {
+  array.extents.erase(array.extents.begin() + dimension);
+  array.slice = [dimension, index, slice = array.slice](Slice part) {
+    part.start.insert(part.start.begin() + dimension, index);
+    part.step.insert(part.step.begin() + dimension, 1);
+    for (int& along : part.dimensions) along += along >= dimension ? 1 : 0;
+    return slice(part);
+  };
+  return array;
+}
+
 ArrayPtr constant_array(const Index3& shape, double value) {
   return std::make_shared<ConstantArray>(shape, value);
 }
@@ -306,6 +317,13 @@ ArrayPtr centred_array(ArrayPtr array, int axis, Faces faces, bool periodic) {
   if (shape[axis] == 1) return array;
   if (faces == Faces::both) --shape[axis];
   return std::make_shared<CentredArray>(shape, std::move(array), axis, faces, periodic);
+}
+
+void for_each_block(const Box& box, const Index3& block,
+                    const std::function<void(const Index3&, const Box&)>& work) {
+  for_each_cell(coarsened(box, block), [&](Index i, Index j, Index k) {
+    work({i, j, k}, intersect(refined(one_cell(i, j, k), block), box));
+  });
 }
 
 View moved(View view, const Index3& offset) { return {view.data, shift(view.box, offset), view.strides}; }

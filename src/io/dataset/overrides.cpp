@@ -11,6 +11,7 @@
 #include "io/dataset/boundary_points.hpp"
 #include "io/dataset/marks.hpp"
 #include "io/readers/npy.hpp"
+#include "io/dataset/samples.hpp"
 
 namespace flamebrush::io {
 namespace {
@@ -304,6 +305,7 @@ std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::
     remark_on_swap(frame, read_axis_order(input["axis_order"]), input);
     permute(frame, read_axis_order(input["axis_order"]));
   }
+  number_samples(frame, input, source);
   const Setting& grid = input["grid"];
   grid.allow_only({"spacing", "origin", "unit", "x", "y", "z"});
   for (int axis = 0; axis < 3; ++axis) frame.axes[axis] = resolve_axis(frame, axis, grid, source);

@@ -47,6 +47,16 @@ struct Frame {
   int level = 0;  ///< Of a refined mesh, that the grid is.
 };
 
+/// A date, in two parts so that it keeps fractions of a microsecond.
+struct Epoch {
+  Index day;
+  double second;
+
+  double seconds_after(const Epoch& other) const {
+    return 86400 * static_cast<double>(day - other.day) + (second - other.second);
+  }
+};
+
 /// The snapshots under one path.
 struct Source {
   /// One for each snapshot. A file that can hold only one snapshot leaves its label empty.
@@ -59,6 +69,7 @@ struct Source {
   bool lies_in_files = true;
   /// For a refined mesh, as in StoredLevels. The series may add finer levels, which its frames then have too.
   std::shared_ptr<std::vector<Index3>> ratios;
+  std::optional<Epoch> epoch;  ///< From which its times count, if it says so.
 };
 
 struct Format {
@@ -114,6 +125,9 @@ bool choose_cell_data(const std::vector<std::string>& at_points, const std::vect
                       const Setting& input);
 /// The cells between these faces, with a point at each centre.
 Axis cell_centres(const Axis& faces);
+
+/// "id000", "id001" and so on, for a file's snapshots. Throws InputError, naming `source`, beyond the limit.
+std::vector<std::string> numbered_labels(Index count, const std::string& source);
 
 /// Such as ".h5", in lower case.
 std::string extension_of(const std::filesystem::path& path);
