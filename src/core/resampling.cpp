@@ -44,42 +44,55 @@ Range within(Range wanted, Range available) {
   return {begin, begin + size};
 }
 
-/// As differences from the first value, so that a constant stays exact.
-template <bool Limited>
-void combine(const double* first, Index stride, const std::vector<double>& weights, Overshoot overshoot,
-             Index size, double* out) {
-  for (Index i = 0; i < size; ++i) {
-    const double pivot = first[i];
-    double sum = pivot;
-    double least = pivot;
-    double most = pivot;
-    for (Index tap = 1; tap < std::ssize(weights); ++tap) {
-      const double value = first[i + tap * stride];
-      sum += weights[tap] * (value - pivot);
-      least = std::min(least, value);
-      most = std::max(most, value);
-    }
-    if (Limited && overshoot == Overshoot::none) sum = std::min(std::max(sum, least), most);
-    out[i] = Limited && least > 0 ? std::max(sum, least / 2) : sum;
+/// As differences from the first value, so that a constant stays exact. `N` is the number of weights, or 0
+/// for any.
+template <Index N, bool Limited>
+double combine(const double* first, Index stride, const double* weights, Index n_weights, bool keeps_range) {
+  const double pivot = *first;
+  double sum = pivot;
+  double least = pivot;
+  double most = pivot;
+  for (Index tap = 1; tap < (N > 0 ? N : n_weights); ++tap) {
+    const double value = first[tap * stride];
+    sum += weights[tap] * (value - pivot);
+    least = std::min(least, value);
+    most = std::max(most, value);
   }
+  if (!Limited) return sum;
+  const double positive = least > 0 ? least / 2 : -HUGE_VAL;
+  return std::min(std::max(sum, keeps_range ? least : positive), keeps_range ? most : HUGE_VAL);
 }
 
+template <Index N, bool Limited>
+void apply_taps(ConstView from, View to, int axis, const std::vector<Taps>& taps, bool keeps_range) {
+  const Range row = to.box[2];
+  const Index size = row.size();
+  const Index n_weights = std::ssize(*taps[0].weights);
+  const Index stride = from.strides[axis];
+  for_each_cell(to.box.with(2, {row.begin, row.begin + 1}), [&](Index i, Index j, Index k) {
+    double* __restrict out = &to(i, j, k);
+    if (axis == 2) {
+      for (Index n = 0; n < size; ++n)
+        out[n] = combine<N, Limited>(&from(i, j, taps[n].first), 1, taps[n].weights->data(), n_weights,
+                                     keeps_range);
+      return;
+    }
+    const Taps& own = taps[(axis == 0 ? i : j) - to.box[axis].begin];
+    const double* first = axis == 0 ? &from(own.first, j, k) : &from(i, own.first, k);
+    const double* weights = own.weights->data();
+    for (Index n = 0; n < size; ++n)
+      out[n] = combine<N, Limited>(first + n, stride, weights, n_weights, keeps_range);
+  });
+}
+
+/// All cells along an axis have as many taps. The usual counts are unrolled.
 void apply(ConstView from, View to, int axis, const std::vector<Taps>& taps,
            std::optional<Overshoot> overshoot) {
-  const Range row = to.box[2];
-  const Index size = axis == 2 ? 1 : row.size();
-  for_each_cell(axis == 2 ? to.box : to.box.with(2, {row.begin, row.begin + 1}),
-                [&](Index i, Index j, Index k) {
-                  Index3 cell{i, j, k};
-                  const Taps& own = taps[cell[axis] - to.box[axis].begin];
-                  cell[axis] = own.first;
-                  const double* first = &from(cell[0], cell[1], cell[2]);
-                  if (overshoot) {
-                    combine<true>(first, from.strides[axis], *own.weights, *overshoot, size, &to(i, j, k));
-                  } else {
-                    combine<false>(first, from.strides[axis], *own.weights, {}, size, &to(i, j, k));
-                  }
-                });
+  const std::size_t n = taps[0].weights->size();
+  const auto kernel = overshoot ? (n == 7 ? apply_taps<7, true> : apply_taps<0, true>)
+                      : n == 2  ? apply_taps<2, false>
+                                : (n == 6 ? apply_taps<6, false> : apply_taps<0, false>);
+  kernel(from, to, axis, taps, overshoot == Overshoot::none);
 }
 
 void resample(ConstView from, View to, const Index3& ratio, std::optional<Overshoot> overshoot,

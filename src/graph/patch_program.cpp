@@ -10,14 +10,25 @@ constexpr const char* owned_name = " owned";
 /// A level as one patch sees it.
 class PatchSnapshot final : public ForwardingSnapshot {
  public:
-  PatchSnapshot(const Snapshot& level, const Patches& patches, const Box& cells)
-      : ForwardingSnapshot(level), patches_(patches), cells_(cells) {}
+  PatchSnapshot(const Snapshot& level, const Patches& patches, const Box& cells, std::vector<Box> wanted)
+      : ForwardingSnapshot(level), patches_(patches), cells_(cells), wanted_(std::move(wanted)) {}
 
   void read(const std::string& variable, View out) const override {
     if (variable == owned_name) return patches_.mark(cells_, out);
-    for_each_image(out.box, grid().shape(), [&](const Box& part, const Box& image) {
-      ForwardingSnapshot::read(variable, {out.part(part).data, image, out.strides});
-    });
+    if (!contains(wanted_[0], out.box)) {
+      // Nothing depends on the other cells, but a real state keeps their arithmetic quick.
+      const auto [filler, is_new] = fillers_.try_emplace(variable);
+      const Index3 first = corner_of(wanted_[0]);
+      if (is_new) read(variable, {&filler->second, one_cell(first[0], first[1], first[2])});
+      copy(ConstView(&filler->second, out.box, {0, 0, 0}), out);
+    }
+    for (const Box& box : wanted_) {
+      const Box cells = intersect(box, out.box);
+      if (cells.empty()) continue;
+      for_each_image(cells, grid().shape(), [&](const Box& part, const Box& image) {
+        ForwardingSnapshot::read(variable, {out.part(part).data, image, out.strides});
+      });
+    }
   }
   void prefetch(const std::string& /*variable*/, const Box& /*box*/) const override {}
   /// Blocks have x fastest, and a thin read of interpolated cells wastes most of its stencil.
@@ -26,6 +37,8 @@ class PatchSnapshot final : public ForwardingSnapshot {
  private:
   const Patches& patches_;
   Box cells_;
+  std::vector<Box> wanted_;
+  mutable std::map<std::string, double> fillers_;
 };
 
 std::vector<Sink> of_owned_cells(Graph& graph, std::vector<Sink> sinks) {
@@ -62,6 +75,20 @@ std::vector<Box> PatchProgram::boxes_for(const Box& cells) const {
   return boxes;
 }
 
+std::vector<Box> PatchProgram::wanted_for(const Box& cells, const Patches& patches,
+                                          bool in_every_cell) const {
+  const auto reach_of = [&](const Box& owned) {
+    Reach reach{owned, owned};
+    for (const Box& box : boxes_for(owned)) reach.read = hull(reach.read, box);
+    return reach;
+  };
+  if (in_every_cell) return {reach_of(cells).read};
+  std::vector<Reach> pieces;
+  for (const std::size_t piece : patches.owned().meeting(cells))
+    pieces.push_back(reach_of(intersect(patches.owned().boxes()[piece], cells)));
+  return boxes_to_read(pieces);
+}
+
 Index3 PatchProgram::margin() const {
   const Index3 n = grid().shape();
   const Box middle = one_cell(n[0] / 2, n[1] / 2, n[2] / 2);
@@ -95,7 +122,7 @@ std::vector<Field> PatchProgram::run(const Box& cells, const Snapshot& level, co
     for (std::size_t column = 0; sinks_[i].consume && column < sinks_[i].columns.size(); ++column)
       captures[i].fields.emplace_back(Box::of_shape(cells.shape()));
   }
-  const PatchSnapshot snapshot(level, patches, cells);
+  const PatchSnapshot snapshot(level, patches, cells, wanted_for(cells, patches, !captures.empty()));
   std::map<NodeId, Field> fields;
   Workspace space{graph_, sinks,    snapshot,          stencils_, 0,  work_bytes,
                   fields, captures, lane.accumulators, {},        {}, true};

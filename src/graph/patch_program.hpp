@@ -35,6 +35,8 @@ class PatchProgram {
  private:
   /// For each pass, the cells on which later ones need its fields.
   std::vector<Box> boxes_for(const Box& cells) const;
+  /// Where the variables must be read, for results in the owned cells or in all.
+  std::vector<Box> wanted_for(const Box& cells, const Patches& patches, bool in_every_cell) const;
 
   Graph graph_;
   std::vector<Sink> sinks_;

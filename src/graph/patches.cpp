@@ -89,6 +89,35 @@ void Patches::mark(const Box& part, View out) const {
   for (const std::size_t piece : owned_.meeting(wanted)) set(intersect(owned_.boxes()[piece], wanted), 1);
 }
 
+std::vector<Box> boxes_to_read(const std::vector<Reach>& pieces) {
+  constexpr Index grain = 16;  // Of most meshes' blocks.
+  Box whole;
+  Index n_owned = 0;
+  for (const Reach& piece : pieces) {
+    whole = hull(whole, piece.read);
+    n_owned += piece.owned.n_cells();
+  }
+  if (whole.empty()) return {};
+  const Box grains = coarsened(whole, {grain, grain, grain});
+  const Index3 n = grains.shape();
+  const auto axis = static_cast<int>(std::max_element(n.rbegin(), n.rend()).base() - n.begin() - 1);
+  if (n[axis] == 1 || 10 * n_owned >= 7 * whole.n_cells()) return {whole};
+  const Index cut = (grains[axis].begin + n[axis] / 2) * grain;
+  std::vector<Box> boxes;
+  for (const Range side : {Range{whole[axis].begin, cut}, Range{cut, whole[axis].end}}) {
+    const Box half = whole.with(axis, side);
+    std::vector<Reach> inside;
+    for (const Reach& piece : pieces) {
+      if (const Box read = intersect(piece.read, half); !read.empty())
+        inside.push_back({intersect(piece.owned, half), read});
+    }
+    for (const Box& box : boxes_to_read(inside)) boxes.push_back(box);
+  }
+  // Two halves that fill their hull are read as one.
+  if (boxes.size() == 2 && boxes[0].n_cells() + boxes[1].n_cells() == whole.n_cells()) return {whole};
+  return boxes;
+}
+
 std::vector<std::vector<std::size_t>> share_out(const std::vector<Box>& boxes, const Index3& margin,
                                                 int n_workers) {
   std::vector<std::size_t> largest_first(boxes.size());

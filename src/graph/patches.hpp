@@ -24,6 +24,16 @@ class Patches {
   BoxIndex boxes_;
 };
 
+/// Some owned cells, and all that their stencils read.
+struct Reach {
+  Box owned;
+  Box read;
+};
+
+/// A few boxes that do not overlap and hold all that is read. They leave out most other cells, which are
+/// costly to bring from other levels.
+std::vector<Box> boxes_to_read(const std::vector<Reach>& pieces);
+
 /// The boxes of each of `n_workers`, so that their cells, with margins, come to about the same.
 std::vector<std::vector<std::size_t>> share_out(const std::vector<Box>& boxes, const Index3& margin,
                                                 int n_workers);
