@@ -1,5 +1,6 @@
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-openmpi hdf5-mpich hdf5)
 find_package(pugixml REQUIRED)
+find_package(ZLIB REQUIRED)
 # Every VTK library adds to each run's start-up time.
 find_package(VTK 9 REQUIRED COMPONENTS CommonMisc IOXML IOXMLParser IOLegacy)
 
@@ -7,3 +8,7 @@ flamebrush_module(io FLOOR 1 USES core LIBRARIES PkgConfig::HDF5 MPI::MPI_CXX nl
                   pugixml::pugixml VTK::CommonMisc VTK::IOXML VTK::IOXMLParser VTK::IOLegacy)
 flamebrush_light(*.cpp)
 flamebrush_hot(arrays/transfer.cpp arrays/checksum.cpp)
+target_link_libraries(flamebrush_io PRIVATE ZLIB::ZLIB)
+foreach(file cell_map face_list field_values lattice list mesh scanner)
+  flamebrush_hot(readers/openfoam/${file}.cpp)
+endforeach()

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/text.hpp"
+#include "io/dataset/openfoam_names.hpp"
 #include "io/dataset/source.hpp"
 
 namespace flamebrush::io {
@@ -295,6 +296,10 @@ Naming read_dialect(const Stored& stored, const Convention& convention, const Se
     return naming;
   }
   keep_small_letters(naming);
+  if (dialect == Dialect::openfoam) {
+    apply_openfoam_names(stored, convention, keys, naming);
+    return naming;
+  }
   if (dialect == Dialect::plotfile) {
     if (naming.units == UnitSystem::unstated) naming.units = plotfile_units(stored, naming);
     for (std::size_t i = 0; i < stored.size(); ++i)

@@ -6,6 +6,7 @@
   FORMAT(native_format)            \
   FORMAT(hdf5_format)              \
   FORMAT(plotfile_format)          \
+  FORMAT(openfoam_format)          \
   FORMAT(xdmf_format) FORMAT(vtk_format) FORMAT(npy_format) FORMAT(raw_format) FORMAT(profile_format)
 
 namespace flamebrush::io {

@@ -22,6 +22,7 @@ enum class Dialect {
   exact,       ///< Ours already: native files, hosts, Python and outside readers. There are no aliases.
   compact,     ///< BLASTNet, where any name may end in a unit.
   plotfile,    ///< PeleLMeX and PeleC.
+  openfoam,    ///< Where species bear their bare names, and letter case matters.
   columns,     ///< A profile, whose columns may bear a species' bare name.
   cantera,     ///< A profile by Cantera.
   pele_flame,  ///< A profile whose every further column is a species.
@@ -43,6 +44,8 @@ struct Convention {
   Fractions fractions = Fractions::unknown;  ///< Under species' bare names, if the values tell.
   std::vector<NameDecision> coordinates;     ///< The arrays that are no fields.
   Location location = Location::unstated;
+  std::vector<std::string> species;  ///< Those that the dataset's mechanism lists.
+  bool knows_all_species = false;
 };
 
 /// What a stored name stands for.

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "io/dataset/source.hpp"
+#include "io/readers/openfoam/meshes.hpp"
+
+namespace flamebrush::io::openfoam {
+
+/// The fields of the cells at one time. Ydefault stands in for any of `species` that has no file. One that is
+/// damaged throws when it is needed.
+std::vector<StoredField> fields_at(const Time& time, const Meshes::Known& mesh, const Includes& includes,
+                                   const std::vector<std::string>& species);
+
+}  // namespace flamebrush::io::openfoam
