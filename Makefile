@@ -22,6 +22,12 @@ sweep: build .venv/ready
 	cmake --build build -j $(JOBS) --target faults
 	FLAMEBRUSH_SWEEP=all $(PYTHON) -m pytest -n $(JOBS) -rP tests/accidents/test_sweep.py
 
+# Cases that OpenFOAM itself writes. It takes 490 MB to install.
+.PHONY: check-openfoam
+check-openfoam: build .venv/ready
+	@sh cmake/install-packages.sh tests/io/openfoam-packages.txt
+	$(PYTHON) -m pytest -n $(JOBS) tests/io/against_openfoam.py
+
 # `make bench ONLY=filter` runs benchmarks/bench_filter.py alone.
 bench: build .venv/ready build/peers/ready
 	cmake --build build -j $(JOBS) --target benchmarks

@@ -1,6 +1,6 @@
 # libFuzzer targets for the parsers, under AddressSanitizer and UndefinedBehaviorSanitizer.
 # Run from the project's root: `make fuzz [ONLY=table] [FUZZ_SECONDS=600]`. Findings land in build/fuzz/.
-ONLY ?= expression equation plotfile table label
+ONLY ?= expression equation plotfile openfoam table label
 FUZZ_SECONDS ?= 600
 OUT := build/fuzz
 FLAGS := -std=c++20 -O1 -gline-tables-only -Iinclude -Isrc -D_GLIBCXX_ASSERTIONS \
@@ -19,11 +19,15 @@ run-%: $(OUT)/%
 $(OUT)/expression: $(call objects,src/graph/expression)
 $(OUT)/equation: $(call objects,src/chemistry/readers/equation)
 $(OUT)/plotfile: $(call objects,$(addprefix src/,io/readers/plotfile_header io/arrays/array io/arrays/transfer core/boxes core/view))
+$(OUT)/openfoam: LDLIBS := -lz
+$(OUT)/openfoam: $(call objects,$(addprefix src/io/readers/openfoam/,cell_map dictionary dimensions face_list \
+  field_head field_values header inflater lattice list mesh patches scanner unpacked) \
+  $(addprefix src/,io/arrays/array io/arrays/binary io/arrays/transfer io/dataset/stored_units core/boxes core/view))
 $(OUT)/table: $(call objects,src/io/readers/text_table src/io/dataset/names src/io/dataset/stored_units)
 $(OUT)/label: $(call objects,src/figure/typeset src/core/markup)
 
-$(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file units))
-	clang++ $(FLAGS) $^ -lfmt -o $@
+$(ONLY:%=$(OUT)/%): $(OUT)/%: $(call objects,tests/fuzz/% tests/fuzz/entry $(addprefix src/core/,text settings file input_files units))
+	clang++ $(FLAGS) $^ -lfmt $(LDLIBS) -o $@
 
 $(OUT)/%.o: %.cpp
 	@mkdir -p $(@D)

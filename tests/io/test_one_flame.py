@@ -11,6 +11,7 @@ import pytest
 import pyvista as pv
 from numpy.testing import assert_allclose
 from support.datasets import write_blastnet, write_plotfile
+from support.foam_cases import Case, Style, numbered
 from support.programs import flamebrush
 
 SHAPE = (70, 45, 26)
@@ -105,6 +106,16 @@ def pvd_of_vtr_blocks(folder):
     return {"path": "flame.pvd"}
 
 
+def openfoam(folder):
+    planes = [np.arange(n + 1) * h for n, h in zip(SHAPE, SPACING, strict=True)]
+    cells = numbered(SHAPE)
+    ranks = [cells[30:].ravel("F"), np.random.default_rng(1).permutation(cells[:30].ravel())]
+    fields = {"T": FIELDS["T"], "rho": FIELDS["rho"], "H2": FIELDS["Y_H2"]}
+    fields["U"] = np.stack([FIELDS[f"u_{axis}"] for axis in "xyz"], -1)
+    Case(folder, planes, Style(binary=True), ranks).mesh().fields("0.25", fields)
+    return {"path": "."}
+
+
 def npy(folder):
     for name, values in (FIELDS | dict(zip("xyz", AXES, strict=True))).items():
         np.save(folder / name, values)
@@ -180,6 +191,7 @@ WRITERS = [
     vti,
     legacy_vtk_cells,
     pvd_of_vtr_blocks,
+    openfoam,
     npy,
     raw,
     fortran,

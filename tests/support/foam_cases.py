@@ -54,9 +54,9 @@ class Style:
 
 @dataclass
 class Case:
-    """`planes` are the faces along each axis. `ranks` lists the cells of each rank in its order, as flat indices
-    with x fastest; without it the case is whole and in that order. `groups` are the first ranks of collated
-    folders. `types` gives sides a type of patch. `move` displaces the points."""
+    """`planes` are the faces along each axis. `ranks` lists the cells of each rank in its order, as flat
+    indices with x fastest; without it the case is whole and in that order. `groups` are the first ranks of
+    collated folders. `types` gives sides a type of patch. `move` displaces the points."""
 
     folder: object
     planes: list
@@ -151,7 +151,13 @@ class Case:
             lines = ["4({} {} {} {})".format(*face) for face in faces.tolist()]
             face_text = "\n".join([str(len(faces)), "(", *lines, ")"]).encode()
         points = self.move(points) if self.move else points
-        return listed(points), face_text, listed(rows[:, 4]), listed(parts[0][:, 5]), (boundary + ")").encode()
+        return (
+            listed(points),
+            face_text,
+            listed(rows[:, 4]),
+            listed(parts[0][:, 5]),
+            (boundary + ")").encode(),
+        )
 
     def fields(self, time, fields, **dimensions):
         """Each field is indexed [x, y, z], and then by component."""

@@ -60,7 +60,8 @@ void apply_openfoam_names(const Stored& stored, const Convention& convention, co
   std::set<std::string> taken;
   std::vector<bool> is_settled(stored.size());
   const auto settle = [&](std::size_t i, const std::string& name, const std::string& reason) {
-    if (is_settled[i] || !is_in(stored[i], standard_unit(name)) || !taken.insert(name).second) return;
+    const std::string unit = name.starts_with("Y_") ? "1" : standard_unit(name);
+    if (is_settled[i] || !is_in(stored[i], unit) || !taken.insert(name).second) return;
     naming.meanings[i] = named(stored[i], name, name == stored[i].text() ? "" : reason);
     is_settled[i] = true;
   };

@@ -148,7 +148,8 @@ std::vector<std::string> field_files(const fs::path& folder) {
       " .orig .org .old .bak .template .txt .md .csv .dat .xy .log .png .py .sh ";
   std::set<std::string> names;
   for (fs::path file : list_folder(folder)) {
-    if (is_folder(file) || file.native().ends_with('~')) continue;
+    // decomposePar links `uniform` to the whole case's, which may since have been deleted.
+    if (is_folder(file) || file.filename() == "uniform" || file.native().ends_with('~')) continue;
     if (file.extension() == ".gz") file.replace_extension();
     if (others.find(" " + file.extension().string() + " ") == std::string_view::npos)
       names.insert(file.filename());

@@ -52,12 +52,18 @@ bool CellMap::add_rank(const LabelTable& sites, Index n_cells, const Lattice& la
     blocks_.insert(blocks_.end(), found.begin(), found.end());
     return true;
   }
-  if (loose_.empty()) loose_ = LabelTable(grid.n_cells());
+  const bool is_first = loose_.empty();
+  if (is_first) {
+    loose_ = LabelTable(grid.n_cells());
+    first_loose_rank_ = found[0];
+  }
   for (Index cell = 0; cell < n_cells; ++cell) {
     const auto [i, j, k] = lattice.indices(sites[static_cast<Label>(cell)]);
     if (!contains(grid, one_cell(i, j, k)) ||
         !loose_.put(place_of(i, j, k), static_cast<Label>(start + cell)))
       return false;
+    for (int axis = 0; axis < 3 && is_first; ++axis)
+      first_loose_rank_.box[axis] = hull(first_loose_rank_.box[axis], one_cell(i, j, k)[axis]);
   }
   return true;
 }

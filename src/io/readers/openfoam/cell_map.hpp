@@ -33,6 +33,8 @@ class CellMap {
   const std::vector<Block>& blocks() const { return blocks_; }
   /// Whether some cells are in no block, as after renumberMesh.
   bool has_loose_cells() const { return !loose_.empty(); }
+  /// The first rank that has such cells, and the box around them.
+  const Block& first_loose_rank() const { return first_loose_rank_; }
   /// The number of such a cell, counted through all ranks.
   std::optional<Label> loose_cell(Index i, Index j, Index k) const {
     const Label place = place_of(i, j, k);
@@ -48,6 +50,7 @@ class CellMap {
   std::vector<Index> starts_{0};
   std::vector<Block> blocks_;
   LabelTable loose_;
+  Block first_loose_rank_;
 };
 
 }  // namespace flamebrush::io::openfoam

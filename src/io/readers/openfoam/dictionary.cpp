@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <cctype>
+#include <span>
 
 namespace flamebrush::io::openfoam {
 namespace {
@@ -116,7 +117,8 @@ Tokens Dictionary::read_value(Scanner& scanner, const std::string& scope) {
     if (token == ")" || token == "}") --depth;
     if (token.starts_with('"')) token = expand_string(token, scope, scanner);
     const Tokens* macro = token.starts_with('$') ? find_macro(token.substr(1), scope) : nullptr;
-    for (const std::string& part : macro != nullptr ? *macro : Tokens{token}) {
+    for (const std::string& part :
+         macro != nullptr ? std::span(*macro) : std::span<const std::string>(&token, 1)) {
       spend(part.size(), scanner);
       value.push_back(part);
     }

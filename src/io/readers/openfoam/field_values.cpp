@@ -86,6 +86,12 @@ void FieldValues::read(int component, View out) const {
   for (Index tile = 0; tile < tiles.size(); ++tile) read_loose(component, out.part(tiles[tile]));
 }
 
+double FieldValues::at(Index rank, Index cell) const {
+  double value = 0;
+  read_block({one_cell(0, 0, 0), rank, cell}, 0, View(&value, one_cell(0, 0, 0)));
+  return value;
+}
+
 void FieldValues::read_block(const CellMap::Block& block, int component, View out) const {
   const Part& stored = part(block.rank);
   if (!stored.uniform.empty()) return copy(ConstView(&stored.uniform[component], out.box, {0, 0, 0}), out);

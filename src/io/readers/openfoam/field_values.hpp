@@ -16,6 +16,8 @@ class FieldValues {
 
   const Index3& shape() const { return mesh_->cells.shape(); }
   void read(int component, View out) const;
+  /// The first component in one of a rank's cells.
+  double at(Index rank, Index cell) const;
   void verify() const;
   /// The memory that reading takes for each component.
   Index cache_bytes(bool needs_unpacking) const;

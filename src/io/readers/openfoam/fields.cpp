@@ -7,6 +7,7 @@
 #include "core/input_files.hpp"
 #include "io/readers/openfoam/field_values.hpp"
 #include "io/readers/openfoam/header.hpp"
+#include "io/readers/openfoam/scrambling.hpp"
 
 namespace flamebrush::io::openfoam {
 namespace {
@@ -139,6 +140,17 @@ std::vector<StoredField> fields_at(const Time& time, const Meshes::Known& mesh, 
   if (fields.empty())
     throw InputError(fmt::format("{} holds no field of the cells. Is it complete?", time.folder().string()));
   return fields;
+}
+
+bool seems_scrambled(const Time& time, const std::shared_ptr<const Mesh>& mesh, const Includes& includes) {
+  if (!mesh->cells.has_loose_cells()) return false;
+  FieldFiles files{time.form, fs::path(time.name) / (find_file(time.folder() / "T") ? "T" : "U"), includes};
+  try {
+    const int n_components = files(0).n_components;
+    return seems_scrambled(FieldValues(mesh, n_components, files, std::make_shared<Unpacked>()), mesh->cells);
+  } catch (const InputError&) {
+    return false;  // A damaged field is reported when it is needed.
+  }
 }
 
 }  // namespace flamebrush::io::openfoam

@@ -10,4 +10,7 @@ namespace flamebrush::io::openfoam {
 std::vector<StoredField> fields_at(const Time& time, const Meshes::Known& mesh, const Includes& includes,
                                    const std::vector<std::string>& species);
 
+/// Whether T, or else U, seems to be left over from before the mesh was renumbered.
+bool seems_scrambled(const Time& time, const std::shared_ptr<const Mesh>& mesh, const Includes& includes);
+
 }  // namespace flamebrush::io::openfoam

@@ -48,6 +48,10 @@ class Placer {
     neighbours.finish();
     if (has_large_faces_)
       refuse_mesh(faces_, "it has local refinement, or blocks whose cells do not line up");
+    if (misfit_) {
+      misfit_->first->fail(fmt::format(
+          "the faces of cell {} enclose no box. Are the mesh's files of one mesh?", misfit_->second));
+    }
     bool is_whole = faces.size() + neighbours.size() == 6 * n_cells_;
     for (Index cell = 0; cell < n_cells_ && is_whole; ++cell) is_whole = sites_.has(static_cast<Label>(cell));
     if (!is_whole) owner_.fail("some cells do not have six faces. Is the mesh damaged?");
@@ -130,8 +134,7 @@ class Placer {
   }
 
   void place_cell(Label cell, Label site, const Extent& file) {
-    if (cell >= points_.n_points || !sites_.put(cell, site))
-      file.fail(fmt::format("the faces of cell {} enclose no box. Are the mesh's files of one mesh?", cell));
+    if ((cell >= points_.n_points || !sites_.put(cell, site)) && !misfit_) misfit_ = {&file, cell};
     n_cells_ = std::max(n_cells_, Index{cell} + 1);
   }
 
@@ -145,6 +148,8 @@ class Placer {
   LabelTable sites_;  ///< Of the cells, which are fewer than the points.
   Index n_cells_ = 0;
   bool has_large_faces_ = false;
+  /// The first cell whose faces disagree, and the file that says so. A later face may give a better reason.
+  std::optional<std::pair<const Extent*, Label>> misfit_;
 };
 
 }  // namespace

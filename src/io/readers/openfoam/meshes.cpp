@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <mutex>
+
 #include "core/hash.hpp"
 #include "flamebrush/core/error.hpp"
 

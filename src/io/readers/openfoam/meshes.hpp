@@ -1,7 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <mutex>
 
 #include "io/readers/openfoam/mesh.hpp"
 #include "io/readers/openfoam/times.hpp"

@@ -83,7 +83,8 @@ bool Sides::is_periodic(int axis) const {
   Index n_paired = 0;
   for (const auto& [name, place] : places_) {
     const auto partner = places_.find(place.partner);
-    if (partner != places_.end() && place.sides[lower] == partner->second.sides[lower + 1])
+    if (partner != places_.end() && partner->second.partner == name &&
+        place.sides[lower] == partner->second.sides[lower + 1])
       n_paired += place.sides[lower].n_faces;
   }
   const Index3 cells = lattice_.cells();
