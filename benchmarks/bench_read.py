@@ -98,7 +98,7 @@ def openfoam(folder: Path) -> None:
     options = ["--output", folder / "results", "--memory", f"{budget_mib}MiB", "--threads", 1]
     output_of("flamebrush", "run", folder / "study.yaml", *options)
     wall, cpu = time.perf_counter() - wall, children_cpu() - cpu
-    peak = json.loads((folder / "results/run.json").read_text())["peak_resident_bytes"]
+    peak = json.loads((folder / "results/run.json").read_text())["resources"]["peak_resident_bytes"]
     assert peak <= budget_mib * 2**20, "the run exceeds its memory budget"
     with (folder / "results/all.csv").open() as file:
         assert np.isclose(float(next(csv.DictReader(file))["mean"]), temperature.mean(), rtol=1e-10)

@@ -236,6 +236,21 @@ def test_a_resumed_run_notices_a_change_on_one_rank(tmp_path):
     assert "T of the snapshot 0.5 has changed" in Run(tmp_path, pipeline, "--resume", status=2).stderr
 
 
+def test_a_resumed_run_notices_a_change_in_an_included_file(tmp_path):
+    hydrogen_case(tmp_path / "case")
+    deepflame(tmp_path / "case", cantera_mechanism("h2o2.yaml"))
+    Run(tmp_path, DENSITY)
+    write_dictionary(tmp_path / "case/system/values", "gas { none 1e-9; }")
+    assert "has changed" in Run(tmp_path, DENSITY, "--resume", status=2).stderr
+
+
+def test_round_off_in_the_heat_release_of_an_unlit_gas_brings_no_warning(tmp_path):
+    Case(tmp_path, PLANES).mesh().fields("1", {"T": T, "Qdot": -1e-9 * T})
+    assert "give off heat" not in flamebrush("inspect", tmp_path).stdout
+    Case(tmp_path, PLANES).fields("1", {"Qdot": -1e6 * T})
+    assert "give off heat" in flamebrush("inspect", tmp_path).stdout
+
+
 # Minimum, maximum, volume mean and one cell, as foamlib and fluidfoam read them.
 PUBLIC = {
     "h2_vortex_2d": [

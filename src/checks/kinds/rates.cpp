@@ -17,6 +17,7 @@ constexpr std::size_t least_cells = 5;
 constexpr double steady_factor = 3;
 constexpr double steady_spread = 1.5;
 constexpr double gross_factor = 1e5;
+constexpr double idle_heat_release = 1e-3;  // [W/m^3], the round-off of a hot gas that does not burn.
 
 struct Rate {
   std::string name;
@@ -83,7 +84,7 @@ struct RatesCheck {
                                     ratio->is_constant ? "" : "about ", ratio->typical,
                                     model->description().name));
         if (ratio->is_constant) conversion = fmt::format("{:.4g} * {}", 1 / ratio->typical, rate.name);
-      } else if (!rate.species && has_flame && span.low < -10 * std::abs(span.high) &&
+      } else if (!rate.species && has_flame && span.low < -10 * std::abs(span.high) - idle_heat_release &&
                  !(ratio && ratio->typical > 0)) {
         signs.push_back(fmt::format("heat_release runs from {:.3g} to {:.3g} W/m^3, but flames give off heat",
                                     span.low, span.high));

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/hash.hpp"
 #include "core/input_files.hpp"
 #include "io/readers/openfoam/field_values.hpp"
 #include "io/readers/openfoam/header.hpp"
@@ -33,7 +34,7 @@ struct FieldFiles {
       ranks[0].fail(fmt::format("it lacks rank {}. Is it complete?", rank));
     const Extent& contents = ranks[rank - place.first_rank];
     FieldHead head = read_field_head(contents, includes);
-    if (!first) first = {head.unit, head.n_components};
+    if (!first) first = {head.unit, head.n_components, head.uniform};
     if (head.unit != first->unit || head.n_components != first->n_components)
       contents.fail("its class or its dimensions differ from those on the first rank. Are they of one run?");
     return head;
@@ -93,8 +94,10 @@ void add_components(const Survey& field, const Meshes::Known& mesh, const std::s
   const auto values =
       std::make_shared<const FieldValues>(mesh.mesh, field.n_components, field.files, unpacked);
   const Storage storage{field.rounding, false, values->cache_bytes(field.needs_unpacking)};
-  const auto stamp = [form = field.files.form, file = field.files.file, of_mesh = mesh.stamp] {
-    return form->stamp(file) + ", " + of_mesh;
+  // A uniform value may come from an included file.
+  const std::uint64_t value = field.files.first ? stable_hash(field.files.first->uniform) : 0;
+  const auto stamp = [form = field.files.form, file = field.files.file, of_mesh = mesh.stamp, value] {
+    return fmt::format("{}, {}, head {:016x}", form->stamp(file), of_mesh, value);
   };
   int component = 0;
   for (const std::string& suffix : component_suffixes(is_symmetric ? 9 : field.n_components)) {

@@ -63,8 +63,9 @@ double Time::exact_value() const {
   const std::optional<double> exact = parse_number(entries.text("value"));
   if (exact && std::abs(*exact - value) <= 0.501 * last_place(name) + 1e-9 * std::abs(value)) return *exact;
   log::warning(
-      fmt::format("{} disagrees with its folder's name, which is taken as the time in seconds.",
-                  file.string()),
+      fmt::format("in {}, some time's uniform/time disagrees with its folder's name, which is taken as the "
+                  "time in seconds.",
+                  form->folders()[0].path.string()),
       "If the folder was copied or renamed, delete that file. Otherwise give 'time_step' under 'input'.");
   return value;
 }
