@@ -245,9 +245,9 @@ def test_a_resumed_run_notices_a_change_in_an_included_file(tmp_path):
 
 
 def test_round_off_in_the_heat_release_of_an_unlit_gas_brings_no_warning(tmp_path):
-    Case(tmp_path, PLANES).mesh().fields("1", {"T": T, "Qdot": -1e-9 * T})
+    Case(tmp_path, PLANES).mesh().fields("1", {"T": T, "Qdot": 1e-9 * (300 - T)})
     assert "give off heat" not in flamebrush("inspect", tmp_path).stdout
-    Case(tmp_path, PLANES).fields("1", {"Qdot": -1e6 * T})
+    Case(tmp_path, PLANES).fields("1", {"Qdot": 1e6 * (300 - T)})
     assert "give off heat" in flamebrush("inspect", tmp_path).stdout
 
 
