@@ -9,3 +9,7 @@ flamebrush_module(io FLOOR 1 USES core LIBRARIES PkgConfig::HDF5 PkgConfig::Code
                   pugixml::pugixml VTK::CommonMisc VTK::IOXML VTK::IOXMLParser VTK::IOLegacy)
 flamebrush_light(*.cpp)
 flamebrush_hot(arrays/transfer.cpp arrays/checksum.cpp)
+target_link_libraries(flamebrush_io PRIVATE)
+foreach(file cell_map face_list field_values lattice list mesh scanner)
+  flamebrush_hot(readers/openfoam/${file}.cpp)
+endforeach()

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from support.datasets import write_blastnet, write_plotfile
 from support.ensight import write_case
 from support.labelled import save
+from support.foam_cases import Case, Style, numbered
 from support.programs import flamebrush
 
 SHAPE = (70, 45, 26)
@@ -139,6 +140,16 @@ def ensight(folder):
     return {"path": write_case(folder, faces, [fields], per="element").name}
 
 
+def openfoam(folder):
+    planes = [np.arange(n + 1) * h for n, h in zip(SHAPE, SPACING, strict=True)]
+    cells = numbered(SHAPE)
+    ranks = [cells[30:].ravel("F"), np.random.default_rng(1).permutation(cells[:30].ravel())]
+    fields = {"T": FIELDS["T"], "rho": FIELDS["rho"], "H2": FIELDS["Y_H2"]}
+    fields["U"] = np.stack([FIELDS[f"u_{axis}"] for axis in "xyz"], -1)
+    Case(folder, planes, Style(binary=True), ranks).mesh().fields("0.25", fields)
+    return {"path": "."}
+
+
 def npy(folder):
     for name, values in (FIELDS | dict(zip("xyz", AXES, strict=True))).items():
         np.save(folder / name, values)
@@ -219,6 +230,7 @@ WRITERS = [
     zarr2,
     zarr3,
     ensight,
+    openfoam,
     npy,
     raw,
     fortran,

@@ -9,6 +9,7 @@
   FORMAT(zarr_format)              \
   FORMAT(ensight_format)           \
   FORMAT(plotfile_format)          \
+  FORMAT(openfoam_format)          \
   FORMAT(xdmf_format) FORMAT(vtk_format) FORMAT(npy_format) FORMAT(raw_format) FORMAT(profile_format)
 
 namespace flamebrush::io {
