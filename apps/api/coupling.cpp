@@ -33,7 +33,7 @@ Coupling::Coupling(const Communicator& comm, const std::string& pipeline, const 
   pipeline::check_keys(pipeline_);
   for (const Setting& entry : pipeline_["input"].entries()) {
     if (const std::string key = to_lower(entry.key());
-        key != "path" && key != "mechanism" && key != "dimensions")
+        key != "path" && key != "mechanism" && key != "dimensions" && key != "geometry")
       log::note(fmt::format("input.{} is not used in situ, where the host describes the data.", key));
   }
 
@@ -53,6 +53,7 @@ Coupling::Coupling(const Communicator& comm, const std::string& pipeline, const 
 void Coupling::start(std::int64_t step) {
   const Communicator& comm = options_.comm;
   const Partition partition = host_.agree(comm);
+  host_.set_geometry(pipeline_["input"]["geometry"]);
   options_.memory_bytes = options_.memory_bytes.value_or(default_memory_bytes(comm));
   pipeline::DataDescription data{host_.grid(), host_.variables()};
   for (const Variable& variable : data.variables) data.storage[variable.name] = host_.storage(variable.name);

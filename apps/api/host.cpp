@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "flamebrush/in_situ.h"
 #include "io/arrays/gaps.hpp"
+#include "io/dataset/geometry.hpp"
 #include "io/dataset/marks.hpp"
 #include "physics/catalogue.hpp"
 
@@ -125,6 +126,13 @@ void Host::set_grid(const Index3& shape, const std::array<const double*, 3>& poi
   }
   grid_ = grid;
   block_ = grid.box();
+}
+
+void Host::set_geometry(const Setting& key) {
+  if (!key) return;
+  Setting input;
+  input.set("geometry", key);
+  grid_ = io::with_geometry(grid(), input, "the host's grid");
 }
 
 void Host::set_block(const Index3& first, const Index3& count) {

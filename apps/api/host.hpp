@@ -27,6 +27,8 @@ class Host : public Snapshot {
   /// Checks that the ranks describe one grid and the same variables, and that their blocks tile the grid.
   /// From then on, only the arrays may change. Collective.
   Partition agree(const Communicator& comm);
+  /// Applies a pipeline's `input.geometry`, if it has one, to the grid that the ranks have agreed on.
+  void set_geometry(const Setting& key);
 
   const Grid& grid() const override { return *grid_; }
   double time() const override { return time_; }

@@ -41,6 +41,7 @@ io::Frame frame_of(const SnapshotPtr& snapshot, const fs::path& file) {
                   .time = snapshot->time()};
   file.empty() ? InputFiles::witness_unknown() : InputFiles::witness(file);
   std::copy_n(snapshot->grid().axes.begin(), 3, frame.axes.begin());
+  frame.geometry = snapshot->grid().geometry;
   for (const Variable& variable : snapshot->variables()) {
     const auto array = std::make_shared<SnapshotArray>(snapshot, variable.name);
     frame.fields.push_back({{variable.name, variable.unit}, array, [=] {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/geometry.hpp"
+
 namespace flamebrush::analysis {
 namespace {
 
@@ -45,7 +47,7 @@ std::optional<double> cross_section(Study& study, const Sampling& sampling, int 
                                     bool is_ready) {
   graph::Graph& graph = study.graph();
   const Grid& grid = study.grid();
-  const double whole = grid[(axis + 1) % 3].length() * grid[(axis + 2) % 3].length();
+  const double whole = section_area(grid, axis);
   const NodeId volume = study.lower_internal("cell_volume * fluid_fraction", {}).node();
   const NodeId weight = sampling.columns({}, false)[0];
   NodeId kept = graph.constant(1);

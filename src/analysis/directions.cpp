@@ -68,9 +68,12 @@ std::optional<std::array<bool, 3>> moving_axes(Study& study) {
 
 std::optional<bool> is_cut(Study& study) {
   const auto n_axes = static_cast<int>(3 - flat_axes(study.grid()).size());
+  const bool has_rings = study.grid().is_axisymmetric();  // They hold all that happens along z.
+  if (has_rings && n_axes == 2) return false;
   if (const std::optional<int> stated = study.setup().n_flow_dimensions) return *stated > n_axes;
   const auto moves = moving_axes(study);
   if (!moves) return std::nullopt;
+  if (has_rings) return (*moves)[1];
   return std::count(moves->begin(), moves->end(), true) > n_axes;
 }
 

@@ -116,6 +116,7 @@ Sampling::Sampling(const Setting& settings, Study& study, std::vector<Condition>
 
   Dimension volume;
   for (const Axis& axis : study.grid().axes) volume.powers[1] += axis.size() > 1 ? 1 : 0;
+  if (study.grid().is_axisymmetric()) ++volume.powers[1];
   if (!density_ || density_->dimension) weight_dimension_ = density_ ? volume * *density_->dimension : volume;
   filtered_ = (where_ && where_->filtered) || (density_ && density_->filtered) ||
               std::any_of(conditions_.begin(), conditions_.end(),

@@ -59,6 +59,7 @@ Components components_of_flow(const Study& study, const Agreement& agreement, co
   };
   // A flow that does not move along an axis is its own mirror image, so all that is odd in that axis is zero.
   std::string still = flat_axes(study.grid());
+  if (study.grid().is_axisymmetric()) std::erase(still, 'z');  // Rings stretch along z.
   for (std::size_t i = 0; i < exact.components.size(); ++i) {
     const std::string axes = exact.suffix(i);
     if (is_zero(i, &Scores::exact_size)) continue;
@@ -105,7 +106,7 @@ Components counted_components(Study& study, const Agreement& agreement, const Pa
   for (const std::size_t component : kept) names.push_back(exact.suffix(component));
   study.note(fmt::format(
       "{}, so only the components {} count in the whole, the ranks and the fits.",
-      *cut ? "the data is cut from a larger flow" : fmt::format("the flow is {}D", 3 - flat.size()),
+      *cut ? "the data is cut from a larger flow" : study.grid().is_axisymmetric() ? "the flow is axisymmetric" : fmt::format("the flow is {}D", 3 - flat.size()),
       join(names)));
   return kept;
 }

@@ -1,3 +1,4 @@
 flamebrush_module(graph FLOOR 2 USES core numerics statistics LIBRARIES PkgConfig::Highway)
 flamebrush_light(expression.cpp functions.cpp value.cpp dimensions.cpp first_release.cpp mask.cpp probe.cpp graph.cpp plan.cpp schedule.cpp)
+flamebrush_light(hoop_terms.cpp parity.cpp)
 flamebrush_untrapped(operations.cpp eigensystem.cpp)

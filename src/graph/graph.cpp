@@ -22,7 +22,7 @@ numerics::Stencil nodes::Stencil::on(const Grid& grid) const {
   const numerics::Stencil plain = coarse_spacing > 0
                                       ? numerics::Stencil::coarse(grid[axis], kind, coarse_spacing)
                                       : numerics::Stencil(grid[axis], kind, order);
-  return beside_gaps ? plain.beside_gaps() : plain;
+  return (beside_gaps ? plain.beside_gaps() : plain).mirrored(parity);
 }
 
 NodeId Graph::insert(const std::string& description, Node node) {
@@ -42,6 +42,7 @@ NodeId Graph::insert(const std::string& description, Node node) {
         fmt::format("the expressions need a chain of over {} operations, or over {} in all. Simplify them.",
                     max_depth, max_nodes));
   }
+  if (grid_.is_axisymmetric()) node.parity = parity_of(node);
   nodes_.push_back(std::move(node));
   return ids_[key] = static_cast<NodeId>(nodes_.size() - 1);
 }
@@ -107,7 +108,7 @@ NodeId Graph::cell_volume() {
     for (Index i = 0; i < std::ssize(widths); ++i) widths[i] = grid_[axis].cell_width(i);
     volume = multiply(volume, profile(axis, std::move(widths)));
   }
-  return volume;
+  return multiply(volume, ring_length());
 }
 
 /// Whole and half powers become products and roots, which are twenty times faster than pow.
@@ -177,10 +178,13 @@ NodeId Graph::stencil(const nodes::Stencil& stencil, NodeId input) {
   if (constant_value(input) || grid_[stencil.axis].size() == 1) {
     return stencil.kind == numerics::StencilKind::to_face ? input : constant(0);
   }
+  nodes::Stencil made = stencil;
+  made.parity = stencil.axis == 0 ? nodes_[input].parity : numerics::Parity::unknown;
   const NodeId id =
-      insert(fmt::format("stencil {} {} {} {}{}", stencil.axis, static_cast<int>(stencil.kind), stencil.order,
-                         stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : ""),
-             {stencil, {input}});
+      insert(fmt::format("stencil {} {} {} {}{}{}", stencil.axis, static_cast<int>(stencil.kind), stencil.order,
+                         stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : "",
+                         std::array{"", " even", " odd"}[static_cast<int>(made.parity)]),
+             {made, {input}});
   check_seam(id, stencil.axis);
   return id;
 }

@@ -47,6 +47,7 @@ struct Stencil {
   int order;
   double coarse_spacing = 0;  ///< [m]; if positive, an LES's second-order stencil of this spacing.
   bool beside_gaps = false;   ///< Whether its input marks the cells that are not data. See Mask.
+  numerics::Parity parity = numerics::Parity::unknown;  ///< Of its input, along a radius. The graph sets it.
 
   numerics::Stencil on(const Grid& grid) const;
 };
@@ -83,6 +84,7 @@ struct Node {
   std::uint64_t fingerprint = 0;  ///< Equal, from run to run, for nodes that compute the same.
   int depth = 0;
   std::array<bool, 3> of_coordinate{};  ///< Whether it is a pointwise function of x, y or z.
+  numerics::Parity parity = numerics::Parity::unknown;  ///< Across the axis, if the grid is axisymmetric.
 
   template <class Kind>
   const Kind* as() const {
@@ -110,6 +112,9 @@ class Graph {
     if (first_release_) first_release_->forgo(correction);
     return is_as_first_release();
   }
+
+  /// Tells how stored variables continue across an axis of symmetry. Call it before any is read.
+  void set_parities(std::map<std::string, numerics::Parity> parities) { parities_ = std::move(parities); }
 
   const Grid& grid() const { return grid_; }
   std::size_t size() const { return nodes_.size(); }
@@ -161,6 +166,9 @@ class Graph {
  private:
   /// Doubts a stencil or a filter whose input does not continue across the ends of a periodic axis.
   void check_seam(NodeId id, int axis);
+  numerics::Parity parity_of(const Node& node) const;
+  /// A ring's volume over its section [m]; 1 on a planar grid.
+  NodeId ring_length();
   NodeId insert(const std::string& description, Node node);
   std::optional<NodeId> simplify(Operation operation, const std::vector<NodeId>& operands);
   std::optional<NodeId> simplify_power(NodeId base, double exponent);
@@ -171,6 +179,7 @@ class Graph {
   std::unordered_map<std::string, NodeId> ids_;
   std::vector<Doubt> doubts_;
   std::map<NodeId, Diagnostic> suspects_;
+  std::map<std::string, numerics::Parity> parities_;
   bool lacks_derivatives_ = false;
 };
 

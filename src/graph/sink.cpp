@@ -1,12 +1,14 @@
 #include "graph/sink.hpp"
 
 #include "core/boxes.hpp"
+#include "core/geometry.hpp"
 
 namespace flamebrush::graph {
 
 Grid Selection::grid(const Grid& whole) const {
-  return {{whole[0].subset(region[0], stride[0]), whole[1].subset(region[1], stride[1]),
-           whole[2].subset(region[2], stride[2])}};
+  const Axis x = whole[0].subset(region[0], stride[0]);
+  return {{x, whole[1].subset(region[1], stride[1]), whole[2].subset(region[2], stride[2])},
+          geometry_of_part(whole.geometry, x)};
 }
 
 Box Selection::select(const Box& cells) const {

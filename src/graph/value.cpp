@@ -153,7 +153,7 @@ Value Algebra::trace(const Value& a) const {
 }
 
 Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
-  if (graph_->grid()[axis].size() == 1 && !log::MutedNotes::are_muted()) {
+  if (graph_->grid()[axis].size() == 1 && !is_swirl(axis) && !log::MutedNotes::are_muted()) {
     graph_->mark_lacking_derivative();
     log::note(fmt::format(
         "the data has one point along {0}, so derivatives across it (along {0}) are taken as zero.",
@@ -169,10 +169,15 @@ Value Algebra::stencil(StencilKind kind, int axis, const Value& a) const {
   return result;
 }
 
+Value Algebra::partial(StencilKind kind, int axis, const Value& a) const {
+  if (!is_swirl(axis)) return stencil(kind, axis, a);
+  return kind == StencilKind::second ? twice_around(a) : around(a, stencil(StencilKind::first, 0, a));
+}
+
 Value Algebra::grad(const Value& a) const {
   require_rank(a, 0, max_rank - 1, "grad needs a scalar, a vector or a tensor");
-  const std::array along{stencil(StencilKind::first, 0, a), stencil(StencilKind::first, 1, a),
-                         stencil(StencilKind::first, 2, a)};
+  const std::array along{partial(StencilKind::first, 0, a), partial(StencilKind::first, 1, a),
+                         partial(StencilKind::first, 2, a)};
   Value result{{}, along[0].dimension, along[0].numbers};
   for (std::size_t i = 0; i < a.components.size(); ++i) {
     for (const Value& derivative : along) result.components.push_back(derivative.components[i]);
@@ -182,25 +187,28 @@ Value Algebra::grad(const Value& a) const {
 
 Value Algebra::div(const Value& a) const {
   require_rank(a, 1, max_rank, "div needs a vector or a tensor");
-  return sum_over_axes(*this, [&](int axis) { return stencil(StencilKind::first, axis, column(a, axis)); });
+  return sum_over_axes(*this, [&](int axis) {
+    return is_swirl(axis) ? column(partial(StencilKind::first, axis, a), axis)
+                          : stencil(StencilKind::first, axis, column(a, axis));
+  });
 }
 
 Value Algebra::curl(const Value& a) const {
   require_rank(a, 1, 1, "curl needs a vector");
   const auto minor = [&](int i, int j) {
-    return subtract(stencil(StencilKind::first, i, row(a, j)), stencil(StencilKind::first, j, row(a, i)));
+    return subtract(row(partial(StencilKind::first, i, a), j), row(partial(StencilKind::first, j, a), i));
   };
   return stack({minor(1, 2), minor(2, 0), minor(0, 1)});
 }
 
 Value Algebra::laplacian(const Value& a) const {
-  return sum_over_axes(*this, [&](int axis) { return stencil(StencilKind::second, axis, a); });
+  return sum_over_axes(*this, [&](int axis) { return partial(StencilKind::second, axis, a); });
 }
 
 Value Algebra::hessian(const Value& a) const {
   require_rank(a, 0, 0, "hessian needs a scalar");
   const auto entry = [&](int i, int j) {
-    if (i == j) return stencil(StencilKind::second, i, a);
+    if (i == j) return partial(StencilKind::second, i, a);
     return stencil(StencilKind::first, std::max(i, j), stencil(StencilKind::first, std::min(i, j), a));
   };
   const auto line = [&](int i) { return stack({entry(i, 0), entry(i, 1), entry(i, 2)}); };
@@ -210,6 +218,7 @@ Value Algebra::hessian(const Value& a) const {
 Value Algebra::diffusion(const Value& coefficient, const Value& a) const {
   require_rank(coefficient, 0, 0, "diffusion needs a scalar coefficient");
   return sum_over_axes(*this, [&](int axis) {
+    if (is_swirl(axis)) return multiply(coefficient, twice_around(a));
     const Value flux = multiply(stencil(StencilKind::to_face, axis, coefficient),
                                 stencil(StencilKind::first_at_face, axis, a));
     return stencil(StencilKind::first_from_face, axis, flux);

@@ -92,7 +92,20 @@ class Algebra {
   /// div(k grad a), formed as the difference of fluxes through the cell faces.
   Value diffusion(const Value& coefficient, const Value& a) const;
 
+  // The hoop terms of an axisymmetric grid, which all of the above include. `slope` is da/dx.
+  /// a / x, for an `a` that vanishes on the axis. At points that lie there, it is the limit, `slope`.
+  Value over_radius(const Value& a, const Value& slope) const;
+  /// da/dz, which comes from the turning of the directions x and z.
+  Value around(const Value& a, const Value& slope) const;
+  /// Whether a node is such a choice between a quotient and its limit, and so is as smooth as they are.
+  bool is_limit_on_axis(NodeId id) const;
+
  private:
+  /// The first or second derivative of the whole of `a`, with any hoop terms.
+  Value partial(numerics::StencilKind kind, int axis, const Value& a) const;
+  Value twice_around(const Value& a) const;
+  bool is_swirl(int axis) const { return axis == 2 && graph_->grid().is_axisymmetric(); }
+
   /// These three give a value without components.
   Value unit_after(Operation operation, const std::vector<Value>& operands) const;
   Value product_unit(const Value& a, const Value& b, double power_of_b = 1) const;

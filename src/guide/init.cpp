@@ -96,6 +96,7 @@ std::string head(const fs::path& file, const Setting& given, const io::Dataset& 
 
 /// Up to three widths that are small beside the domain; none on stretched grids, whose cells differ.
 Names starter_widths(const Grid& grid) {
+  if (grid.is_axisymmetric()) return {};
   Index longest = 0;
   for (const Axis& axis : grid.axes) {
     if (!axis.is_uniform()) return {};

@@ -27,6 +27,7 @@ std::string describe_grid(const Grid& grid, bool periodicity_known) {
         points.is_periodic() ? "periodic"
                              : (periodicity_known ? "not periodic" : "periodicity not recorded"));
   }
+  if (grid.is_axisymmetric()) text += "  axisymmetric: x is the radius, y the axis and z the swirl\n";
   return text;
 }
 

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "core/boxes.hpp"
+#include "io/dataset/geometry.hpp"
 #include "io/dataset/source.hpp"
 
 namespace flamebrush::io::native {
@@ -28,11 +29,12 @@ Index3 chunk_shape(const Index3& shape) {
 
 void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySource& chemistry,
                   const WriteOptions& options) {
-  hdf5::set_format(root, format_name, version);
+  hdf5::set_format(root, format_name, grid.is_axisymmetric() ? version : 1);
   if (options.ambient_pressure) root.set_number("ambient_pressure", *options.ambient_pressure);
   if (!options.simulation.empty()) root.set_text("simulation", options.simulation);
   const hdf5::Group axes = root.create_group("grid");
   axes.set_integer("periodicity_known", options.periodicity_known);
+  if (grid.is_axisymmetric()) axes.set_text("geometry", name_of(grid.geometry));
   if (options.n_flow_dimensions) axes.set_integer("flow_dimensions", *options.n_flow_dimensions);
   for (int axis = 0; axis < 3; ++axis) {
     const hdf5::Dataset points = axes.write(axis_names[axis], grid[axis].points());
@@ -64,8 +66,13 @@ bool has_grid(const hdf5::Group& root, Grid grid) {
   return grid == read_grid(root);
 }
 
+Geometry read_geometry(const hdf5::Group& root) {
+  const hdf5::Group grid = root.group("grid");
+  return grid.has_attribute("geometry") ? geometry_named(grid.text("geometry"), grid.where()) : Geometry::planar;
+}
+
 Grid read_grid(const hdf5::Group& root) {
-  Grid grid;
+  Grid grid{.geometry = read_geometry(root)};
   for (int axis = 0; axis < 3; ++axis) {
     const hdf5::Dataset stored = root.group("grid").dataset(axis_names[axis]);
     const std::vector<Index> shape = stored.shape();

@@ -11,7 +11,8 @@
 namespace flamebrush::io::native {
 
 inline constexpr const char* format_name = "flamebrush";
-inline constexpr int version = 1;
+/// Only a file with a geometry is written as version 2, which readers that know none refuse.
+inline constexpr int version = 2;
 /// The attribute of a field that holds the checksum of each chunk.
 inline constexpr const char* chunk_checksums = "chunk_checksums";
 
@@ -24,6 +25,7 @@ void write_header(const hdf5::Group& root, const Grid& grid, const ChemistrySour
                   const WriteOptions& options);
 /// Opens a file, and refuses another format or a newer version.
 hdf5::Group open(const std::filesystem::path& file);
+Geometry read_geometry(const hdf5::Group& root);
 Grid read_grid(const hdf5::Group& root);
 bool has_grid(const hdf5::Group& root, Grid grid);
 /// Whether write_header would have written the same.

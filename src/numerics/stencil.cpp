@@ -142,6 +142,7 @@ void Stencil::apply(int axis, ConstView in, View out) const {
          out.box[axis].end <= table_->runs.back().cells.end);
   apply_stencil(*table_, axis, in, out);
   if (beside_gaps_) mend_beside_gaps(axis, in, out);
+  if (near_axis_) mend_near_axis(axis, in, out);
 }
 
 }  // namespace flamebrush::numerics

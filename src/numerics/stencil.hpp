@@ -18,9 +18,13 @@ enum class StencilKind {
   first_from_face,  ///< d/dx at the points, from faces: the divergence of a face flux.
 };
 
+/// How a field continues across an axis of symmetry: f(-r) = f(r), or -f(r).
+enum class Parity { unknown, even, odd };
+
 /// The NaN that marks a cell which is not data. Any other NaN spreads through a stencil, as it should.
 inline constexpr auto gap_mark = std::bit_cast<double>(std::uint64_t{0x7FFC'6761'7000'0000});
 
+struct MirroredTaps;
 struct StencilRule;
 struct StencilTable;
 
@@ -38,6 +42,9 @@ class Stencil {
   /// The same for an input with gap_mark in some cells. Each run of cells between them is an open axis of its
   /// own, and one of a single cell has no derivative but 0. The results in the gaps mean nothing.
   Stencil beside_gaps() const;
+  /// The same along a radius. If that reaches the axis of symmetry, the stencil stays central there, and
+  /// reads the input's mirror image. An LES's stencil, and any on a very short axis, stays one-sided.
+  Stencil mirrored(Parity parity) const;
 
   /// `range` and the indices read to compute it; beyond the axis only if it is periodic.
   Range reach(Range range) const;
@@ -49,9 +56,11 @@ class Stencil {
  private:
   explicit Stencil(StencilRule rule);
   void mend_beside_gaps(int axis, ConstView in, View out) const;
+  void mend_near_axis(int axis, ConstView in, View out) const;
 
   std::shared_ptr<const StencilRule> rule_;
   bool beside_gaps_ = false;
+  std::shared_ptr<const MirroredTaps> near_axis_;
 
   std::shared_ptr<const StencilTable> table_;
 };

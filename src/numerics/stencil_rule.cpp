@@ -4,9 +4,7 @@
 #include <cmath>
 
 namespace flamebrush::numerics {
-namespace {
 
-/// Weights of the values at `nodes` that give a derivative at 0 (Fornberg, Math. Comp. 51, 1988).
 std::vector<double> fornberg_weights(const std::vector<double>& nodes, int derivative) {
   std::vector<double> weights;
   for (std::size_t j = 0; j < nodes.size(); ++j) {
@@ -24,6 +22,13 @@ std::vector<double> fornberg_weights(const std::vector<double>& nodes, int deriv
   return weights;
 }
 
+int derivative_of(StencilKind kind) {
+  if (kind == StencilKind::to_face) return 0;
+  return kind == StencilKind::second ? 2 : 1;
+}
+
+namespace {
+
 /// Distance [m] from point i to point j. A uniform axis continues beyond its ends.
 double distance(const Axis& axis, Index i, Index j) {
   return axis.is_uniform() ? static_cast<double>(j - i) * axis.spacing() : axis[j] - axis[i];
@@ -39,11 +44,6 @@ double distance_to_face(const Axis& axis, Index i, Index j) {
 Range moved_inside(Index first, Index count, Range limits) {
   const Index begin = std::max(std::min(first, limits.end - count), limits.begin);
   return {begin, std::min(begin + count, limits.end)};
-}
-
-int derivative_of(StencilKind kind) {
-  if (kind == StencilKind::to_face) return 0;
-  return kind == StencilKind::second ? 2 : 1;
 }
 
 Taps taps_of_order(const Axis& axis, StencilKind kind, int order, Index i, Range run) {

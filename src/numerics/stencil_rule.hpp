@@ -7,6 +7,11 @@
 
 namespace flamebrush::numerics {
 
+/// Weights of the values at `nodes` that give a derivative at 0 (Fornberg, Math. Comp. 51, 1988).
+std::vector<double> fornberg_weights(const std::vector<double>& nodes, int derivative);
+/// 0, 1 or 2.
+int derivative_of(StencilKind kind);
+
 /// One cell's weights, by offset from that cell.
 using Taps = std::map<Index, double>;
 

@@ -10,6 +10,24 @@
 #include "physics/tabulated.hpp"
 
 namespace flamebrush::physics {
+namespace {
+
+/// Across an axis of symmetry, the radial and the swirling velocity change their sign, and the catalogue's
+/// other inputs do not. Any other variable may be either.
+std::map<std::string, numerics::Parity> parities_of(const std::vector<Variable>& variables,
+                                                    const std::vector<std::string>& species) {
+  std::map<std::string, numerics::Parity> parities;
+  for (const Variable& variable : variables) {
+    const std::string name = variable.name.substr(variable.name.starts_with("ddt_") ? 4 : 0);
+    const Definition* entry = catalogue().find(name, species).definition;
+    if (name == "u_y" || (entry != nullptr && entry->replaceable()))
+      parities[variable.name] = numerics::Parity::even;
+    if (name == "u_x" || name == "u_z") parities[variable.name] = numerics::Parity::odd;
+  }
+  return parities;
+}
+
+}  // namespace
 
 Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.grid, setup_.first_release) {
   if (setup_.model) {
@@ -21,6 +39,7 @@ Quantities::Quantities(Setup setup) : setup_(std::move(setup)), graph_(setup_.gr
         species_.push_back(variable.name.substr(2));
     }
   }
+  if (setup_.grid.is_axisymmetric()) graph_.set_parities(parities_of(setup_.variables, species_));
   for (const auto& table : setup_.tables)
     provided_[table.first] = [name = table.first](Frame& frame) { return table_handle(frame.graph(), name); };
   if (!setup_.progress) return;

@@ -114,6 +114,7 @@ Facts facts_of(const Evaluation& evaluation) {
         fmt::format("{} points, {}, digest {:x}", points.size(), points.is_periodic() ? "periodic" : "open",
                     stable_hash(points.points()));
   }
+  if (setup.grid.is_axisymmetric()) facts[std::string(grid_fact) + "x"] += ", axisymmetric";
   facts[origin_fact] = evaluation.data().origin;
   const std::vector<Round>& rounds = evaluation.rehearsal();
   facts[first_round_fact] = fmt::format("digest {:x}", rounds.empty() ? 0 : rounds[0].ordered_id);

@@ -82,6 +82,7 @@ std::vector<std::pair<std::string, std::string>> provenance(const Evaluation& ev
                     figure::format_quantity(points.length(), "m"),
                     points.is_uniform() ? "uniform" : "stretched", points.is_periodic() ? "" : "not "));
   }
+  if (setup.grid.is_axisymmetric()) rows.emplace_back("Geometry", "axisymmetric about y");
   std::vector<std::string> labels;
   for (const analysis::SnapshotInfo& snapshot : results.snapshots) labels.push_back(snapshot.label);
   if (labels.size() > 6) labels = {labels[0], labels[1], "…", labels.back()};

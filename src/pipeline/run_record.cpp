@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/geometry.hpp"
 #include "core/log.hpp"
 #include "core/machine.hpp"
 #include "core/threads.hpp"
@@ -39,6 +40,7 @@ Json inputs(const Evaluation& evaluation, const Checkpoint& checkpoint, const Re
                                       {"uniform", points.is_uniform()},
                                       {"periodic", points.is_periodic()}};
   }
+  json["geometry"] = name_of(evaluation.setup().grid.geometry);
   json["names"] = Json::array();
   for (const io::NameDecision& one : evaluation.data().names)
     json["names"].push_back(

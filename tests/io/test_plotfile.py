@@ -116,7 +116,7 @@ def test_a_2d_pelec_file_with_ratio_4_comes_in_si(tmp_path):
     }
     stored |= {"rho_omega_H2": 2, "heatRelease": 50, "viscosity": 2e-4, "conductivity": 3e3, "D(H2)": 7e-4}
     si = {"rho": 1, "u_x": 2.5, "rho_E": 0.3, "rho_e": 0.2, "T": 300, "p": 1e5, "Y_H2": 0.1}
-    si |= {"omega_H2": 2e3, "heat_release": 5, "mu": 2e-5, "lambda": 0.03, "rho_D_H2": 7e-5}
+    si |= {"omega_H2": 2e3, "heat_release": 5, "mu": 2e-5, "lambda": 0.03, "molar_rho_D_H2": 7e-5}
     levels = [[((0, 0), (4, 2))], [((4, 0), (8, 4))]]
     write_plotfile(
         tmp_path,

@@ -58,14 +58,23 @@ class Axis {
   bool periodic_ = false;
 };
 
+enum class Geometry {
+  planar,
+  /// Each cell is a ring about the y axis, and x is its radius. Vectors and tensors have their Cartesian
+  /// components on the half-plane z = 0, x >= 0, so z points along the swirl.
+  axisymmetric
+};
+
 /// A rectilinear grid. 1D and 2D grids have axes of one point.
 struct Grid {
   std::array<Axis, 3> axes;
+  Geometry geometry = Geometry::planar;
 
   const Axis& operator[](int axis) const { return axes[axis]; }
   Index3 shape() const { return {axes[0].size(), axes[1].size(), axes[2].size()}; }
   Box box() const { return Box::of_shape(shape()); }
   Index n_cells() const { return box().n_cells(); }
+  bool is_axisymmetric() const { return geometry == Geometry::axisymmetric; }
   bool operator==(const Grid&) const = default;
 };
 

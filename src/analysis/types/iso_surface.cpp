@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "analysis/registry.hpp"
 #include "analysis/sampling.hpp"
@@ -20,8 +21,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A third of the area of each triangle at a vertex [m^2], or half the length of each line times 1 m.
-std::vector<double> vertex_areas(const io::Surface& surface) {
+/// A third of the area of each triangle at a vertex [m^2], or half the length of each line times 1 m. Rings
+/// have the vertex's own circumference in place of that.
+std::vector<double> vertex_areas(const io::Surface& surface, const Grid& grid) {
   std::vector<double> areas(surface.n_vertices());
   const int n = surface.vertices_per_cell;
   for (Index cell = 0; cell < surface.n_cells(); ++cell) {
@@ -35,6 +37,8 @@ std::vector<double> vertex_areas(const io::Surface& surface) {
     if (n == 3) area = std::hypot(normal(1, 2), normal(2, 0), normal(0, 1)) / 2;
     for (int corner = 0; corner < n; ++corner) areas[corners[corner]] += area / n;
   }
+  for (std::size_t vertex = 0; grid.is_axisymmetric() && vertex < areas.size(); ++vertex)
+    areas[vertex] *= 2 * std::numbers::pi * surface.vertices[3 * vertex];
   return areas;
 }
 
@@ -62,8 +66,8 @@ std::vector<Cut> cut(const graph::Captured& captured, const RimmedGrid& rimmed, 
 }
 
 /// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
-void add_samples(const io::Surface& surface, std::size_t level, statistics::Accumulator& moments) {
-  std::vector<double> weights = vertex_areas(surface);
+void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level, statistics::Accumulator& moments) {
+  std::vector<double> weights = vertex_areas(surface, grid);
   for (std::size_t vertex = 0; vertex < weights.size(); ++vertex)
     weights[vertex] *= surface.values[1][vertex];
   const std::vector<double> bins(weights.size(), static_cast<double>(level));
@@ -149,8 +153,8 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
     });
     for (const std::vector<Cut>& cuts : found) {
       for (std::size_t level = 0; level < levels.size(); ++level) {
-        add_samples(cuts[level].surface, level, moments);
-        for (const io::Surface& part : cuts[level].beside_solids) add_samples(part, level, moments);
+        add_samples(cuts[level].surface, captured.grid, level, moments);
+        for (const io::Surface& part : cuts[level].beside_solids) add_samples(part, captured.grid, level, moments);
         if (writer != nullptr) writer->add(cuts[level].surface);
       }
     }

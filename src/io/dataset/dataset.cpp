@@ -10,6 +10,7 @@
 #include "core/text.hpp"
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
+#include "io/dataset/geometry.hpp"
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
@@ -127,6 +128,9 @@ class StoredDataset : public Dataset {
       const Frame named = frame;
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
+      stored_grid_.geometry = frame.geometry;
+      selection_.grid.geometry = frame.geometry;
+      selection_.grid = with_geometry(selection_.grid, input_, info_.path);
       info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
       info_.periodicity_known = frame.periodicity_known;
       info_.names = decisions_of(named, frame.fields);
@@ -155,6 +159,10 @@ class StoredDataset : public Dataset {
     resolve_variables(frame, input_, info_.path, false);
     resolve_grid(frame, input_, info_.path);
     check_same_meanings(first_fields_, frame, entry.where());
+    if (frame.geometry != stored_grid_.geometry && !input_["geometry"]) {
+      throw InputError(fmt::format("{} is {}, but the first snapshot is {}. Analyse them apart, or set 'geometry' under 'input'.",
+          entry.where(), name_of(frame.geometry), name_of(stored_grid_.geometry)));
+    }
     for (int axis = 0; axis < 3; ++axis) {
       if (nearly_equal(stored_grid_[axis], *frame.axes[axis])) continue;
       throw InputError(fmt::format(

@@ -21,13 +21,15 @@ struct PeleName {
 };
 
 // The first match counts. What `interpret` already knows is not listed.
+// PeleC's D(k) multiplies grad X_k (its Derive.cpp and Diffterm.H). PeleLMeX's D_k is that times W / W_k
+// (getTransportCoeff, called from PeleLMeX_DeriveFunc.cpp).
 constexpr PeleName pele_names[] = {{"RhoRT", "p", "Pa"},
                                    {"vfrac", "fluid_fraction", "1"},
                                    {"volFrac", "fluid_fraction", "1"},
                                    {"I_R(*)", "omega_", "kg/m^3/s"},
                                    {"rho_omega_*", "omega_", "kg/m^3/s"},
                                    {"D_*", "rho_D_", "kg/m/s"},
-                                   {"D(*)", "rho_D_", "kg/m/s"},
+                                   {"D(*)", "molar_rho_D_", "kg/m/s"},
                                    {"xmom", "u_x", "kg/m^2/s", true},
                                    {"ymom", "u_y", "kg/m^2/s", true},
                                    {"zmom", "u_z", "kg/m^2/s", true},

@@ -33,7 +33,8 @@ constexpr Standard species_quantities[] = {{"Y_", "1", " y massfraction "},
                                            {"X_", "1", " x molefraction "},
                                            {"omega_", "kg/m^3/s", " omega rrte "},
                                            {"rho_D_", "kg/m/s", " rhod "},
-                                           {"D_", "m^2/s", " d "}};
+                                           {"molar_rho_D_", "kg/m/s"},
+{"D_", "m^2/s", " d "}};
 
 /// The catalogue's other inputs. They have no aliases, and files give these names to other things too.
 constexpr Standard other_inputs[] = {{"c", "1"},

@@ -224,7 +224,6 @@ std::array<bool, 3> resolve_grid(Frame& frame, const Setting& input, const std::
     frame.periodicity_known = true;
   }
   end_at_boundary_points(frame, input);
-  if (input["geometry"]) input["geometry"].choice({"planar"});
   if (input["staggered"]) centre_velocity(frame, input["staggered"]);
   drop_misfits(frame, source);
   return by_user;

@@ -31,6 +31,7 @@ struct Frame {
   double time = std::numeric_limits<double>::quiet_NaN();
   std::vector<StoredField> fields;
   std::optional<int> n_flow_dimensions;  ///< If it is a plane or line of a flow that has more.
+  Geometry geometry = Geometry::planar;  ///< As the file states it.
   /// The share of a box's cells that is interpolated from a coarser grid; null if none can be.
   std::function<double(const Box&)> interpolated_share;
 };

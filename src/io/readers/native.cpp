@@ -48,6 +48,7 @@ Frame read_frame(const fs::path& file, Index index) {
   const hdf5::Group snapshot = root.group(snapshot_path(index));
   Frame frame{grid.shape(), {grid[0], grid[1], grid[2]}};
   frame.convention = {Dialect::exact, UnitSystem::si};
+  frame.geometry = grid.geometry;
   frame.length_to_si = 1;
   frame.order = x_fastest;
   frame.periodicity_known = root.group("grid").integer("periodicity_known") != 0;

@@ -4,6 +4,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "io/dataset/source.hpp"
+#include "io/readers/plotfile_grid.hpp"
 #include "io/readers/plotfile_levels.hpp"
 
 namespace flamebrush::io {
@@ -58,6 +59,7 @@ Frame read_frame(const fs::path& folder, const Setting& input) {
   if (level > 0)
     frame.interpolated_share = [=](const Box& box) { return uncovered_share(folder, header, level, box); };
   frame.order = {2, 1, 0};
+  if (!header.levels[0].mapping.empty()) frame.convention.location = Location::cells;
   frame.convention.dialect = Dialect::plotfile;
   if (input["fill"] && header.levels.size() > 1) {
     log::warning(
@@ -70,14 +72,13 @@ Frame read_frame(const fs::path& folder, const Setting& input) {
     if (periodic || !fs::is_regular_file(folder / name)) continue;
     const std::string job_info = read_text(folder / name);
     periodic = parse_periodicity(job_info);
+    if (!input["grid"]) warn_of_unstored_mapping(job_info, header);
     frame.convention.units = units_of_job(job_info, input);
   }
   frame.periodicity_known = periodic.has_value();
-  for (int axis = 0; axis < header.n_dimensions; ++axis) {
-    const double spacing = (header.upper[axis] - header.lower[axis]) / static_cast<double>(frame.shape[axis]);
-    frame.axes[axis] = Axis::uniform(frame.shape[axis], header.lower[axis] + spacing / 2, spacing,
-                                     periodic && (*periodic)[axis]);
-  }
+  const Grid grid = level_grid(folder, header, level, periodic.value_or(std::array<bool, 3>{}));
+  frame.geometry = grid.geometry;
+  for (int axis = 0; axis < header.n_dimensions; ++axis) frame.axes[axis] = grid[axis];
 
   const std::vector<ArrayPtr> arrays =
       level_arrays(folder, header, level, position_of(header, {"vfrac", "volFrac"}));

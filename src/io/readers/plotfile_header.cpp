@@ -61,15 +61,16 @@ class Scanner {
   }
 
   /// Such as ((0,0,0) (7,7,7) (0,0,0)).
-  Box box(int n_dimensions) {
+  Box box(int n_dimensions, Centring centring = Centring::cells) {
     Box cells = Box::of_shape({1, 1, 1});
     for (int axis = 0; axis < n_dimensions; ++axis)
       cells[axis].begin = integer("an index", -max_index, max_index);
     for (int axis = 0; axis < n_dimensions; ++axis)
       cells[axis].end = integer("an index", cells[axis].begin, max_index) + 1;
     for (int axis = 0; axis < n_dimensions; ++axis) {
-      if (integer("an index type", 0, 1) == 1)
-        fail("the data lies on nodes or faces, but only cell data is read.");
+      if ((integer("an index type", 0, 1) == 1) == (centring == Centring::nodes)) continue;
+      fail(centring == Centring::cells ? "the data lies on nodes or faces, but only cell data is read."
+                                       : "the mesh's mapping does not lie on nodes. Is the file damaged?");
     }
     check_shape(cells.shape(), source_);
     return cells;
@@ -93,6 +94,7 @@ class Scanner {
 
   /// Moves to the next such letter.
   void skip_to(char letter) { at_ = std::min(text_.find(letter, at_), text_.size()); }
+  bool is_at_end() const { return trim(text_.substr(at_)).empty(); }
   bool next_is(char letter) const { return trim(text_.substr(at_)).starts_with(letter); }
 
  private:
@@ -112,6 +114,30 @@ void derive_ratio(const Header::Level& coarse, Header::Level& fine, const Scanne
     }
     fine.ratio[axis] = ratio;
   }
+}
+
+/// The codes are those of CoordType in AMReX_CoordSys.H.
+Geometry read_geometry(Scanner& scanner, int n_dimensions) {
+  constexpr Index cartesian = 0;
+  constexpr Index spherical = 2;
+  const Index code = scanner.integer("the coordinate system", cartesian, spherical);
+  if (code == cartesian) return Geometry::planar;
+  if (code == spherical || n_dimensions == 3) {
+    scanner.fail(fmt::format("the coordinates are {}, but only Cartesian and axisymmetric (RZ) grids are supported.",
+                             code == spherical ? "spherical" : "cylindrical in 3D"));
+  }
+  return Geometry::axisymmetric;
+}
+
+/// Among the lines that follow the levels, a mapped mesh has a path for each (PeleLMeX_Plot.cpp).
+void read_mappings(Scanner& scanner, std::vector<Header::Level>& levels) {
+  std::size_t n_found = 0;
+  while (!scanner.is_at_end()) {
+    const std::string_view line = scanner.line();
+    if (line.ends_with("/Nu_nd") && n_found++ < levels.size()) levels[n_found - 1].mapping = line;
+  }
+  if (n_found > 0 && n_found != levels.size())
+    scanner.fail("the mesh's mapping is not listed once for each level. Is the file complete?");
 }
 
 }  // namespace
@@ -141,9 +167,7 @@ Header parse_header(std::string_view text, const std::string& source) {
   scanner.line();
   scanner.line();                                                                     // The steps.
   for (std::size_t level = 0; level < header.levels.size(); ++level) scanner.line();  // The spacings.
-  if (scanner.integer("the coordinate system", 0, 2) != 0) {
-    scanner.fail("the coordinates are cylindrical or spherical, but only Cartesian grids are supported.");
-  }
+  header.geometry = read_geometry(scanner, n);
   scanner.number("the boundary width");
   for (Header::Level& level : header.levels) {
     scanner.number("a level");
@@ -153,10 +177,11 @@ Header parse_header(std::string_view text, const std::string& source) {
     for (Index i = 0; i < 2 * n * n_blocks; ++i) scanner.number("a coordinate");
     level.prefix = scanner.word();
   }
+  read_mappings(scanner, header.levels);
   return header;
 }
 
-LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source) {
+LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring) {
   Scanner scanner(text, source);
   LevelHeader header;
   const Index version = scanner.integer("the version", 1, 4);
@@ -169,7 +194,7 @@ LevelHeader parse_level_header(std::string_view text, int n_dimensions, const st
   }
   const Index n_blocks = scanner.integer("the number of boxes", 0, max_index);
   scanner.number("a checksum");
-  for (Index i = 0; i < n_blocks; ++i) header.blocks.push_back({scanner.box(n_dimensions)});
+  for (Index i = 0; i < n_blocks; ++i) header.blocks.push_back({scanner.box(n_dimensions, centring)});
   scanner.integer("the number of blocks", n_blocks, n_blocks);
   for (LevelHeader::Block& block : header.blocks) {
     if (scanner.word() != "FabOnDisk:") scanner.fail("expected 'FabOnDisk:'. Is the file damaged?");
@@ -184,14 +209,14 @@ LevelHeader parse_level_header(std::string_view text, int n_dimensions, const st
   return header;
 }
 
-BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source) {
+BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring) {
   const std::size_t end = text.find('\n');
   if (!text.starts_with("FAB ") || end == std::string_view::npos) {
     Place{source}.fail("a block does not start where its Cell_H says. Is the file complete?");
   }
   Scanner scanner(text.substr(0, end), source);
   scanner.word();
-  BlockHeader header{scanner.number_type(), scanner.box(n_dimensions)};
+  BlockHeader header{scanner.number_type(), scanner.box(n_dimensions, centring)};
   header.n_components = scanner.integer("the number of variables", 1, max_variables);
   header.n_bytes = static_cast<Index>(end) + 1;
   return header;

@@ -15,6 +15,7 @@
 #include "io/dataset/source.hpp"
 #include "io/readers/axis_units.hpp"
 #include "io/readers/vtk_piece.hpp"
+#include "io/wrappers/vtk_support.hpp"
 #include "io/wrappers/xml.hpp"
 
 namespace flamebrush::io {
@@ -244,6 +245,8 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
   if (files.size() > 1) note_repeated_pieces(pieces);
   std::vector<DataArray> arrays = pieces[0].arrays;
   std::erase_if(arrays, [](const DataArray& array) { return array.name.starts_with("vtkGhost"); });
+  const auto is_mark = [](const DataArray& array) { return array.at_cells && array.name == axisymmetric_mark; };
+  const bool is_axisymmetric = std::erase_if(arrays, is_mark) > 0;
   for (const DataArray& array : arrays) names[array.at_cells].push_back(array.name);
   const bool at_cells = choose_cell_data(names[0], names[1], input);
   const Assembly assembly(pieces, whole, at_cells);
@@ -255,6 +258,7 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
   frame.convention.location = at_cells           ? Location::cells
                               : names[1].empty() ? Location::points
                                                  : Location::vertices;
+  if (is_axisymmetric) frame.geometry = Geometry::axisymmetric;
   frame.n_flow_dimensions = pieces[0].n_flow_dimensions;
   for (int axis = 0; axis < 3; ++axis) {
     const Axis points = join_coordinates(pieces, whole, axis);

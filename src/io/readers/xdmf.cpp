@@ -87,6 +87,9 @@ class Document {
     frame.time = time(index, input);
     frame.order = x_fastest;
     read_mesh(grid, input, frame);
+    if (grid.find_child_by_attribute("Information", "Name", "geometry").attribute("Value").value() ==
+        std::string_view("axisymmetric"))
+      frame.geometry = Geometry::axisymmetric;
     std::array<std::vector<std::string>, 2> names;
     for (const Node attribute : grid.children("Attribute")) {
       const std::string centre = property(attribute, {"center"}, "node");

@@ -9,6 +9,10 @@ class vtkXMLWriter;
 /// What the files that call the VTK library share.
 namespace flamebrush::io {
 
+/// The cell array that marks axisymmetric data. A reader that knows no geometry would pass over field data in
+/// silence, but warns that it leaves this out.
+inline constexpr const char* axisymmetric_mark = "axisymmetric";
+
 /// Collects the errors that VTK reports on this thread while it lives, which VTK would otherwise print.
 class VtkErrors {
  public:

@@ -1,5 +1,6 @@
 // Snapshots as VTK image data or rectilinear grids.
 #include <fmt/core.h>
+#include <vtkCellData.h>
 #include <vtkDoubleArray.h>
 #include <vtkFieldData.h>
 #include <vtkFloatArray.h>
@@ -108,6 +109,14 @@ void add_field_data(vtkDataSet& data, const std::string& name, const std::vector
   data.GetFieldData()->AddArray(array);
 }
 
+void mark_axisymmetric(vtkDataSet& data) {
+  const vtkNew<vtkFloatArray> ones;
+  ones->SetName(axisymmetric_mark);
+  ones->SetNumberOfValues(data.GetNumberOfCells());
+  ones->FillValue(1);
+  data.GetCellData()->AddArray(ones);
+}
+
 class VtkSnapshotWriter {
  public:
   VtkSnapshotWriter(const Snapshot& snapshot, const WriteOptions& options)
@@ -156,6 +165,8 @@ class VtkSnapshotWriter {
     for (const PointArray& array : arrays_)
       contents += parallel_array(array.name, static_cast<int>(array.components.size()), single_);
     contents += "    </PPointData>\n";
+    if (grid_.is_axisymmetric())
+      contents += "    <PCellData>\n" + parallel_array(axisymmetric_mark, 1, true) + "    </PCellData>\n";
     if (is_image()) {
       attributes += fmt::format(R"( Origin="{} {} {}" Spacing="{} {} {}")", grid_[0][0], grid_[1][0],
                                 grid_[2][0], grid_[0].spacing(), grid_[1].spacing(), grid_[2].spacing());
@@ -196,6 +207,7 @@ class VtkSnapshotWriter {
     }
     if (n_flow_dimensions_)
       add_field_data(data, "flow_dimensions", {static_cast<double>(*n_flow_dimensions_)});
+    if (grid_.is_axisymmetric()) mark_axisymmetric(data);
     const auto has_gaps = [&](const Variable& variable) { return snapshot_.storage(variable.name).has_gaps; };
     if (std::any_of(snapshot_.variables().begin(), snapshot_.variables().end(), has_gaps))
       add_field_data(data, "_FillValue", {NAN});
@@ -216,7 +228,7 @@ fs::path write_vtk(const fs::path& stem, const Snapshot& snapshot, const Partiti
   const VtkSnapshotWriter writer(snapshot, options);
   const std::string kind = writer.is_image() ? "vti" : "vtr";
   const Index point_bytes = std::max<Index>(static_cast<Index>(snapshot.variables().size()), 1) *
-                            (options.single_precision ? 4 : 8);
+                            (options.single_precision ? 4 : 8) + (snapshot.grid().is_axisymmetric() ? 4 : 0);
   // Every rank must cut the same pieces.
   const Communicator& comm = partition.comm;
   const auto work_bytes = static_cast<Index>(-comm.max(-static_cast<double>(options.work_bytes)));

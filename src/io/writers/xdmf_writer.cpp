@@ -34,6 +34,8 @@ std::string xdmf_grid(const fs::path& xdmf, const fs::path& file, const hdf5::Gr
 {}        </Geometry>
 )",
                                  time, dimensions, geometry);
+  if (native::read_geometry(root) == Geometry::axisymmetric)
+    text += "        <Information Name=\"geometry\" Value=\"axisymmetric\"/>\n";
   const hdf5::Group snapshot = root.group(native::snapshot_path(index));
   const Index precision = snapshot.integer("precision");
   for (const std::string& name : snapshot.texts("variables")) {

@@ -55,7 +55,8 @@ Value time_derivative(Frame& frame) {
 }
 
 /// The nodes that no stencil may cross: roots and choices, the arithmetic under a root, and all that follows.
-std::vector<bool> rough_nodes(const graph::Graph& graph, const Value& value) {
+std::vector<bool> rough_nodes(const graph::Algebra& algebra, const Value& value) {
+  const graph::Graph& graph = algebra.graph();
   const std::vector<NodeId> nodes = graph.ancestry(value.components);
   std::vector<bool> rough(graph.size());
   const auto is = [&](NodeId node, graph::Operation operation) {
@@ -70,7 +71,7 @@ std::vector<bool> rough_nodes(const graph::Graph& graph, const Value& value) {
   }
   for (const NodeId node : nodes) {
     if (graph[node].as<graph::nodes::Pointwise>() == nullptr) continue;
-    rough[node] = rough[node] || is(node, graph::Operation::where);
+    rough[node] = rough[node] || (is(node, graph::Operation::where) && !algebra.is_limit_on_axis(node));
     for (const NodeId input : graph[node].inputs) rough[node] = rough[node] || rough[input];
   }
   return rough;
@@ -89,13 +90,19 @@ NodeId by_stencil(const graph::Algebra& algebra, NodeId node, int axis) {
 Value chain_gradient(Frame& frame) {
   const Value value = frame("f");
   Value gradient = frame.algebra().grad(value);
-  const std::vector<bool> rough = rough_nodes(frame.graph(), value);
-  for (int axis = 0; axis < 3; ++axis) {
+  const std::vector<bool> rough = rough_nodes(frame.algebra(), value);
+  const auto along = [&](int axis) {
     ChainRule rule(frame.graph(), [&](NodeId node) {
       return rough[node] ? std::nullopt : std::optional(by_stencil(frame.algebra(), node, axis));
     });
+    return graph::Algebra::map(value, std::ref(rule));
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    const Value derivative = axis == 2 && frame.setup().grid.is_axisymmetric()
+                                 ? frame.algebra().around(value, along(0))
+                                 : along(axis);
     for (std::size_t i = 0; i < value.components.size(); ++i)
-      gradient.components[3 * i + axis] = rule(value.components[i]);
+      gradient.components[3 * i + axis] = derivative.components[i];
   }
   return gradient;
 }

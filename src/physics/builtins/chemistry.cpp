@@ -136,8 +136,9 @@ void add_chemistry_builtins(Builtins& all) {
   all["mu"] = [](Frame& frame) { return transport(frame, 0); };
   all["lambda"] = [](Frame& frame) { return transport(frame, 1); };
   all["rho_D_<k>"] = [](Frame& frame) {
-    return frame.is_given("D_<k>") && !frame.is_resolved() ? frame("rho * D_<k>")
-                                                           : transport(frame, 2 + frame.species());
+    if (frame.is_given("D_<k>") && !frame.is_resolved()) return frame("rho * D_<k>");
+    if (frame.is_given("molar_rho_D_<k>") && !frame.is_resolved()) return frame("molar_rho_D_<k> * W / W_<k>");
+    return transport(frame, 2 + frame.species());
   };
   all["soret_<k>"] = [](Frame& frame) {
     return transport(frame, 2 + frame.all_species().size() + frame.species());

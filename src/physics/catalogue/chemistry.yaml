@@ -53,6 +53,11 @@ rho_D_<k>:
   kind: input
   inputs: [rho, T, Y_<k>]
 D_<k>: {about: Diffusivity of a species in the mixture, unit: m^2/s, kind: input, formula: rho_D_<k> / rho}
+molar_rho_D_<k>:
+  about: The factor of grad(X) in a species' flux, which PeleC stores
+  unit: kg/m/s
+  kind: input
+  formula: rho_D_<k> * W_<k> / W
 soret_<k>:
   about: Thermal diffusion coefficient of a species; zero unless Soret diffusion is on
   unit: kg/m/s

@@ -3,7 +3,7 @@ y: {about: Second coordinate, unit: m}
 z: {about: Third coordinate, unit: m}
 t: {about: Time of the snapshot, unit: s}
 cell_volume:
-  about: Volume of a cell, with a depth of 1 m along an axis of one point
+  about: Volume of a cell, with a depth of 1 m along an axis of one point; on axisymmetric data, of its ring
   unit: m^3
 fluid_fraction:
   about: Share of a cell that is fluid; it weights every statistic
