@@ -73,9 +73,10 @@ Fluctuations::Fluctuations(const Setting& settings, Study& study)
       grid_(selection_.grid(study.grid())),
       weight_(study.lower_internal("cell_volume * fluid_fraction", settings.place()).node()) {
   if (study.grid().is_axisymmetric()) {
-    settings["type"].fail(fmt::format(
-        "`{}` has no meaning on axisymmetric data, whose rings differ in size and hold no turbulence. Remove it, or use `plane_average`.",
-        settings["type"].text()));
+    settings["type"].fail(
+        fmt::format("`{}` has no meaning on axisymmetric data, whose rings differ in size and hold no "
+                    "turbulence. Remove it, or use `plane_average`.",
+                    settings["type"].text()));
   }
   for (int axis = 0; axis < 3; ++axis) {
     std::vector<double> inside(study.grid()[axis].size());

@@ -104,10 +104,11 @@ Components counted_components(Study& study, const Agreement& agreement, const Pa
   if (kept.empty() || kept == all) return all;
   std::vector<std::string> names;
   for (const std::size_t component : kept) names.push_back(exact.suffix(component));
-  study.note(fmt::format(
-      "{}, so only the components {} count in the whole, the ranks and the fits.",
-      *cut ? "the data is cut from a larger flow" : study.grid().is_axisymmetric() ? "the flow is axisymmetric" : fmt::format("the flow is {}D", 3 - flat.size()),
-      join(names)));
+  study.note(fmt::format("{}, so only the components {} count in the whole, the ranks and the fits.",
+                         *cut                             ? "the data is cut from a larger flow"
+                         : study.grid().is_axisymmetric() ? "the flow is axisymmetric"
+                                                          : fmt::format("the flow is {}D", 3 - flat.size()),
+                         join(names)));
   return kept;
 }
 

@@ -181,8 +181,8 @@ NodeId Graph::stencil(const nodes::Stencil& stencil, NodeId input) {
   nodes::Stencil made = stencil;
   made.parity = stencil.axis == 0 ? nodes_[input].parity : numerics::Parity::unknown;
   const NodeId id =
-      insert(fmt::format("stencil {} {} {} {}{}{}", stencil.axis, static_cast<int>(stencil.kind), stencil.order,
-                         stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : "",
+      insert(fmt::format("stencil {} {} {} {}{}{}", stencil.axis, static_cast<int>(stencil.kind),
+                         stencil.order, stencil.coarse_spacing, stencil.beside_gaps ? " beside gaps" : "",
                          std::array{"", " even", " odd"}[static_cast<int>(made.parity)]),
              {made, {input}});
   check_seam(id, stencil.axis);

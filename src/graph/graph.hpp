@@ -83,7 +83,7 @@ struct Node {
   std::vector<NodeId> inputs;
   std::uint64_t fingerprint = 0;  ///< Equal, from run to run, for nodes that compute the same.
   int depth = 0;
-  std::array<bool, 3> of_coordinate{};  ///< Whether it is a pointwise function of x, y or z.
+  std::array<bool, 3> of_coordinate{};                  ///< Whether it is a pointwise function of x, y or z.
   numerics::Parity parity = numerics::Parity::unknown;  ///< Across the axis, if the grid is axisymmetric.
 
   template <class Kind>

@@ -101,8 +101,8 @@ Value Algebra::twice_around(const Value& a) const {
     const Value own{{a.components[i]}, a.dimension, a.numbers};
     Combination twice = turned(turned(single(a, i)));
     if (is_odd(a, i)) ++twice[i];
-    const Value radial = is_odd(a, i) ? slope(quotient(own))
-                                      : over_radius(slope(own), stencil(StencilKind::second, 0, own));
+    const Value radial =
+        is_odd(a, i) ? slope(quotient(own)) : over_radius(slope(own), stencil(StencilKind::second, 0, own));
     result.components[i] = graph_->add(radial.node(), quotient(quotient(sum_of(*graph_, twice, a))).node());
   }
   return result;

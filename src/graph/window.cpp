@@ -30,7 +30,8 @@ Index stencil_reach(const nodes::Stencil& stencil, const Grid& grid) {
 
 /// Equal for nodes that share a stencil.
 auto identity(const nodes::Stencil& stencil) {
-  return std::tuple(stencil.axis, stencil.kind, stencil.order, stencil.coarse_spacing, stencil.beside_gaps, stencil.parity);
+  return std::tuple(stencil.axis, stencil.kind, stencil.order, stencil.coarse_spacing, stencil.beside_gaps,
+                    stencil.parity);
 }
 using Identity = decltype(identity({}));
 

@@ -68,7 +68,8 @@ bool has_grid(const hdf5::Group& root, Grid grid) {
 
 Geometry read_geometry(const hdf5::Group& root) {
   const hdf5::Group grid = root.group("grid");
-  return grid.has_attribute("geometry") ? geometry_named(grid.text("geometry"), grid.where()) : Geometry::planar;
+  return grid.has_attribute("geometry") ? geometry_named(grid.text("geometry"), grid.where())
+                                        : Geometry::planar;
 }
 
 Grid read_grid(const hdf5::Group& root) {

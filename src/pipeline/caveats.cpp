@@ -128,13 +128,15 @@ void warn_of_radial_names(const DataDescription& data, const Setting& input) {
   const auto n_axes = 3 - std::count(shape.begin(), shape.end(), 1);
   const auto radial = std::find_if(data.names.begin(), data.names.end(), is_radial);
   // A cut through a larger flow has a warning of its own.
-  if (radial == data.names.end() || n_axes == 3 || data.n_flow_dimensions > n_axes || input["geometry"] || data.grid.is_axisymmetric())
+  if (radial == data.names.end() || n_axes == 3 || data.n_flow_dimensions > n_axes || input["geometry"] ||
+      data.grid.is_axisymmetric())
     return;
   log::warning(
       fmt::format("'{}' suggests that the data is axisymmetric or spherical, but it is taken as planar. "
                   "Volumes, areas, divergences and curvatures then lack their radial terms.",
                   radial->stored),
-      "Set `input.geometry: axisymmetric`, with the radius as x. `input.geometry: planar` says that planar is meant.");
+      "Set `input.geometry: axisymmetric`, with the radius as x. `input.geometry: planar` says that planar "
+      "is meant.");
 }
 
 }  // namespace

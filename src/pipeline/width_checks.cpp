@@ -64,7 +64,9 @@ void check_widths(const std::vector<FilterWidth>& widths, const physics::Setup& 
   const Grid& grid = setup.grid;
   const auto is_wide = [](const FilterWidth& width) { return width.metres > 0; };
   if (grid.is_axisymmetric() && std::any_of(widths.begin(), widths.end(), is_wide)) {
-    place.fail("axisymmetric data cannot be filtered: a filter within the plane of x and y neither conserves mass nor commutes with the divergence. Remove `filter`, and what uses bar, tilde or resolved.");
+    place.fail(
+        "axisymmetric data cannot be filtered: a filter within the plane of x and y neither conserves mass "
+        "nor commutes with the divergence. Remove `filter`, and what uses bar, tilde or resolved.");
   }
   const auto n_axes =
       std::count_if(grid.axes.begin(), grid.axes.end(), [](const Axis& axis) { return axis.size() > 1; });

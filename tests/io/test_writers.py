@@ -151,7 +151,7 @@ def test_version_1_of_the_native_format_stays_readable(tmp_path):
         edited["extra/table"] = [1, 2]
     assert "4 x 3 x 2" in flamebrush("inspect", file).stdout
     with h5py.File(file, "r+") as edited:
-        edited.attrs["version"] = 2
+        edited.attrs["version"] = 3
     assert "Upgrade flamebrush" in refusal(file)
     truncate(file)
     assert "a.h5: truncated" in refusal(file)

@@ -85,7 +85,19 @@ def write_blastnet(folder, axes, snapshots, **header):
 
 
 def write_plotfile(
-    folder, lower, upper, shape, levels, sample, *, dtype="<f8", ghosts=0, version=1, first=0, ratio=2
+    folder,
+    lower,
+    upper,
+    shape,
+    levels,
+    sample,
+    *,
+    dtype="<f8",
+    ghosts=0,
+    version=1,
+    first=0,
+    ratio=2,
+    system=0,
 ):
     """An AMReX plotfile. Each level is a list of boxes (begin, end), counted from the domain's corner, whose
     index on level 0 is `first`. `sample(level, *cell_centres)` maps names to values. Ghost cells hold NaN."""
@@ -141,7 +153,7 @@ def write_plotfile(
         domains,
         line([7] * len(levels)),
         *map(line, spacings),
-        0,
+        system,
         0,
     ]
     (folder / "Header").write_text("\n".join(map(str, [*header, *level_lines, ""])))

@@ -24,7 +24,9 @@ std::optional<int> axis_of(const Setting& settings, const Grid& grid) {
   if (grid[axis].size() == 1)
     settings["along"].fail("the data has one point along this axis. Choose another.");
   if (axis == 0 && grid.is_axisymmetric()) {
-    settings["along"].fail("x is the radius of axisymmetric data, so there is no one cross-section across it. Choose y, or give `area` instead.");
+    settings["along"].fail(
+        "x is the radius of axisymmetric data, so there is no one cross-section across it. Choose y, or give "
+        "`area` instead.");
   }
   return axis;
 }

@@ -66,7 +66,8 @@ std::vector<Cut> cut(const graph::Captured& captured, const RimmedGrid& rimmed, 
 }
 
 /// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
-void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level, statistics::Accumulator& moments) {
+void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level,
+                 statistics::Accumulator& moments) {
   std::vector<double> weights = vertex_areas(surface, grid);
   for (std::size_t vertex = 0; vertex < weights.size(); ++vertex)
     weights[vertex] *= surface.values[1][vertex];
@@ -154,7 +155,8 @@ void triangulate(const graph::Captured& captured, const std::vector<double>& lev
     for (const std::vector<Cut>& cuts : found) {
       for (std::size_t level = 0; level < levels.size(); ++level) {
         add_samples(cuts[level].surface, captured.grid, level, moments);
-        for (const io::Surface& part : cuts[level].beside_solids) add_samples(part, captured.grid, level, moments);
+        for (const io::Surface& part : cuts[level].beside_solids)
+          add_samples(part, captured.grid, level, moments);
         if (writer != nullptr) writer->add(cuts[level].surface);
       }
     }

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "checks/inquiry.hpp"
+#include "core/geometry.hpp"
 #include "core/text.hpp"
 
 namespace flamebrush::checks {
@@ -140,6 +141,24 @@ void check_velocity_axes(const Grid& grid, const std::map<int, NodeId>& velocity
   findings.push_back(found);
 }
 
+/// On an axis of symmetry, the radial velocity vanishes. Many codes have the axis along x instead.
+void check_radial_velocity(const Axis& radius, const Values& radial, const Values& axial, const Cells& cells,
+                           Findings& findings) {
+  double on_axis = 0;
+  double doubt = 0;
+  for (const Cells::Line& line : cells.lines(0)) {
+    const double step = radial[line.first[1]] - radial[line.first[0]];
+    const double scale = 0.1 * std::abs(radial[line.inner[0]]) + 1e-3 * std::abs(axial[line.inner[0]]);
+    if (!std::isfinite(step + scale)) continue;
+    on_axis += std::abs(radial[line.first[0]] - step * radius[0] / (radius[1] - radius[0]));
+    doubt += std::abs(step) + scale;
+  }
+  if (on_axis <= doubt) return;
+  findings.push_back({"velocity", "u_x does not vanish on the axis, so it is no radial velocity.",
+                      "Axisymmetric data has its radius along x and its axis along y. Swap them with "
+                      "`axis_order` and `names` under `input`."});
+}
+
 }  // namespace
 
 void check_layout(Inquiry& inquiry) {
@@ -170,7 +189,11 @@ void check_layout(Inquiry& inquiry) {
   }
   if (velocity.size() < 2) return;
   inquiry.add([&grid, velocity](Evidence& evidence, Findings& findings) {
-    check_velocity_axes(grid, velocity, evidence, findings);
+    if (!grid.is_axisymmetric()) return check_velocity_axes(grid, velocity, evidence, findings);
+    if (reaches_axis(grid[0])) {
+      check_radial_velocity(grid[0], evidence[velocity.at(0)], evidence[velocity.at(1)], evidence.cells(),
+                            findings);
+    }
   });
 }
 

@@ -45,6 +45,10 @@ double left_over(const Placement& placement, const Grid& grid, const Velocity& v
       const double term = (evidence[node][above] - evidence[node][below]) / distance;
       sum += term;
       size += std::abs(term);
+      if (axis != 0 || !grid.is_axisymmetric()) continue;
+      const double hoop = (evidence[node][above] + evidence[node][below]) / 2 / grid[0][cells[star[0][2]][0]];
+      sum += hoop;
+      size += std::abs(hoop);
     }
     if (size > 0) shares.push_back(std::abs(sum) / size);
   }

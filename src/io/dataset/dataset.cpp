@@ -161,7 +161,8 @@ class StoredDataset : public Dataset {
     resolve_grid(frame, input_, info_.path);
     check_same_meanings(first_fields_, frame, entry.where());
     if (frame.geometry != stored_grid_.geometry && !input_["geometry"]) {
-      throw InputError(fmt::format("{} is {}, but the first snapshot is {}. Analyse them apart, or set 'geometry' under 'input'.",
+      throw InputError(fmt::format(
+          "{} is {}, but the first snapshot is {}. Analyse them apart, or set 'geometry' under 'input'.",
           entry.where(), name_of(frame.geometry), name_of(stored_grid_.geometry)));
     }
     for (int axis = 0; axis < 3; ++axis) {

@@ -29,12 +29,9 @@ constexpr Standard quantities[] = {
     {"fluid_fraction", "1", " fluidfraction "}};
 
 /// Quantities of a species. The aliases are what comes before the species' name.
-constexpr Standard species_quantities[] = {{"Y_", "1", " y massfraction "},
-                                           {"X_", "1", " x molefraction "},
-                                           {"omega_", "kg/m^3/s", " omega rrte "},
-                                           {"rho_D_", "kg/m/s", " rhod "},
-                                           {"molar_rho_D_", "kg/m/s"},
-{"D_", "m^2/s", " d "}};
+constexpr Standard species_quantities[] = {
+    {"Y_", "1", " y massfraction "}, {"X_", "1", " x molefraction "}, {"omega_", "kg/m^3/s", " omega rrte "},
+    {"rho_D_", "kg/m/s", " rhod "},  {"molar_rho_D_", "kg/m/s"},      {"D_", "m^2/s", " d "}};
 
 /// The catalogue's other inputs. They have no aliases, and files give these names to other things too.
 constexpr Standard other_inputs[] = {{"c", "1"},

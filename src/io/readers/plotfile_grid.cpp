@@ -178,10 +178,9 @@ Grid level_grid(const fs::path& folder, const Header& header, int level,
   Grid grid{.geometry = header.geometry};
   for (int axis = 0; axis < header.n_dimensions; ++axis) {
     const double spacing = spacing_of(header, level, axis);
-    const Axis cells =
-        is_mapped ? mapped_axis(shifts[axis], header.lower[axis], spacing, folder)
-                  : Axis::uniform(header.levels[level].domain[axis].size(), header.lower[axis] + spacing / 2,
-                                  spacing);
+    const Axis cells = is_mapped ? mapped_axis(shifts[axis], header.lower[axis], spacing, folder)
+                                 : Axis::uniform(header.levels[level].domain[axis].size(),
+                                                 header.lower[axis] + spacing / 2, spacing);
     if (periodic[axis] && !cells.is_uniform()) {
       log::note(fmt::format("the mapping stretches {}, so it is taken as open, though it is periodic.",
                             axis_names[axis]));
@@ -196,8 +195,9 @@ void warn_of_unstored_mapping(std::string_view job_info, const Header& header) {
   for (const std::string& line : split(job_info, '\n')) {
     const std::string_view key = trim(std::string_view(line).substr(0, line.find_first_of("=(#")));
     if (!key.ends_with("geometry.mesh_mapping")) continue;
-    log::warning("job_info names a mesh mapping that the plotfile does not hold, so its cells are taken as uniform.",
-                 "Have PeleLMeX write the mapping, or list the faces under `input.grid`.");
+    log::warning(
+        "job_info names a mesh mapping that the plotfile does not hold, so its cells are taken as uniform.",
+        "Have PeleLMeX write the mapping, or list the faces under `input.grid`.");
   }
 }
 

@@ -6,8 +6,8 @@
 
 namespace flamebrush::io::plotfile {
 
-/// The cells of a level's whole domain, in the plotfile's own unit of length. They are uniform unless the mesh
-/// is mapped. Throws InputError for a mapping that is not rectilinear.
+/// The cells of a level's whole domain, in the plotfile's own unit of length. They are uniform unless the
+/// mesh is mapped. Throws InputError for a mapping that is not rectilinear.
 Grid level_grid(const std::filesystem::path& folder, const Header& header, int level,
                 const std::array<bool, 3>& periodic);
 

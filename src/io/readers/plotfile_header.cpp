@@ -123,8 +123,9 @@ Geometry read_geometry(Scanner& scanner, int n_dimensions) {
   const Index code = scanner.integer("the coordinate system", cartesian, spherical);
   if (code == cartesian) return Geometry::planar;
   if (code == spherical || n_dimensions == 3) {
-    scanner.fail(fmt::format("the coordinates are {}, but only Cartesian and axisymmetric (RZ) grids are supported.",
-                             code == spherical ? "spherical" : "cylindrical in 3D"));
+    scanner.fail(
+        fmt::format("the coordinates are {}, but only Cartesian and axisymmetric (RZ) grids are supported.",
+                    code == spherical ? "spherical" : "cylindrical in 3D"));
   }
   return Geometry::axisymmetric;
 }
@@ -181,7 +182,8 @@ Header parse_header(std::string_view text, const std::string& source) {
   return header;
 }
 
-LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring) {
+LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source,
+                               Centring centring) {
   Scanner scanner(text, source);
   LevelHeader header;
   const Index version = scanner.integer("the version", 1, 4);
@@ -209,7 +211,8 @@ LevelHeader parse_level_header(std::string_view text, int n_dimensions, const st
   return header;
 }
 
-BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring) {
+BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source,
+                               Centring centring) {
   const std::size_t end = text.find('\n');
   if (!text.starts_with("FAB ") || end == std::string_view::npos) {
     Place{source}.fail("a block does not start where its Cell_H says. Is the file complete?");

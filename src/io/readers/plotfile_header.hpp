@@ -46,7 +46,8 @@ struct LevelHeader {
   std::vector<Block> blocks;
   std::optional<NumberType> type;  ///< Set if the blocks have no line of their own that gives it.
 };
-LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring = Centring::cells);
+LevelHeader parse_level_header(std::string_view text, int n_dimensions, const std::string& source,
+                               Centring centring = Centring::cells);
 
 /// The line before a block's numbers.
 struct BlockHeader {
@@ -55,7 +56,8 @@ struct BlockHeader {
   Index n_components = 0;
   Index n_bytes = 0;  ///< Of the line itself.
 };
-BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source, Centring centring = Centring::cells);
+BlockHeader parse_block_header(std::string_view text, int n_dimensions, const std::string& source,
+                               Centring centring = Centring::cells);
 
 /// The periodic axes that a job_info file records, if it does.
 std::optional<std::array<bool, 3>> parse_periodicity(std::string_view text);

@@ -248,7 +248,9 @@ Frame read_frame(const std::vector<fs::path>& files, const Setting& input) {
   if (files.size() > 1) note_repeated_pieces(pieces);
   std::vector<DataArray> arrays = pieces[0].arrays;
   std::erase_if(arrays, [](const DataArray& array) { return array.name.starts_with("vtkGhost"); });
-  const auto is_mark = [](const DataArray& array) { return array.at_cells && array.name == axisymmetric_mark; };
+  const auto is_mark = [](const DataArray& array) {
+    return array.at_cells && array.name == axisymmetric_mark;
+  };
   const bool is_axisymmetric = std::erase_if(arrays, is_mark) > 0;
   for (const DataArray& array : arrays) names[array.at_cells].push_back(array.name);
   const bool at_cells = choose_cell_data(names[0], names[1], input);

@@ -228,7 +228,8 @@ fs::path write_vtk(const fs::path& stem, const Snapshot& snapshot, const Partiti
   const VtkSnapshotWriter writer(snapshot, options);
   const std::string kind = writer.is_image() ? "vti" : "vtr";
   const Index point_bytes = std::max<Index>(static_cast<Index>(snapshot.variables().size()), 1) *
-                            (options.single_precision ? 4 : 8) + (snapshot.grid().is_axisymmetric() ? 4 : 0);
+                                (options.single_precision ? 4 : 8) +
+                            (snapshot.grid().is_axisymmetric() ? 4 : 0);
   // Every rank must cut the same pieces.
   const Communicator& comm = partition.comm;
   const auto work_bytes = static_cast<Index>(-comm.max(-static_cast<double>(options.work_bytes)));

@@ -137,7 +137,8 @@ void add_chemistry_builtins(Builtins& all) {
   all["lambda"] = [](Frame& frame) { return transport(frame, 1); };
   all["rho_D_<k>"] = [](Frame& frame) {
     if (frame.is_given("D_<k>") && !frame.is_resolved()) return frame("rho * D_<k>");
-    if (frame.is_given("molar_rho_D_<k>") && !frame.is_resolved()) return frame("molar_rho_D_<k> * W / W_<k>");
+    if (frame.is_given("molar_rho_D_<k>") && !frame.is_resolved())
+      return frame("molar_rho_D_<k> * W / W_<k>");
     return transport(frame, 2 + frame.species());
   };
   all["soret_<k>"] = [](Frame& frame) {

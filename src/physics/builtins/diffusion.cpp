@@ -53,7 +53,8 @@ Value species_diffusion(Frame& frame) {
   if (frame.setup().grid.is_axisymmetric()) {
     const Value radial = species_fluxes(frame, 0, false)[frame.species()];
     const Value on_faces = species_fluxes(frame, 0, true)[frame.species()];
-    sum = algebra.add(sum, algebra.over_radius(radial, algebra.stencil(StencilKind::first_from_face, 0, on_faces)));
+    sum = algebra.add(
+        sum, algebra.over_radius(radial, algebra.stencil(StencilKind::first_from_face, 0, on_faces)));
   }
   return scalar(sum.node());
 }

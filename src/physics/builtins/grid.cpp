@@ -10,7 +10,9 @@ Value average(Frame& frame, std::optional<int> axis) {
   const graph::NodeId weight = frame("cell_volume * fluid_fraction").node();
   graph::Graph& graph = frame.graph();
   if (graph.grid().is_axisymmetric() && frame("f").rank() > 0) {
-    log::note("on axisymmetric data, the mean of a vector or tensor is that of its radial, axial and swirling components.");
+    log::note(
+        "on axisymmetric data, the mean of a vector or tensor is that of its radial, axial and swirling "
+        "components.");
   }
   return graph::Algebra::map(frame("f"), [&](graph::NodeId value) {
     const graph::NodeId lost = cells_without_normal(graph, {value});
