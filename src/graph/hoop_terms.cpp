@@ -1,5 +1,6 @@
 // Calculus on rings. Going along z at the radius x turns the directions x and z at the rate 1 / x, so the
 // derivative of a field along z is (R a) / x, where R turns each index: (R v)_x = -v_z and (R v)_z = v_x.
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -95,7 +96,11 @@ Value Algebra::around(const Value& a, const Value& slope) const {
 /// their errors, so there it is d(a / x)/dx + (R R a + a) / x^2.
 Value Algebra::twice_around(const Value& a) const {
   const auto slope = [&](const Value& value) { return stencil(StencilKind::first, 0, value); };
-  const auto quotient = [&](const Value& value) { return over_radius(value, slope(value)); };
+  // A quotient is differentiated again, so its limit on the axis must be the more accurate.
+  const Algebra finer(*graph_, std::min(order_ + 2, 8), coarse_spacing_);
+  const auto quotient = [&](const Value& value) {
+    return over_radius(value, finer.stencil(StencilKind::first, 0, value));
+  };
   Value result = stencil(StencilKind::second, 0, a);
   for (std::size_t i = 0; i < a.components.size(); ++i) {
     const Value own{{a.components[i]}, a.dimension, a.numbers};

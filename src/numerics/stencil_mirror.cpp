@@ -40,9 +40,11 @@ std::vector<Sample> samples_across(const Axis& radius, bool at_faces, Parity par
 Taps central_taps(const StencilRule& rule, Parity parity, Index cell) {
   const bool to_face = rule.kind == StencilKind::to_face || rule.kind == StencilKind::first_at_face;
   const bool from_faces = rule.kind == StencilKind::first_from_face;
+  // Without the face on the axis, the others are not symmetric about the cell, and it takes one more.
+  const Index n_beyond = !from_faces || (parity == Parity::even && rule.axis[0] > 0) ? 1 : 0;
   std::vector<Sample> samples =
-      samples_across(rule.axis, from_faces, parity, cell + rule.order / 2 + (from_faces ? 0 : 1));
-  const Index n_taps = rule.order + (to_face || from_faces ? 0 : 1);
+      samples_across(rule.axis, from_faces, parity, cell + rule.order / 2 + n_beyond);
+  const Index n_taps = rule.order + (to_face ? 0 : n_beyond);
   if (std::ssize(samples) > n_taps) samples.erase(samples.begin(), samples.end() - n_taps);
   const double target = to_face ? face_after(rule.axis, cell) : rule.axis[cell];
   std::vector<double> nodes;

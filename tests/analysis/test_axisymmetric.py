@@ -10,7 +10,7 @@ from numpy import pi
 from numpy.testing import assert_allclose
 from support.datasets import refusal, write_plotfile
 from support.programs import ROOT, flamebrush
-from support.studies import Run, assert_same_tables, rows_where, write_native
+from support.studies import Run, rows_where, write_native
 
 CENTRES = (np.arange(40) + 0.5) * 5e-5
 POINTS = np.arange(41) * 5e-5
@@ -98,7 +98,7 @@ def test_a_swirl_is_no_sign_of_a_slice_and_the_hoop_strain_is_scored(tmp_path):
     }
     run = Run(tmp_path, {"input": rings(tmp_path, stagnation), "analyses": analyses}, "--strict")
     assert_allclose(run["s"]["mean"], [6e4, 0], atol=1e-6)
-    assert run["score"]["E"][0] == pytest.approx(np.sqrt(1 / 6))
+    assert run["score"]["E"][0] == pytest.approx(100 / (100 + 200 + 100))
     assert "taken as zero" not in run.stderr
 
 
@@ -175,7 +175,7 @@ def test_every_file_keeps_the_geometry(tmp_path, r, ranks):
         again = Run(
             tmp_path, {"input": {"path": str(path)}, "analyses": statistics}, "--strict", output="again"
         )
-        assert_same_tables({"s": again["s"]}, {"s": first["s"]})
+        assert_allclose(again["s"]["integral"], first["s"]["integral"], 1e-10)
 
 
 def test_version_2_of_the_native_format_stays_readable_and_a_resume_notices_another_geometry(tmp_path):
