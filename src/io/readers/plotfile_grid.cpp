@@ -144,8 +144,9 @@ double interpolate(const std::vector<double>& values, double position) {
 /// The planes that a level's boxes do not reach follow from the level below.
 Shifts shifts_of(const fs::path& folder, const Header& header, int level) {
   const Shifts coarse = level > 0 ? shifts_of(folder, header, level - 1) : Shifts{};
-  Shifts shifts = Mapping(folder, header, level).shifts();
+  Shifts shifts = header.levels[level].mapping.empty() ? Shifts{} : Mapping(folder, header, level).shifts();
   for (int axis = 0; axis < header.n_dimensions && level > 0; ++axis) {
+    shifts[axis].resize(header.levels[level].domain[axis].size() + 1, NAN);
     const auto ratio = static_cast<double>(header.levels[level].ratio[axis]);
     for (std::size_t i = 0; i < shifts[axis].size(); ++i) {
       if (std::isnan(shifts[axis][i]))
@@ -171,7 +172,7 @@ Axis mapped_axis(std::vector<double> shifts, double lower, double spacing, const
 
 Grid level_grid(const fs::path& folder, const Header& header, int level,
                 const std::array<bool, 3>& periodic) {
-  const bool is_mapped = !header.levels[level].mapping.empty();
+  const bool is_mapped = !header.levels[0].mapping.empty();
   if (std::error_code ignored; !is_mapped && fs::exists(folder / "Level_0/Nu_nd_H", ignored))
     Place{folder / "Header"}.fail("it does not list the mesh's mapping, Level_0/Nu_nd. Is it complete?");
   const Shifts shifts = is_mapped ? shifts_of(folder, header, level) : Shifts{};
