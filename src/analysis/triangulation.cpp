@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "analysis/surface_rims.hpp"
 #include "core/boxes.hpp"
@@ -16,8 +17,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// A third of the area of each triangle at a vertex [m^2], or half the length of each line times 1 m.
-std::vector<double> vertex_areas(const io::Surface& surface) {
+/// A third of the area of each triangle at a vertex [m^2], or half the length of each line times 1 m. Rings
+/// have the vertex's own circumference in place of that.
+std::vector<double> vertex_areas(const io::Surface& surface, const Grid& grid) {
   std::vector<double> areas(surface.n_vertices());
   const int n = surface.vertices_per_cell;
   for (Index cell = 0; cell < surface.n_cells(); ++cell) {
@@ -31,6 +33,8 @@ std::vector<double> vertex_areas(const io::Surface& surface) {
     if (n == 3) area = std::hypot(normal(1, 2), normal(2, 0), normal(0, 1)) / 2;
     for (int corner = 0; corner < n; ++corner) areas[corners[corner]] += area / n;
   }
+  for (std::size_t vertex = 0; grid.is_axisymmetric() && vertex < areas.size(); ++vertex)
+    areas[vertex] *= 2 * std::numbers::pi * surface.vertices[3 * vertex];
   return areas;
 }
 
@@ -58,8 +62,8 @@ std::vector<Cut> cut(const std::vector<Field>& whole, const RimmedGrid& rimmed, 
 }
 
 /// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
-void add_samples(const io::Surface& surface, std::size_t level, statistics::Accumulator& moments) {
-  std::vector<double> weights = vertex_areas(surface);
+void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level, statistics::Accumulator& moments) {
+  std::vector<double> weights = vertex_areas(surface, grid);
   for (std::size_t vertex = 0; vertex < weights.size(); ++vertex)
     weights[vertex] *= surface.values[1][vertex];
   const std::vector<double> bins(weights.size(), static_cast<double>(level));
@@ -195,7 +199,7 @@ class Cutter final : public graph::PatchConsumer {
         found[i] = cut(fields, rimmed, intersect(points, fields[0].box()), job_.levels);
       });
       for (std::vector<Cut>& cuts : found) {
-        for (std::size_t level = 0; level < cuts.size(); ++level) add(cuts[level], level, patch);
+        for (std::size_t level = 0; level < cuts.size(); ++level) add(cuts[level], rimmed.grid(), level, patch);
       }
     }
   }
@@ -210,13 +214,13 @@ class Cutter final : public graph::PatchConsumer {
   }
 
  private:
-  void add(Cut& found, std::size_t level, const graph::CapturedPatch* patch) {
+  void add(Cut& found, const Grid& grid, std::size_t level, const graph::CapturedPatch* patch) {
     if (writer_ && patch == nullptr) writer_->add(found.surface);
     if (writer_ && patch != nullptr) writer_->add(owned_part(*patch, found.surface));
     found.beside_solids.insert(found.beside_solids.begin(), std::move(found.surface));
     for (io::Surface& part : found.beside_solids) {
       if (patch != nullptr) weigh_owned(*patch, part);
-      add_samples(part, level, moments_);
+      add_samples(part, grid, level, moments_);
     }
   }
 

@@ -264,3 +264,19 @@ def test_ready_pipelines_agree_with_the_uniform_fine_grid(folder, name):
         for column in ("count", "non_finite", "min", "max", "rank", "clipped", "snapshot"):
             table.pop(column, None)
     assert_same_tables(*found, 0.03)
+
+
+@pytest.mark.parametrize("region", [{}, {"y": [0.125, 0.875]}])
+def test_an_axisymmetric_sphere_across_levels(folder, region):
+    levels = blocks_where(lambda level, x, y: y > 0.25 + 0.1875 * level, (0.5, 1.0), (32, 64), 3)
+    path = write_refined(folder / "plt", (0.5, 1.0), (32, 64), levels, lambda x, y: ball(x + 0.49, y, 0.5))
+    analyses = {
+        "bend": {"type": "summary", "of": "abs(curvature) * sqrt(x^2 + (y - 0.52 m)^2) / 2", "where": "0.2 < c < 0.8"},
+        "skin": {"type": "iso_surface", "levels": 0.5},
+        "all": {"type": "summary", "of": "x"},
+    }
+    keys = {"path": str(path), "geometry": "axisymmetric"} | ({"region": region} if region else {})
+    run = Run(folder, {"input": keys, "analyses": analyses})
+    assert_allclose([run["bend"]["min"], run["bend"]["max"]], 1, atol=0.01)
+    assert_allclose(run["skin"]["area"], 4 * np.pi * 0.3**2, rtol=0.005)
+    assert_allclose(run["all"]["integral"] / run["all"]["mean"], np.pi / 4 * (0.75 if region else 1), rtol=1e-12)

@@ -12,6 +12,7 @@
 #include "io/dataset/boundary_points.hpp"
 #include "io/dataset/levels.hpp"
 #include "io/dataset/foreign_formats.hpp"
+#include "io/dataset/geometry.hpp"
 #include "io/dataset/overrides.hpp"
 #include "io/dataset/paths.hpp"
 #include "io/dataset/recent_snapshots.hpp"
@@ -130,6 +131,9 @@ class StoredDataset : public Dataset {
       const Frame named = frame;
       selection_ = select_cells(frame, resolve_grid(frame, input_, info_.path), input_);
       for (int axis = 0; axis < 3; ++axis) stored_grid_.axes[axis] = *frame.axes[axis];
+      stored_grid_.geometry = frame.geometry;
+      selection_.grid.geometry = frame.geometry;
+      selection_.grid = with_geometry(selection_.grid, input_, info_.path);
       const bool has_space = frame.n_flow_dimensions != 0;
       if (has_space) info_.bounded_grid = grid_within_seeming_boundaries(frame, selection_, input_);
       info_.refinement = refinement_of(frame, selection_, input_);
@@ -187,6 +191,11 @@ class StoredDataset : public Dataset {
     resolve_variables(frame, input_, info_.path, false);
     resolve_grid(frame, input_, info_.path);
     check_same_meanings(first_fields_, frame, entry.where());
+    if (frame.geometry != stored_grid_.geometry && !input_["geometry"]) {
+      throw InputError(fmt::format(
+          "{} is {}, but the first snapshot is {}. Analyse them apart, or set 'geometry' under 'input'.",
+          entry.where(), name_of(frame.geometry), name_of(stored_grid_.geometry)));
+    }
     for (int axis = 0; axis < 3; ++axis) {
       if (nearly_equal(stored_grid_[axis], *frame.axes[axis])) continue;
       throw InputError(fmt::format(

@@ -5,6 +5,9 @@
 namespace flamebrush::io::plotfile {
 namespace {
 
+/// Of 4 KiB each, or 8 KiB in a plane. Neighbouring reads need the same ones many times.
+constexpr std::size_t most_tiles = 512;
+
 Index3 reach_along(const Index3& ratio) {
   Index3 reach{};
   for (int axis = 0; axis < 3; ++axis) reach[axis] = ratio[axis] > 1 ? resampling_reach : 0;
@@ -46,19 +49,36 @@ void SmoothLevels::overlay(int level, Index component, CellValue kind, View out)
   if (level + 1 == hierarchy_->n_levels()) return;
   const StoredLevel& finer = (*hierarchy_)[level + 1];
   const Index3& ratio = finer.ratio();
-  const Index3 reach = kind == CellValue::point_values ? reach_along(ratio) : Index3{};
   for (const std::size_t block : finer.blocks_in(refined(out.box, ratio))) {
-    const Box covered = intersect(coarsened(finer.cells(block), ratio), out.box);
-    const Tiling tiles =
-        Tiling::of_at_most(covered, 4 * cells_per_tile / Box::of_shape(ratio).n_cells(), {16, 16, 16});
-    for (Index tile = 0; tile < tiles.size(); ++tile) {
-      // Twice the reach, so that a window which the block's end has moved is whole.
-      const OwnedView fine(
-          intersect(grown(grown(refined(tiles[tile], ratio), reach), reach), finer.cells(block)));
-      overlay(level + 1, component, kind, fine.view);
-      restrict_down(fine.view, out.part(tiles[tile]), ratio, kind);
-    }
+    const Box covered = coarsened(finer.cells(block), ratio);
+    const Index edge = covered[2].size() == 1 ? 32 : (ratio[0] > 4 ? 2 : 8);
+    const Index3 corner = corner_of(covered);
+    for_each_block(shift(intersect(covered, out.box), negated(corner)), {edge, edge, edge},
+                   [&](const Index3& place, const Box& part) {
+                     const Box tile = shift(refined(one_cell(place[0], place[1], place[2]), {edge, edge, edge}), corner);
+                     const auto values = brought_down(level, block, intersect(tile, covered), component, kind);
+                     copy(ConstView(values->view), out.part(shift(part, corner)));
+                   });
   }
+}
+
+std::shared_ptr<const OwnedView> SmoothLevels::brought_down(int level, std::size_t block, const Box& tile,
+                                                            Index component, CellValue kind) const {
+  const TileKey key{level, component, corner_of(tile)};
+  std::unique_lock lock(tiles_mutex_);
+  if (const auto known = tiles_.find(key); known != tiles_.end()) return known->second;
+  lock.unlock();
+  const StoredLevel& finer = (*hierarchy_)[level + 1];
+  const Index3 reach = kind == CellValue::point_values ? reach_along(finer.ratio()) : Index3{};
+  // Twice the reach, so that a window which the block's end has moved is whole.
+  const OwnedView fine(intersect(grown(grown(refined(tile, finer.ratio()), reach), reach), finer.cells(block)));
+  overlay(level + 1, component, kind, fine.view);
+  const auto coarse = std::make_shared<const OwnedView>(tile);
+  restrict_down(fine.view, coarse->view, finer.ratio(), kind);
+  lock.lock();
+  if (tiles_.emplace(key, coarse).second) oldest_first_.push(key);
+  for (; tiles_.size() > most_tiles; oldest_first_.pop()) tiles_.erase(oldest_first_.front());
+  return coarse;
 }
 
 void SmoothLevels::fill_around(int level, Index component, View out) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <queue>
+
 #include "core/resampling.hpp"
 #include "io/readers/plotfile_levels.hpp"
 
@@ -24,7 +26,12 @@ class SmoothLevels {
     Box outside;
   };
 
+  using TileKey = std::tuple<int, Index, Index3>;  ///< Its level, variable and first cell.
+
   void overlay(int level, Index component, CellValue kind, View out) const;
+  /// A tile of a level from the finer block that covers it.
+  std::shared_ptr<const OwnedView> brought_down(int level, std::size_t block, const Box& tile, Index component,
+                                                CellValue kind) const;
   void interpolate(int level, Index component, View out) const;
   /// Also beyond the ends of periodic axes.
   void fill_around(int level, Index component, View out) const;
@@ -37,6 +44,9 @@ class SmoothLevels {
   mutable std::mutex mutex_;
   mutable std::optional<std::vector<Seam>> seams_;
   mutable std::map<Index, CellValue> kinds_;
+  mutable std::mutex tiles_mutex_;
+  mutable std::map<TileKey, std::shared_ptr<const OwnedView>> tiles_;
+  mutable std::queue<TileKey> oldest_first_;
 };
 
 }  // namespace flamebrush::io::plotfile
