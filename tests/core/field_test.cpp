@@ -12,15 +12,6 @@ Box random_box() {
   return Box::of_shape({*rc::gen::inRange(1, 12), *rc::gen::inRange(1, 12), *rc::gen::inRange(1, 12)});
 }
 
-template <class Visit>
-void for_each_cell(const Box& box, const Visit& visit) {
-  for (Index i = box[0].begin; i < box[0].end; ++i) {
-    for (Index j = box[1].begin; j < box[1].end; ++j) {
-      for (Index k = box[2].begin; k < box[2].end; ++k) visit(i, j, k);
-    }
-  }
-}
-
 bool tile_exactly(const std::vector<Box>& pieces, const Box& whole) {
   const Field counts(whole);
   for (const Box& piece : pieces) {
