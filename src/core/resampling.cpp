@@ -89,9 +89,11 @@ void apply_taps(ConstView from, View to, int axis, const std::vector<Taps>& taps
 void apply(ConstView from, View to, int axis, const std::vector<Taps>& taps,
            std::optional<Overshoot> overshoot) {
   const std::size_t n = taps[0].weights->size();
-  const auto kernel = overshoot ? (n == 7 ? apply_taps<7, true> : apply_taps<0, true>)
-                      : n == 2  ? apply_taps<2, false>
-                                : (n == 6 ? apply_taps<6, false> : apply_taps<0, false>);
+  const auto kernel = overshoot.value_or(Overshoot::any) != Overshoot::any
+                          ? (n == 7 ? apply_taps<7, true> : apply_taps<0, true>)
+                      : n == 7 ? apply_taps<7, false>
+                      : n == 2 ? apply_taps<2, false>
+                               : (n == 6 ? apply_taps<6, false> : apply_taps<0, false>);
   kernel(from, to, axis, taps, overshoot == Overshoot::none);
 }
 

@@ -16,6 +16,7 @@ enum class CellValue { cell_means, point_values };
 inline constexpr Index resampling_reach = 3;
 
 enum class Overshoot {
+  any,
   keeps_sign,  ///< Among positive values, a result is at least half the least of them.
   none         ///< A result lies within the values that it comes from.
 };

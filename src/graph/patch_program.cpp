@@ -10,34 +10,43 @@ constexpr const char* owned_name = " owned";
 /// A level as one patch sees it.
 class PatchSnapshot final : public ForwardingSnapshot {
  public:
-  PatchSnapshot(const Snapshot& level, const Patches& patches, const Box& cells, std::vector<Box> wanted)
-      : ForwardingSnapshot(level), patches_(patches), cells_(cells), wanted_(std::move(wanted)) {}
+  /// `wanted` may pass the ends of periodic axes.
+  PatchSnapshot(const Snapshot& level, const Patches& patches, const Box& cells,
+                const std::vector<Box>& wanted)
+      : ForwardingSnapshot(level), patches_(patches), cells_(cells) {
+    for (const Box& box : wanted)
+      for_each_image(box, level.grid().shape(),
+                     [&](const Box&, const Box& image) { wanted_.push_back(image); });
+  }
 
   void read(const std::string& variable, View out) const override {
     if (variable == owned_name) return patches_.mark(cells_, out);
-    if (!contains(wanted_[0], out.box)) {
-      // Nothing depends on the other cells, but a real state keeps their arithmetic quick.
-      const auto [filler, is_new] = fillers_.try_emplace(variable);
-      const Index3 first = corner_of(wanted_[0]);
-      if (is_new) read(variable, {&filler->second, one_cell(first[0], first[1], first[2])});
-      copy(ConstView(&filler->second, out.box, {0, 0, 0}), out);
-    }
-    for (const Box& box : wanted_) {
-      const Box cells = intersect(box, out.box);
-      if (cells.empty()) continue;
-      for_each_image(cells, grid().shape(), [&](const Box& part, const Box& image) {
-        ForwardingSnapshot::read(variable, {out.part(part).data, image, out.strides});
-      });
-    }
+    for_each_image(out.box, grid().shape(), [&](const Box& part, const Box& image) {
+      read_inside(variable, {out.part(part).data, image, out.strides});
+    });
   }
   void prefetch(const std::string& /*variable*/, const Box& /*box*/) const override {}
   /// Blocks have x fastest, and a thin read of interpolated cells wastes most of its stencil.
   Index3 grain() const override { return {Index{1} << 10, Index{1} << 10, 16}; }
 
  private:
+  void read_inside(const std::string& variable, View out) const {
+    if (std::any_of(wanted_.begin(), wanted_.end(), [&](const Box& box) { return contains(box, out.box); }))
+      return ForwardingSnapshot::read(variable, out);
+    // Nothing depends on the other cells, but a real state keeps their arithmetic quick.
+    const auto [filler, is_new] = fillers_.try_emplace(variable);
+    const Index3 first = corner_of(wanted_[0]);
+    if (is_new) ForwardingSnapshot::read(variable, {&filler->second, one_cell(first[0], first[1], first[2])});
+    copy(ConstView(&filler->second, out.box, {0, 0, 0}), out);
+    for (const Box& box : wanted_) {
+      if (const Box part = intersect(box, out.box); !part.empty())
+        ForwardingSnapshot::read(variable, out.part(part));
+    }
+  }
+
   const Patches& patches_;
   Box cells_;
-  std::vector<Box> wanted_;
+  std::vector<Box> wanted_;  ///< Within the domain.
   mutable std::map<std::string, double> fillers_;
 };
 

@@ -32,7 +32,9 @@ def test_a_host_is_warned_at_the_first_bad_step_and_keeps_the_warning(tmp_path, 
 
 
 def test_evaluate_and_run_warn_of_a_dynamic_pressure(capfd):
-    arrays = flamebrush.from_arrays(without(SOUND, "rho") | {"p": 7 + SOUND["Y_H2"]}, coordinates=AXES)
+    arrays = flamebrush.from_arrays(
+        without(SOUND, "rho") | {"p": 7 * np.cos(1e3 * SOUND["Y_H2"])}, coordinates=AXES
+    )
     arrays.evaluate("T", chemistry=H2O2)
     assert warnings_in(capfd.readouterr().err) == []
     arrays.evaluate("rho", chemistry=H2O2)

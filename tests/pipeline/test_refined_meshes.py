@@ -266,12 +266,16 @@ def test_ready_pipelines_agree_with_the_uniform_fine_grid(folder, name):
     assert_same_tables(*found, 0.03)
 
 
-@pytest.mark.parametrize("region", [{}, {"y": [0.125, 0.875]}])
+@pytest.mark.parametrize("region", [{}, {"y": ["0.125 m", "0.875 m"]}])
 def test_an_axisymmetric_sphere_across_levels(folder, region):
     levels = blocks_where(lambda level, x, y: y > 0.25 + 0.1875 * level, (0.5, 1.0), (32, 64), 3)
     path = write_refined(folder / "plt", (0.5, 1.0), (32, 64), levels, lambda x, y: ball(x + 0.49, y, 0.5))
     analyses = {
-        "bend": {"type": "summary", "of": "abs(curvature) * sqrt(x^2 + (y - 0.52 m)^2) / 2", "where": "0.2 < c < 0.8"},
+        "bend": {
+            "type": "summary",
+            "of": "abs(curvature) * sqrt(x^2 + (y - 0.52 m)^2) / 2",
+            "where": "0.2 < c < 0.8",
+        },
         "skin": {"type": "iso_surface", "levels": 0.5},
         "all": {"type": "summary", "of": "x"},
     }
@@ -279,4 +283,29 @@ def test_an_axisymmetric_sphere_across_levels(folder, region):
     run = Run(folder, {"input": keys, "analyses": analyses})
     assert_allclose([run["bend"]["min"], run["bend"]["max"]], 1, atol=0.01)
     assert_allclose(run["skin"]["area"], 4 * np.pi * 0.3**2, rtol=0.005)
-    assert_allclose(run["all"]["integral"] / run["all"]["mean"], np.pi / 4 * (0.75 if region else 1), rtol=1e-12)
+    assert_allclose(
+        run["all"]["integral"] / run["all"]["mean"], np.pi / 4 * (0.75 if region else 1), rtol=1e-12
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_levels_give_the_exact_derivatives(folder, seed):
+    """Blocks at random, on open and periodic axes, with a stencil of a stencil."""
+    random = np.random.default_rng(seed)
+    shape, periodic = (32, 32, 32), [axis for axis in "xyz" if random.random() < 0.5]
+    tags = random.random((8, 8, 8)) < 0.12
+
+    def rule(level, *centre):
+        tagged = tags[tuple((x * n).astype(int) for x, n in zip(centre, tags.shape, strict=True))]
+        return tagged & (random.random(len(tagged)) < 0.3 if level == 2 else True)
+
+    def fields(x, y, z):
+        return {"f": np.sin(2 * np.pi * (x - y)) + np.cos(2 * np.pi * z)}
+
+    path = write_refined(folder / "plt", CUBE, shape, blocks_where(rule, CUBE, shape, 3), fields)
+    error = "div(grad(f)) / (2 * pi / (1 m))^2 + f + sin(2 * pi * (x - y) / (1 m))"
+    found = Run(folder, summary(error, "1 + 0 * x / (1 m)", input={"path": str(path), "periodic": periodic}))[
+        "s"
+    ]
+    assert_allclose([found["min"][0], found["max"][0]], 0, atol=0.02)
+    assert_allclose(found["integral"][1], 1, rtol=1e-12)

@@ -39,7 +39,7 @@ void SmoothLevels::fill(int level, Index component, View out) const {
     for (Index tile = 0; tile < tiles.size(); ++tile) interpolate(level, component, out.part(tiles[tile]));
   }
   levels.fraction() ? levels.overlay(level, component, out)
-                    : overlay(level, component, kind_of(component), out);
+                    : overlay(level, component, nature_of(component).kind, out);
 }
 
 void SmoothLevels::overlay(int level, Index component, CellValue kind, View out) const {
@@ -53,12 +53,13 @@ void SmoothLevels::overlay(int level, Index component, CellValue kind, View out)
     const Box covered = coarsened(finer.cells(block), ratio);
     const Index edge = covered[2].size() == 1 ? 32 : (ratio[0] > 4 ? 2 : 8);
     const Index3 corner = corner_of(covered);
-    for_each_block(shift(intersect(covered, out.box), negated(corner)), {edge, edge, edge},
-                   [&](const Index3& place, const Box& part) {
-                     const Box tile = shift(refined(one_cell(place[0], place[1], place[2]), {edge, edge, edge}), corner);
-                     const auto values = brought_down(level, block, intersect(tile, covered), component, kind);
-                     copy(ConstView(values->view), out.part(shift(part, corner)));
-                   });
+    for_each_block(
+        shift(intersect(covered, out.box), negated(corner)), {edge, edge, edge},
+        [&](const Index3& place, const Box& part) {
+          const Box tile = shift(refined(one_cell(place[0], place[1], place[2]), {edge, edge, edge}), corner);
+          const auto values = brought_down(level, block, intersect(tile, covered), component, kind);
+          copy(ConstView(values->view), out.part(shift(part, corner)));
+        });
   }
 }
 
@@ -71,7 +72,8 @@ std::shared_ptr<const OwnedView> SmoothLevels::brought_down(int level, std::size
   const StoredLevel& finer = (*hierarchy_)[level + 1];
   const Index3 reach = kind == CellValue::point_values ? reach_along(finer.ratio()) : Index3{};
   // Twice the reach, so that a window which the block's end has moved is whole.
-  const OwnedView fine(intersect(grown(grown(refined(tile, finer.ratio()), reach), reach), finer.cells(block)));
+  const OwnedView fine(
+      intersect(grown(grown(refined(tile, finer.ratio()), reach), reach), finer.cells(block)));
   overlay(level + 1, component, kind, fine.view);
   const auto coarse = std::make_shared<const OwnedView>(tile);
   restrict_down(fine.view, coarse->view, finer.ratio(), kind);
@@ -106,7 +108,8 @@ void SmoothLevels::interpolate(int level, Index component, View out) const {
   };
   const OwnedView coarse(window_of(parents));
   fill_around(level - 1, component, coarse.view);
-  interpolate_up(coarse.view, out, ratio, kind_of(component), Overshoot::keeps_sign);
+  const Nature nature = nature_of(component);
+  interpolate_up(coarse.view, out, ratio, nature.kind, nature.overshoot);
   if (!levels.fraction()) return;
 
   const OwnedView fluid(coarse.view.box);
@@ -152,14 +155,16 @@ std::vector<SmoothLevels::Seam> SmoothLevels::sample_of_seams() const {
   return sample;
 }
 
-CellValue SmoothLevels::kind_of(Index component) const {
+SmoothLevels::Nature SmoothLevels::nature_of(Index component) const {
   const Hierarchy& levels = *hierarchy_;
-  if (levels.fraction()) return CellValue::cell_means;
+  if (levels.fraction()) return {};
   const std::scoped_lock lock(mutex_);
-  if (const auto known = kinds_.find(component); known != kinds_.end()) return known->second;
+  if (const auto known = natures_.find(component); known != natures_.end()) return known->second;
   if (!seams_) seams_ = sample_of_seams();
   double as_means = 0;
   double as_points = 0;
+  double least = 0;
+  double most = 0;
   for (const Seam& seam : *seams_) {
     const StoredLevel& stored = levels[seam.level];
     const OwnedView coarse(hull(seam.inside, seam.outside));
@@ -167,12 +172,16 @@ CellValue SmoothLevels::kind_of(Index component) const {
     const OwnedView fine(intersect(grown(refined(seam.inside, stored.ratio()), reach_along(stored.ratio())),
                                    stored.cells(seam.block)));
     stored.read(seam.block, component, fine.view);
+    const auto [low, high] = std::minmax_element(fine.values.begin(), fine.values.end());
+    least = std::min(least, *low);
+    most = std::max(most, *high);
     for (const CellValue kind : {CellValue::cell_means, CellValue::point_values}) {
       restrict_down(fine.view, coarse.view.part(seam.inside), stored.ratio(), kind);
       (kind == CellValue::cell_means ? as_means : as_points) += roughness(coarse.view, seam.axis);
     }
   }
-  return kinds_[component] = as_points < 0.7 * as_means ? CellValue::point_values : CellValue::cell_means;
+  return natures_[component] = {as_points < 0.7 * as_means ? CellValue::point_values : CellValue::cell_means,
+                                least < -0.01 * most ? Overshoot::any : Overshoot::keeps_sign};
 }
 
 }  // namespace flamebrush::io::plotfile
