@@ -13,8 +13,8 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from support.datasets import write_blastnet, write_plotfile
 from support.ensight import write_case
-from support.labelled import save
 from support.foam_cases import Case, Style, numbered
+from support.labelled import save
 from support.programs import flamebrush
 
 SHAPE = (70, 45, 26)
