@@ -1,6 +1,6 @@
 about: >
   How fast do the iso-surfaces of c move through the gas, and how does that depend on curvature and strain?
-  c is the water of a hydrogen flame; change `progress` for another fuel.
+  c is the water of a hydrogen flame; change `progress` for another fuel or equivalence ratio.
 progress: {of: Y_H2O, unburnt: 0, burnt: 0.187}
 analyses:
   speed:

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "checks/inquiry.hpp"
+#include "checks/kinds/listed_species.hpp"
 #include "core/boxes.hpp"
 #include "core/forwarding_snapshot.hpp"
 #include "core/muted_notes.hpp"
@@ -110,6 +111,7 @@ Examination::Examination(const physics::Setup& setup, Concerns concerns)
   fluid_ = inquiry_->watch(inquiry_->lower("fluid_fraction"));
   check_composition(*inquiry_);
   check_state(*inquiry_);
+  check_listed_species(*inquiry_);
   const bool has_space = setup.n_flow_dimensions != 0;
   if (has_space) check_spacing(*inquiry_);
   check_progress(*inquiry_);

@@ -108,7 +108,8 @@ bool has_fault(const Findings& findings, std::string_view check) {
 }
 
 bool has_fault_of_state(const Findings& findings) {
-  constexpr std::array checks{"units", "pressure", "gas law", "species", "sum", "fractions", "progress"};
+  constexpr std::array checks{"units", "pressure",  "gas law",        "species",
+                              "sum",   "fractions", "listed species", "progress"};
   return std::any_of(checks.begin(), checks.end(),
                      [&](const char* check) { return has_fault(findings, check); });
 }

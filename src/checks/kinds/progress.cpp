@@ -15,16 +15,18 @@ namespace {
 constexpr double least_progress = -0.5;
 constexpr double most_progress = 1.75;
 
-/// Returns whether it has warned.
-bool check_ends_on_flamelet(const physics::Setup& setup) {
-  physics::Profile c;
+std::optional<physics::Profile> progress_in_flamelet(const physics::Setup& setup) {
+  if (!setup.flamelet) return std::nullopt;
   try {
-    c = physics::LaminarFlame::of(setup).profile("c");
+    return physics::LaminarFlame::of(setup).profile("c");
   } catch (const InputError&) {
-    return false;  // It is made of variables that only the data holds.
+    return std::nullopt;  // It is made of variables that only the data holds.
   }
+}
+
+/// Returns whether it has warned.
+bool check_ends_on_flamelet(const physics::Progress& progress, const physics::Profile& c) {
   if (!(std::abs(c.front()) > 0.1 || c.back() > 1.15 || c.back() < 0.7)) return false;
-  const physics::Progress& progress = *setup.progress;
   log::warning(
       progress.of.place,
       fmt::format("c runs from {:.3g} to {:.3g} across the flamelet, not from 0 to 1.", c.front(), c.back()),
@@ -70,7 +72,8 @@ struct ProgressCheck {
   Index3 shape;
 
   void operator()(Evidence& evidence, Findings& findings) const {
-    if (has_fault(findings, "units") || has_fault(findings, "sum")) return;
+    if (has_fault(findings, "units") || has_fault(findings, "sum") || has_fault(findings, "listed species"))
+      return;
     const Span c = span_of(evidence[progress]);
     const Span heat = temperature ? span_of(evidence[*temperature]) : Span{};
     const double with_heat =
@@ -159,15 +162,16 @@ void check_progress(Inquiry& inquiry) {
   if (ends != nullptr ? !concerns.uses_entry("c") && !concerns.uses_entry("along_progress")
                       : !inquiry.uses("c"))
     return;
-  if (ends != nullptr && setup.flamelet && check_ends_on_flamelet(setup)) return;
+  const auto laminar = ends != nullptr ? progress_in_flamelet(setup) : std::nullopt;
+  if (laminar && check_ends_on_flamelet(*ends, *laminar)) return;
   const bool is_normalised = ends != nullptr || (setup.model && (concerns.gas || concerns.flamelet));
   if (is_defined && !is_normalised) return;
   const std::optional<NodeId> progress = inquiry.watch(inquiry.lower("c"));
   if (!progress) return;
   inquiry.add(ProgressCheck{*progress, inquiry.watch_given("T"), ends, is_normalised, setup.grid.shape()});
-  // Only a study of the gas reads the species anyway. Ends that suit the flamelet stand or fall with it.
-  if (setup.model && concerns.gas && !(ends != nullptr && setup.flamelet))
-    check_burnt_end(inquiry, *progress, ends);
+  // Only a study of the gas reads the species anyway. An end taken from the flamelet stands or falls with it.
+  const bool ends_with_flamelet = laminar && std::abs(laminar->back() - 1) < 1e-9;
+  if (setup.model && concerns.gas && !ends_with_flamelet) check_burnt_end(inquiry, *progress, ends);
 }
 
 }  // namespace flamebrush::checks

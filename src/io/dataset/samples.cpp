@@ -27,6 +27,8 @@ void number_samples(Frame& frame, const Setting& input, const std::string& sourc
         fmt::format("{} has no coordinate, so it is read as a table of samples, which all count alike. If "
                     "it is a profile, name its coordinate x with 'names' under 'input', or add 'grid'.",
                     source));
+  } else {
+    log::note("the data is a table of samples, which all count alike, whatever volume each stands for.");
   }
   for (const char* key : {"grid", "periodic", "boundary_points", "staggered", "region"}) {
     if (input[key] && !(input[key].is_list() && input[key].items().empty()))

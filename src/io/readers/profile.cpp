@@ -3,7 +3,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "core/log.hpp"
 #include "core/text.hpp"
@@ -36,10 +38,38 @@ void name_columns(TextTable& table, const Setting& columns, const std::string& s
   }
 }
 
+/// How many values a column takes, if it repeats each equally often, as a grid's coordinate does. Else 0.
+std::size_t n_grid_points(const std::vector<double>& column) {
+  std::map<double, std::size_t> counts;
+  for (const double value : column) {
+    if (std::isnan(value)) return 0;
+    ++counts[value];
+  }
+  const bool is_even = std::all_of(counts.begin(), counts.end(), [&](const auto& entry) {
+    return entry.second > 1 && entry.second * counts.size() == column.size();
+  });
+  return is_even ? counts.size() : 0;
+}
+
+void refuse_flattened_grid(const TextTable& table, std::size_t coordinate, const std::string& source) {
+  const std::size_t n_first = n_grid_points(table.columns[coordinate]);
+  for (std::size_t other = 0; n_first > 1 && other < table.columns.size(); ++other) {
+    const std::size_t n_second = other == coordinate ? 0 : n_grid_points(table.columns[other]);
+    if (n_second < 2 || table.lines.size() % (n_first * n_second) != 0) continue;
+    Place{source}.fail(fmt::format(
+        "the rows look like a grid, with {} values of '{}' and {} of '{}', but only 1D profiles are read "
+        "from "
+        "text. Reshape the columns to arrays in HDF5 or NumPy files, or convert it to VTK. With the key "
+        "'dimensions: 0', the rows are samples that all count alike, whatever their spacing.",
+        n_first, table.names[coordinate], n_second, table.names[other]));
+  }
+}
+
 void check_order(const TextTable& table, std::size_t coordinate, const std::string& source) {
   const std::vector<double>& x = table.columns[coordinate];
   for (std::size_t row = 1; row < x.size(); ++row) {
     if (x.front() > x.back() ? x[row] < x[row - 1] : x[row] > x[row - 1]) continue;
+    refuse_flattened_grid(table, coordinate, source);
     Place{source, table.lines[row], 1}.fail(
         fmt::format("'{}' goes from {} to {}, but must keep increasing or decreasing. Sort the rows, and "
                     "remove repeated ones. If the rows are samples, add the key 'dimensions: 0'.",
