@@ -76,6 +76,10 @@ std::vector<Sink> bind_to_level(const Sink& sink, const Graph& original, Graph& 
   });
   if (index == sink.columns.end()) return {whole};
   const int axis = original[*index].as<nodes::Profile>()->axis;
+  const auto volume_of = [&](Index plane) {
+    const Axis& planes = original.grid()[axis];
+    return planes.cell_width(plane) * (axis == 0 && original.grid().is_axisymmetric() ? planes[plane] : 1);
+  };
   std::vector<Sink> parts;
   for (Index part = 0; part < where.refinement.levels[where.level].span[axis]; ++part) {
     std::vector<double> planes;
@@ -83,7 +87,9 @@ std::vector<Sink> bind_to_level(const Sink& sink, const Graph& original, Graph& 
     for (Index cell = where.cells[axis].begin; cell < where.cells[axis].end; ++cell) {
       const Range inside = where.refinement.study_cells(where.level, axis, cell);
       planes.push_back(part < inside.size() ? static_cast<double>(inside.begin + part) : 0);
-      shares.push_back(part < inside.size() ? 1 / static_cast<double>(inside.size()) : 0);
+      double whole = 0;
+      for (Index plane = inside.begin; plane < inside.end; ++plane) whole += volume_of(plane);
+      shares.push_back(part < inside.size() ? volume_of(inside.begin + part) / whole : 0);
     }
     Sink& one = parts.emplace_back(whole);
     one.columns[0] =

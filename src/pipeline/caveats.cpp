@@ -75,6 +75,17 @@ void warn_of_abrupt_stretching(const graph::Graph& graph, const std::vector<Node
   }
 }
 
+void tell_of_filters_at_cuts(const graph::Graph& graph, const std::vector<NodeId>& roots,
+                             const Setting& input) {
+  const std::vector<NodeId> nodes = graph.ancestry(roots);
+  const auto is_filter = [&](NodeId id) { return graph[id].as<graph::nodes::Filter>() != nullptr; };
+  if (!input["region"] || std::none_of(nodes.begin(), nodes.end(), is_filter)) return;
+  log::note(
+      input["region"].key_place(),
+      "filters mirror the data at the ends of this region, so within a width of them they differ from those "
+      "of the whole data. `filter.margin: true` leaves those cells out.");
+}
+
 bool is_radial(const io::NameDecision& decision) {
   constexpr std::array names{"r", "radius", "radial_velocity", "u_r", "ur", "v_r", "vr"};
   return std::find(names.begin(), names.end(), to_lower(decision.stored)) != names.end();
@@ -148,6 +159,7 @@ void warn_of_caveats(const DataDescription& data, const graph::Graph& graph,
   for (const graph::Sink& sink : sinks) roots.insert(roots.end(), sink.columns.begin(), sink.columns.end());
   warn_of_interpolated_cells(data, graph, roots);
   warn_of_abrupt_stretching(graph, roots);
+  tell_of_filters_at_cuts(graph, roots, input);
   warn_of_variables_in_cgs(data, graph, roots);
   warn_of_radial_strain(data, graph, roots);
   warn_of_radial_names(data, input);

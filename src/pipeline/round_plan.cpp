@@ -75,7 +75,7 @@ Index n_cells(const physics::Setup& setup) {
 std::string cells_text(const physics::Setup& setup) {
   const std::string shape = shape_text(setup.grid.shape());
   if (!setup.refinement) return shape + " cells";
-  return fmt::format("{} cells on {} levels ({} at the finest spacing)", n_cells(setup),
+  return fmt::format("{} cells in the first, on up to {} levels ({} at the finest spacing)", n_cells(setup),
                      setup.refinement->levels.size(), shape);
 }
 

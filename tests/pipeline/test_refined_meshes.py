@@ -278,11 +278,13 @@ def test_an_axisymmetric_sphere_across_levels(folder, region):
         },
         "skin": {"type": "iso_surface", "levels": 0.5},
         "all": {"type": "summary", "of": "x"},
+        "rings": {"type": "plane_average", "of": "y", "along": "x"},
     }
     keys = {"path": str(path), "geometry": "axisymmetric"} | ({"region": region} if region else {})
     run = Run(folder, {"input": keys, "analyses": analyses})
     assert_allclose([run["bend"]["min"], run["bend"]["max"]], 1, atol=0.01)
     assert_allclose(run["skin"]["area"], 4 * np.pi * 0.3**2, rtol=0.005)
+    assert_allclose(run["rings"]["mean"], 0.5, rtol=1e-12)
     assert_allclose(
         run["all"]["integral"] / run["all"]["mean"], np.pi / 4 * (0.75 if region else 1), rtol=1e-12
     )
@@ -309,3 +311,13 @@ def test_any_levels_give_the_exact_derivatives(folder, seed):
     ]
     assert_allclose([found["min"][0], found["max"][0]], 0, atol=0.02)
     assert_allclose(found["integral"][1], 1, rtol=1e-12)
+
+
+def test_filters_say_that_they_mirror_at_a_region(folder):
+    keys = {
+        "input": waves(folder, vortex) | {"region": {"x": ["0.25 m", "1 m"]}},
+        "filter": {"widths": ["0.2 m"]},
+    }
+    assert (
+        "filters mirror the data at the ends of this region" in Run(folder, summary("bar(c)", **keys)).stderr
+    )

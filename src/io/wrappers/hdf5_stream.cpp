@@ -59,7 +59,7 @@ class Target final : public Medium {
   }
 
   void finish() {
-    if (size_ < end) write(end - 1, {"", 1});
+    if (size_ < end) write(end - 1, std::string(1, '\0'));
     throw_if_failed();
     out_.write(0, head_.data(), head_.size());
   }
