@@ -87,9 +87,9 @@ std::vector<Sink> bind_to_level(const Sink& sink, const Graph& original, Graph& 
     for (Index cell = where.cells[axis].begin; cell < where.cells[axis].end; ++cell) {
       const Range inside = where.refinement.study_cells(where.level, axis, cell);
       planes.push_back(part < inside.size() ? static_cast<double>(inside.begin + part) : 0);
-      double whole = 0;
-      for (Index plane = inside.begin; plane < inside.end; ++plane) whole += volume_of(plane);
-      shares.push_back(part < inside.size() ? volume_of(inside.begin + part) / whole : 0);
+      double total = 0;
+      for (Index plane = inside.begin; plane < inside.end; ++plane) total += volume_of(plane);
+      shares.push_back(part < inside.size() ? volume_of(inside.begin + part) / total : 0);
     }
     Sink& one = parts.emplace_back(whole);
     one.columns[0] =
