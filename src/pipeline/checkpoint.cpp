@@ -193,16 +193,15 @@ std::vector<fs::path> Checkpoint::state_files() const {
 
 std::vector<Checkpoint::Record> Checkpoint::records() const {
   std::vector<Record> all;
+  std::vector<std::string> strangers;
   const std::string run = run_id();
   for (const fs::path& state : state_files()) {
     std::uint64_t offset = 0;
     const Reader reader{state, otherwise_};
     Json header = reader.header(File::open(state), offset);
     if (header.contains("run") && header["run"] != run) {
-      throw InputError(
-          fmt::format("{} is of another run than its folder, so two checkpoints have been mixed. Restore "
-                      "this run's own, or delete the other's files.",
-                      state.string()));
+      strangers.push_back(strangers.empty() ? state : state.filename());
+      continue;
     }
     try {
       all.push_back({{header.at("label"), header["time"].is_null() ? NAN : header["time"].get<double>()},
@@ -219,6 +218,14 @@ std::vector<Checkpoint::Record> Checkpoint::records() const {
     } catch (const Json::exception&) {
       reader.refuse();
     }
+  }
+  if (!strangers.empty()) {
+    throw InputError(fmt::format(
+        "{} is of another run than its folder, so two checkpoints have been mixed. Restore "
+        "this run's own, or delete the other's files.{}",
+        strangers[0],
+        strangers.size() > 1 ? " Also of another run: " + join({strangers.begin() + 1, strangers.end()}) + "."
+                             : ""));
   }
   return all;
 }

@@ -74,6 +74,32 @@ void adopt_results(io::OutputFolder& folder, const std::string& run_id) {
   }
 }
 
+/// Refuses the first that is in the way, and names the others with it, so that one attempt shows them all.
+void check_field_files(const io::OutputFolder& folder, const std::vector<std::string>& analyses) {
+  std::string refusal;
+  std::vector<std::string> others;
+  for (const std::string& name : analyses) {
+    if (!fs::is_directory(folder.path() / name)) continue;
+    std::set<std::string> files;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder.path() / name)) {
+      if (is_field_file(name, entry.path().filename())) files.insert(name / entry.path().filename());
+    }
+    for (const std::string& file : files) {
+      try {
+        folder.check_replaceable({file, tables_set(name)});
+      } catch (const InputError& error) {
+        if (refusal.empty()) {
+          refusal = error.what();
+        } else {
+          others.push_back(file);
+        }
+      }
+    }
+  }
+  if (!refusal.empty())
+    throw InputError(others.empty() ? refusal : refusal + " Also in the way: " + join(others) + ".");
+}
+
 }  // namespace
 
 io::OutputFolder::Retires outdated_files(const Evaluation& evaluation, const std::string& run_id) {
@@ -103,15 +129,12 @@ void check_destination(io::OutputFolder& folder, const Evaluation& evaluation, c
     for (const char* part : analysis::table_parts)
       folder.check_replaceable({name + "." + part + ".csv", tables_set(name)});
   }
+  check_field_files(folder, evaluation.folders());
   for (const std::string& name : evaluation.folders()) {
     const fs::path subfolder = folder.path() / name;
     if (!fs::is_directory(subfolder)) {
       folder.check_replaceable({name, tables_set(name)});
       continue;
-    }
-    for (const fs::directory_entry& entry : fs::directory_iterator(subfolder)) {
-      const std::string file = entry.path().filename();
-      if (is_field_file(name, file)) folder.check_replaceable({name + "/" + file, tables_set(name)});
     }
     if (!fs::is_empty(subfolder) && !folder.has_files_in(name))
       folder.check_replaceable({name, tables_set(name)});

@@ -149,10 +149,11 @@ void drop_passed_checkpoints(const fs::path& results) {
                       "delete the folder.",
                       folder.string()));
     } else {
-      log::note(
-          fmt::format("{} keeps the work of an earlier run with other settings or data. Resume that run "
-                      "in this folder, or delete it.",
-                      folder.string()));
+      log::note(fmt::format(
+          "{} keeps the work of an earlier run with other settings or data. It serves only if that "
+          "run is resumed in this folder, which for a simulation takes the solver's checkpoint of "
+          "that run too. Otherwise delete it.",
+          folder.string()));
     }
   }
 }

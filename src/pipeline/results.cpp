@@ -109,7 +109,7 @@ void publish(io::OutputFolder& folder, const Evaluation& evaluation, const Check
     list_staged(checkpoint.staging(), name, files_set(name, run_id), commit);
   for (const LongTable& table : results.tables)
     io::write_csv(staged(table.name + ".csv", tables_set(analysis_of(table))), table);
-  const std::string record = run_record(evaluation, checkpoint, results);
+  const std::string record = run_record(evaluation, checkpoint, results, folder);
   replace_file(staged("run.json", record_set), record);
   for (const analysis::LaterFile& later : later_files)
     commit.claimed.push_back({later.file, tables_set(later.analysis)});

@@ -7,6 +7,7 @@
 #include "core/machine.hpp"
 #include "core/threads.hpp"
 #include "core/version.hpp"
+#include "pipeline/earlier_files.hpp"
 
 namespace flamebrush::pipeline {
 namespace {
@@ -66,7 +67,10 @@ Json resources(const Results& results) {
 
 }  // namespace
 
-std::string run_record(const Evaluation& evaluation, const Checkpoint& checkpoint, const Results& results) {
+std::string run_record(const Evaluation& evaluation, const Checkpoint& checkpoint, const Results& results,
+                       const io::OutputFolder& folder) {
+  const Json read = inputs(evaluation, checkpoint, results);
+  const Json earlier = tell_of_earlier_files(folder, evaluation, checkpoint.run_id(), read);
   Json timings = results.timings;
   timings["total"] = results.seconds;
   Json messages = Json::array();
@@ -78,15 +82,16 @@ std::string run_record(const Evaluation& evaluation, const Checkpoint& checkpoin
                            {"message", diagnostic.message},
                            {"remedy", diagnostic.remedy}});
   }
-  const Json record{{"format_version", format_version},
-                    {"version", version()},
-                    {"pipeline", Json::parse(evaluation.pipeline().to_json(), nullptr, false)},
-                    {"resolved", resolved_settings(evaluation)},
-                    {"inputs", inputs(evaluation, checkpoint, results)},
-                    {"messages", messages},
-                    {"diagnostics", diagnostics},
-                    {"resources", resources(results)},
-                    {"timings", timings}};
+  Json record{{"format_version", format_version},
+              {"version", version()},
+              {"pipeline", Json::parse(evaluation.pipeline().to_json(), nullptr, false)},
+              {"resolved", resolved_settings(evaluation)},
+              {"inputs", read},
+              {"messages", messages},
+              {"diagnostics", diagnostics},
+              {"resources", resources(results)},
+              {"timings", timings}};
+  if (!earlier.empty()) record["earlier_files"] = earlier;
   return record.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

@@ -37,8 +37,6 @@ MonitorLog::MonitorLog(const fs::path& file, fs::path twin, Extent saved, std::s
     throw InputError(fmt::format("{} is damaged or missing. Restore it, or copy {} there.", twin_.string(),
                                  file.string()));
   }
-  // So that a backup made of hard links shares it no longer.
-  if (saved.n_bytes > 0 && fs::hard_link_count(twin_) > 1) replace_file(twin_, text);
   text += unsaved_;
   if (fs::exists(file)) keep_if_edited(file, text);
   replace_file(file, text);
@@ -54,6 +52,8 @@ void MonitorLog::add(const std::vector<Table::Cell>& row) {
 MonitorLog::Extent MonitorLog::save() {
   if (unsaved_.empty()) return saved_;
   create_folder(twin_.parent_path());
+  // So that a backup made of hard links shares it no longer.
+  if (fs::exists(twin_) && fs::hard_link_count(twin_) > 1) replace_file(twin_, read_text(twin_));
   const File twin = saved_.n_bytes > 0 ? File::edit(twin_) : File::create(twin_);
   twin.write(saved_.n_bytes, unsaved_.data(), unsaved_.size());
   twin.sync();

@@ -20,6 +20,17 @@ std::string mark_of(const io::hdf5::Group& root, Index index) {
   return snapshot_mark(time_of(root, index), speed.has_attribute("checksum") ? speed.integer("checksum") : 0);
 }
 
+io::hdf5::Group open_to_continue(const fs::path& snapshots) {
+  try {
+    return io::native::open(snapshots);
+  } catch (const InputError& error) {
+    throw InputError(
+        fmt::format("{} Put a whole copy back, or move this file away: the run then goes on, and "
+                    "a new file takes the later snapshots.",
+                    error.what()));
+  }
+}
+
 [[noreturn]] void refuse_stranger(const fs::path& file) {
   throw InputError(
       fmt::format("the run would replace {}, which flamebrush did not make. Move it away, or choose "
@@ -94,7 +105,7 @@ std::vector<std::string> RunFolder::check_snapshots(const Outputs& saved, const 
     }
     return {};
   }
-  const io::hdf5::Group root = io::native::open(snapshots());
+  const io::hdf5::Group root = open_to_continue(snapshots());
   const Index count = io::native::n_snapshots(root);
   if (count == 0) return {};
   if (root.has_attribute("simulation") && root.text("simulation") != flow) {

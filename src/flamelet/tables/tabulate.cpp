@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/file.hpp"
@@ -9,6 +10,7 @@
 #include "core/log.hpp"
 #include "core/text.hpp"
 #include "flamelet/files/table_file.hpp"
+#include "io/native.hpp"
 #include "io/storage/output_folder.hpp"
 #include "io/writers/table_writer.hpp"
 
@@ -18,6 +20,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* table_set = "table";
+constexpr const char* earlier_set = "earlier table";
 
 bool is_of_table(const io::OutputFolder::Item& item) { return item.set == table_set; }
 
@@ -57,6 +60,45 @@ void check_destination(io::OutputFolder& folder, const Setting& table, const Tab
   folder.check_retirable(is_of_table);
 }
 
+/// Whatever the order of their keys.
+bool are_alike(const Setting& a, const Setting& b) {
+  if (!a.is_map() || !b.is_map()) return a.to_json() == b.to_json();
+  const std::vector<Setting> entries = a.entries();
+  return entries.size() == b.entries().size() &&
+         std::all_of(entries.begin(), entries.end(), [&](const Setting& entry) {
+           return b[entry.key()] && are_alike(entry, b[entry.key()]);
+         });
+}
+
+bool is_of_other_settings(const fs::path& file, const Setting& table) {
+  try {
+    if (!fs::exists(file) || !table_type_of(file)) return false;
+    const std::string definition = io::hdf5::open_file(file).group("table").text("definition");
+    return definition != table.to_json() && !are_alike(Setting::parse(definition, file.string()), table);
+  } catch (const InputError&) {
+    return true;  // What cannot be read cannot be judged.
+  }
+}
+
+/// Adds the present table's files to the commit, in a new subfolder, which it returns.
+fs::path keep_earlier_table(const io::OutputFolder& folder, io::OutputFolder::Commit& commit) {
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(folder.path() / kept); ++number)
+    kept = fmt::format("earlier-{}", number);
+  const fs::path staging = folder.path() / commit.staging / kept;
+  create_folder(staging);
+  for (const io::OutputFolder::Item& item : folder.items()) {
+    const fs::path file = folder.path() / item.file;
+    if (!is_of_table(item) || !fs::is_regular_file(file)) continue;
+    std::error_code has_no_links;
+    fs::create_hard_link(file, staging / item.file, has_no_links);
+    if (has_no_links) replace_file(staging / item.file, read_text(file));
+    commit.staged.push_back({kept / item.file, earlier_set});
+  }
+  sync_folder(staging);
+  return folder.path() / kept;
+}
+
 }  // namespace
 
 void tabulate(const Setting& table, const std::filesystem::path& folder) {
@@ -94,7 +136,13 @@ void tabulate(const Setting& table, const std::filesystem::path& folder) {
   std::vector<std::string> written{"table.h5"};
   for (const Table& part : result.tables)
     io::write_csv(staged(written.emplace_back(part.name + ".csv")), part);
+  const fs::path kept =
+      is_of_other_settings(folder / "table.h5", table) ? keep_earlier_table(output, commit) : fs::path();
   output.commit(commit);
+  if (!kept.empty()) {
+    log::note(fmt::format("{} held a table of other settings, which is kept in {}.", folder.string(),
+                          kept.string()));
+  }
   remove_tree(folder / commit.staging);
   if (!shown.empty()) log::line(fmt::format("{}: {}", type.name, join(shown)));
   log::line(fmt::format("wrote {} and summary.csv in {}", join(written), folder.string()));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/log.hpp"
 #include "flamebrush/core/error.hpp"
 #include "io/arrays/transfer.hpp"
 #include "io/native.hpp"
@@ -17,6 +18,27 @@ namespace flamebrush::io {
 namespace {
 
 namespace fs = std::filesystem;
+
+/// Gives the name a file of its own, so that growing it leaves a backup or a branch made of hard links alone.
+void part_from_other_links(const fs::path& name) {
+  if (fs::hard_link_count(name) == 1) return;
+  const fs::path file = fs::is_symlink(name) ? fs::canonical(name) : name;
+  if (fs::space(file).available / 2 < fs::file_size(file)) {
+    log::warning(fmt::format("{} has other hard links, and there is little room for a copy, so they all gain "
+                             "the new snapshots.",
+                             name.string()),
+                 "Resume only one of the folders that share it.");
+    return;
+  }
+  log::note(fmt::format("{} has other hard links, so it is copied before it grows.", name.string()));
+  replace_file(file, [&](const fs::path& temporary) {
+    std::error_code error;
+    fs::copy_file(file, temporary, fs::copy_options::overwrite_existing, error);
+    if (error)
+      throw RunError(fmt::format("cannot copy {}: {}. Mend that, or remove its other hard links.",
+                                 name.string(), error.message()));
+  });
+}
 
 std::vector<Index> slowest_first(const Index3& values) { return {values[2], values[1], values[0]}; }
 
@@ -38,6 +60,7 @@ class Appender {
       comm_.guard([&] {
         if (comm_.is_root()) {
           is_new_ ? create(chemistry) : check_fit();
+          if (!is_new_) part_from_other_links(path_);
           lay_out();
         }
         comm_.max(addresses_);

@@ -109,7 +109,9 @@ void update_sidecar(const fs::path& file) {
 }
 
 void extend_sidecar(const fs::path& file, Index index) {
-  if (index == 0 || !lists(sidecar_path(file), index)) return write_sidecar(file);
+  // An edit in place would reach every other hard link too.
+  if (index == 0 || !lists(sidecar_path(file), index) || fs::hard_link_count(sidecar_path(file)) > 1)
+    return write_sidecar(file);
   const File xdmf = File::edit(sidecar_path(file));
   const std::uint64_t size = xdmf.size();
   const std::size_t n_replaced = tail(index).size();
