@@ -25,13 +25,16 @@ Json origin_of(const std::string& name, const Json& record) {
   }
 }
 
-/// The hash of sampled values in a variable's fingerprint, which no move or copy changes. May be empty.
-std::string sample_in(const std::string& fingerprint) {
-  const std::size_t start = fingerprint.rfind("sample ");
-  return start == std::string::npos ? "" : fingerprint.substr(start);
+/// Whether both fingerprints hold a hash of this kind, which no move or copy changes, and those differ.
+bool differ_in(std::string_view kind, const std::string& before, const std::string& now) {
+  constexpr std::size_t n_digits = 16;
+  const std::size_t theirs = before.find(kind);
+  const std::size_t ours = now.find(kind);
+  return theirs != std::string::npos && ours != std::string::npos &&
+         before.substr(theirs + kind.size(), n_digits) != now.substr(ours + kind.size(), n_digits);
 }
 
-/// Values decide where both runs have read the same variable, since data can be moved or replaced.
+/// Data can be moved or replaced, so its path decides only where the fingerprints do not.
 bool is_other_input(const Json& origin, const Json& inputs) {
   try {
     const Json& last = origin.at("last_snapshot");
@@ -39,11 +42,10 @@ bool is_other_input(const Json& origin, const Json& inputs) {
     for (const Json& snapshot : inputs.at("snapshots")) {
       if (snapshot.at("label") != last.at("label")) continue;
       for (const auto& variable : snapshot.at("variables").items()) {
-        const std::string before = sample_in(last.at("variables").value(variable.key(), ""));
-        const std::string now = sample_in(variable.value().get<std::string>());
-        if (before.empty() || now.empty()) continue;
-        if (before != now) return true;
-        has_same_values = true;
+        const std::string before = last.at("variables").value(variable.key(), "");
+        const std::string now = variable.value().get<std::string>();
+        if (differ_in("checksum ", before, now) || differ_in("sample ", before, now)) return true;
+        has_same_values = has_same_values || (before == now && !now.starts_with("uniform"));
       }
     }
     return !has_same_values && origin.at("path").get<std::string>() != inputs.at("path").get<std::string>();
@@ -78,7 +80,7 @@ Json tell_of_earlier_files(const io::OutputFolder& folder, const Evaluation& eva
     (is_other_input(origin, inputs) ? by_other_input[origin.value("path", "")] : rest).push_back(name);
   }
   for (const auto& [input, files] : by_other_input) {
-    log::warning(fmt::format("{} also holds an earlier run's results for other data, read from {}: {}.",
+    log::warning(fmt::format("{} also holds an earlier run's results for another input, {}: {}.",
                              folder.path().string(), input, join(files)),
                  "Move them away or delete them, and give each dataset its own --output.");
   }

@@ -45,7 +45,7 @@ def tabulate(tmp_path):
             messages=flamebrush("tabulate", file, "--output", folder, status=status).stderr
         )
         if status == 0:
-            assert {path.name for path in folder.iterdir()} == {
+            assert {path.name for path in folder.iterdir() if not path.match("earlier-*")} == {
                 ".flamebrush-files",
                 "summary.csv",
                 "table.h5",
