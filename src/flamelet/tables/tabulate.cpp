@@ -63,7 +63,7 @@ void check_destination(io::OutputFolder& folder, const Setting& table, const Tab
 /// Whatever the order of their keys.
 bool are_alike(const Setting& a, const Setting& b) {
   if (!a.is_map() || !b.is_map()) return a.to_json() == b.to_json();
-  const std::vector<Setting> entries = a.entries();
+  const std::vector<Setting>& entries = a.entries();
   return entries.size() == b.entries().size() &&
          std::all_of(entries.begin(), entries.end(), [&](const Setting& entry) {
            return b[entry.key()] && are_alike(entry, b[entry.key()]);
