@@ -62,7 +62,8 @@ std::vector<Cut> cut(const std::vector<Field>& whole, const RimmedGrid& rimmed, 
 }
 
 /// The second field is the share of a cell that counts. Its column gives the area, whatever the others hold.
-void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level, statistics::Accumulator& moments) {
+void add_samples(const io::Surface& surface, const Grid& grid, std::size_t level,
+                 statistics::Accumulator& moments) {
   std::vector<double> weights = vertex_areas(surface, grid);
   for (std::size_t vertex = 0; vertex < weights.size(); ++vertex)
     weights[vertex] *= surface.values[1][vertex];
@@ -199,7 +200,8 @@ class Cutter final : public graph::PatchConsumer {
         found[i] = cut(fields, rimmed, intersect(points, fields[0].box()), job_.levels);
       });
       for (std::vector<Cut>& cuts : found) {
-        for (std::size_t level = 0; level < cuts.size(); ++level) add(cuts[level], rimmed.grid(), level, patch);
+        for (std::size_t level = 0; level < cuts.size(); ++level)
+          add(cuts[level], rimmed.grid(), level, patch);
       }
     }
   }

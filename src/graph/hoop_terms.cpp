@@ -55,7 +55,8 @@ NodeId Graph::ring_length() {
   if (!grid_.is_axisymmetric()) return constant(1);
   const Axis& radius = grid_[0];
   // A coarse cell that a region cuts has the mean radius of its part inside.
-  if (is_refined_ && radius.is_uniform()) return multiply(constant(2 * std::numbers::pi), profile(0, radius.points()));
+  if (is_refined_ && radius.is_uniform())
+    return multiply(constant(2 * std::numbers::pi), profile(0, radius.points()));
   std::vector<double> middles;
   bool is_centred = true;
   for (Index i = 0; i < radius.size() && !radius.is_uniform(); ++i) {

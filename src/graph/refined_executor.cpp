@@ -86,7 +86,8 @@ RefinedExecutor::RefinedExecutor(const Graph& graph, std::vector<Sink> sinks, co
   const Index share = (uniform_.empty() ? budget * 7 / 8 : budget / 4) / n_threads() - held;
   size_ = patch_size(graph, of_leaves, refinement, share);
   // A consumer of patches may use as much as a thread.
-  Index of_patches = reader_bytes + (size_.n_bytes + held) * n_threads() + (by_patch_.empty() ? 0 : size_.n_bytes);
+  Index of_patches =
+      reader_bytes + (size_.n_bytes + held) * n_threads() + (by_patch_.empty() ? 0 : size_.n_bytes);
   of_patches +=
       static_cast<Index>(n_projected) * std::min(brick_bytes, budget / 64 / n_threads()) * n_threads();
   if (with_margin(of_patches) > budget)

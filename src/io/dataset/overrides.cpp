@@ -10,8 +10,8 @@
 #include "io/arrays/binary.hpp"
 #include "io/dataset/boundary_points.hpp"
 #include "io/dataset/marks.hpp"
-#include "io/readers/npy.hpp"
 #include "io/dataset/samples.hpp"
+#include "io/readers/npy.hpp"
 
 namespace flamebrush::io {
 namespace {
